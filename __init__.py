@@ -1,0 +1,1 @@
+"""Kinesolve: motion capture solved onto a body."""

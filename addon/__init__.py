@@ -1,0 +1,1 @@
+"""Everything that the add-on and the command line share."""

@@ -1,0 +1,54 @@
+"""Anatomical joint angles: two of swing and one of twist, all zero in the T-pose.
+
+A joint's rotation is `exp(a * u + b * v) * exp(c * w)` for its axes `u, v, w`. About one axis this is the plain angle.
+Unlike Cardan angles it has no gimbal lock; its one singularity is a swing of 180 degrees, which no joint reaches.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from . import rotations as rot
+from .skeleton import JOINTS
+
+_X, _Y, _Z = np.eye(3)
+_TRUNK = {"flexion": _X, "side_bend": -_Z, "rotation": _Y}
+_FOOT = {"dorsiflexion": -_X, "abduction": _Y, "eversion": _Z}
+_HAND = {"flexion": -_Z, "radial_deviation": -_Y, "pronation": _X}
+# Axes of the left side in SMPL's space, twist last. Each name is that of the positive direction.
+_AXES = {
+    "hip": {"flexion": -_X, "abduction": _Z, "external_rotation": _Y},
+    "knee": {"flexion": _X, "abduction": _Z, "external_rotation": _Y},
+    "ankle": _FOOT,
+    "foot": _FOOT,
+    "collar": {"elevation": _Z, "protraction": -_Y, "rotation": -_X},
+    "shoulder": {"elevation": _Z, "horizontal_flexion": -_Y, "external_rotation": -_X},
+    "elbow": {"flexion": -_Y, "abduction": _Z, "pronation": _X},
+    "wrist": _HAND,
+    "hand": _HAND,
+}
+
+
+def _axes_of(joint: str) -> dict[str, Array]:
+    side, _, part = joint.partition("_")
+    mirror = [1, -1, -1] if side == "right" else 1  # so that both sides read the same in a symmetric pose
+    return {name: axis * mirror for name, axis in _AXES.get(part, _TRUNK).items()}
+
+
+AXIS_NAMES = {joint: tuple(_axes_of(joint)) for joint in JOINTS[1:]}
+"""The three axes of every joint but the pelvis, which turns freely."""
+AXES = np.array([list(_axes_of(joint).values()) for joint in JOINTS[1:]])
+"""(23, 3, 3): joint, axis, xyz."""
+
+
+def to_angles(rotations: Array) -> Array:
+    """Angles (..., 23, 3) of the rotations (..., 23, 4) of the joints below the pelvis."""
+    along = np.sum(rotations[..., 1:] * AXES[:, 2], axis=-1)
+    twist = 2 * np.arctan2(along * np.copysign(1, rotations[..., 0]), np.abs(rotations[..., 0]))
+    swing = rot.to_rotvec(rot.multiply(rotations, rot.from_rotvec(-twist[..., None] * AXES[:, 2])))
+    return np.stack([np.sum(swing * AXES[:, 0], axis=-1), np.sum(swing * AXES[:, 1], axis=-1), twist], axis=-1)
+
+
+def from_angles(angles: Array) -> Array:
+    """The inverse of `to_angles`."""
+    swing = angles[..., :1] * AXES[:, 0] + angles[..., 1:2] * AXES[:, 1]
+    return rot.multiply(rot.from_rotvec(swing), rot.from_rotvec(angles[..., 2:] * AXES[:, 2]))

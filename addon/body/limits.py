@@ -1,0 +1,78 @@
+"""Ranges of motion, their presets and their JSON file."""
+
+import json
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import KinesolveError
+from ..files import ASSETS, atomic, read_versioned
+from .angles import AXIS_NAMES, from_angles, to_angles
+from .motion import Motion
+
+FORMAT_VERSION = 1
+PRESETS = {"anatomical": "Anatomical", "athletic": "Athletic", "none": "None"}
+_ROWS = {joint: row for row, joint in enumerate(AXIS_NAMES)}
+
+
+@dataclass(frozen=True, eq=False)
+class JointLimits:
+    """Bounds (23, 3) in radians on the angles of `angles.AXIS_NAMES`. Equal bounds lock an axis."""
+
+    lower: Array
+    upper: Array
+
+    def clamp(self, motion: Motion) -> Motion:
+        """The motion with every angle moved into its range."""
+        rotations = motion.rotations.copy()
+        rotations[:, 1:] = from_angles(np.clip(to_angles(rotations[:, 1:]), self.lower, self.upper))
+        return replace(motion, rotations=rotations)
+
+    def save(self, path: Path) -> None:
+        degrees = np.round(np.degrees(np.stack([self.lower, self.upper], axis=-1)), 4).tolist()
+        joints = ",\n".join(
+            f'    "{joint}": {json.dumps(dict(zip(names, degrees[_ROWS[joint]], strict=True)))}'
+            for joint, names in AXIS_NAMES.items()
+        )
+        with atomic(path) as scratch:
+            scratch.write_text(f'{{\n  "format_version": {FORMAT_VERSION},\n  "joints": {{\n{joints}\n  }}\n}}\n')
+
+
+_UNLIMITED = JointLimits(np.full((len(_ROWS), 3), -np.pi), np.full((len(_ROWS), 3), np.pi))
+
+
+@cache
+def preset(name: str) -> JointLimits:
+    """One of `PRESETS`."""
+    return _UNLIMITED if name == "none" else _read(ASSETS / "limits" / f"{name}.json", _UNLIMITED)
+
+
+def load_limits(source: str | Path) -> JointLimits:
+    """A preset by name, or a JSON file. Axes that the file leaves out keep their anatomical range."""
+    return preset(str(source)) if source in PRESETS else _read(Path(source), preset("anatomical"))
+
+
+def _read(path: Path, base: JointLimits) -> JointLimits:
+    bounds = np.stack([base.lower, base.upper], axis=-1)
+    for joint, axes in read_versioned(path, "joints", FORMAT_VERSION).items():
+        if joint not in _ROWS:
+            raise KinesolveError(f"{path.name}: unknown joint {joint!r}. The joints are {', '.join(_ROWS)}.")
+        names = AXIS_NAMES[joint]
+        if not isinstance(axes, dict) or not axes.keys() <= set(names):
+            raise KinesolveError(f"{path.name}: {joint} takes a range for each of {', '.join(names)}.")
+        for axis, degrees in axes.items():
+            if not _is_range(degrees):
+                raise KinesolveError(
+                    f"{path.name}: {joint} {axis} is {degrees}. Give [lowest, highest] in degrees, within -180 to 180."
+                )
+            bounds[_ROWS[joint], names.index(axis)] = np.radians(degrees)
+    return JointLimits(bounds[..., 0], bounds[..., 1])
+
+
+def _is_range(value: Any) -> bool:
+    is_pair = isinstance(value, list) and len(value) == 2 and all(isinstance(end, int | float) for end in value)
+    return is_pair and -180 <= value[0] <= value[1] <= 180

@@ -1,0 +1,78 @@
+"""A body's movement, and its forward kinematics."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from . import rotations as rot
+from . import series
+from .skeleton import JOINTS, MIRROR, PARENTS, Skeleton
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """`rotations` (T, 24, 4) are SMPL's, relative to the parent; `root` (T, 3) is the pelvis in the world, Z up.
+
+    As in AMASS, the pelvis's rotation carries SMPL's Y-up space into the world.
+    """
+
+    skeleton: Skeleton
+    rotations: Array
+    root: Array
+    fps: float
+
+    def __len__(self) -> int:
+        return len(self.root)
+
+    def __getitem__(self, frames: slice | Array) -> "Motion":
+        return replace(self, rotations=self.rotations[frames], root=self.root[frames])
+
+    @cached_property
+    def world_rotations(self) -> Array:
+        """(T, 24, 4), from SMPL's space to the world."""
+        world = np.array(self.rotations, dtype=float)
+        for joint in range(1, len(JOINTS)):
+            world[:, joint] = rot.multiply(world[:, PARENTS[joint]], world[:, joint])
+        return world
+
+    @cached_property
+    def joints(self) -> Array:
+        """World positions (T, 24, 3)."""
+        joints = np.empty((len(self), len(JOINTS), 3))
+        joints[:, 0] = self.root
+        for joint, offset in enumerate(self.skeleton.offsets[1:], start=1):
+            parent = PARENTS[joint]
+            joints[:, joint] = joints[:, parent] + rot.rotate(self.world_rotations[:, parent], offset)
+        return joints
+
+    def points(self, joints: Array, offsets: Array) -> Array:
+        """World positions (T, P, 3) of points fixed to `joints` (P,) at `offsets` (P, 3) in the zero pose."""
+        return self.joints[:, joints] + rot.rotate(self.world_rotations[:, joints], offsets)
+
+    def sampled(self, at: Array, fps: float) -> "Motion":
+        """The poses at fractional frames `at`, as a motion of rate `fps`."""
+        return Motion(self.skeleton, series.sample_rotations(self.rotations, at), series.sample(self.root, at), fps)
+
+    def resampled(self, fps: float) -> "Motion":
+        return self if fps == self.fps else self.sampled(series.frame_times(len(self), self.fps, fps), fps)
+
+    def moved(self, rotation: Array = rot.IDENTITY, shift: Array | float = 0.0) -> "Motion":
+        """Turned about the world's origin, then shifted. Either may be given per frame."""
+        rotations = self.rotations.copy()
+        rotations[:, 0] = rot.multiply(rotation, rotations[:, 0])
+        return replace(self, rotations=rotations, root=rot.rotate(rotation, self.root) + shift)
+
+    def mirrored(self) -> "Motion":
+        """Left and right exchanged, in the plane X = 0."""
+        skeleton = Skeleton(self.skeleton.rest[list(MIRROR)] * [-1, 1, 1])
+        return Motion(skeleton, self.rotations[:, list(MIRROR)] * [1, 1, -1, -1], self.root * [-1, 1, 1], self.fps)
+
+
+def local_rotations(world: Array) -> Array:
+    """Parent-relative rotations (..., J, 4) from world rotations of the tree's first J joints."""
+    local = world.copy()
+    parents = list(PARENTS[1 : world.shape[-2]])
+    local[..., 1:, :] = rot.multiply(rot.inverse(world[..., parents, :]), world[..., 1:, :])
+    return local

@@ -1,0 +1,56 @@
+"""Signals over frames (the first axis): resampling, gap filling and runs."""
+
+import numpy as np
+
+from ..arrays import Array
+from . import rotations as rot
+
+
+def frame_times(frames: int, fps: float, new_fps: float) -> Array:
+    """Fractional frame numbers at which a clock of `new_fps` ticks, from the first frame to the last."""
+    return np.arange(int((frames - 1) * new_fps / fps + 1e-6) + 1) * (fps / new_fps)
+
+
+def _neighbours(frames: int, at: Array, dimensions: int) -> tuple[Array, Array, Array]:
+    at = np.clip(np.round(at, 9), 0, frames - 1)
+    before, after = np.floor(at).astype(int), np.ceil(at).astype(int)
+    return before, after, (at - before).reshape(-1, *[1] * (dimensions - 1))
+
+
+def sample(values: Array, at: Array) -> Array:
+    """Linear interpolation at fractional frames. The ends are held."""
+    before, after, share = _neighbours(len(values), at, values.ndim)
+    return values[before] * (1 - share) + values[after] * share
+
+
+def sample_rotations(q: Array, at: Array) -> Array:
+    """Spherical interpolation at fractional frames. The ends are held."""
+    before, after, share = _neighbours(len(q), at, q.ndim - 1)
+    return rot.slerp(q[before], q[after], share)
+
+
+def fill_gaps(values: Array) -> Array:
+    """NaN bridged linearly, and held at the ends. A channel with no value at all stays NaN."""
+    flat = np.array(values, dtype=float).reshape(len(values), -1)
+    missing = np.isnan(flat)
+    for channel in np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0)):
+        gap = missing[:, channel]
+        flat[gap, channel] = np.interp(np.flatnonzero(gap), np.flatnonzero(~gap), flat[~gap, channel])
+    return flat.reshape(values.shape)
+
+
+def fill_rotation_gaps(q: Array) -> Array:
+    """`fill_gaps` for quaternions (T, ..., 4), along the shortest arc."""
+    tracks = np.array(q, dtype=float).reshape(len(q), -1, 4)
+    missing = np.isnan(tracks).any(axis=-1)
+    for track in np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0)):
+        seen = np.flatnonzero(~missing[:, track])
+        at = np.interp(np.arange(len(q)), seen, np.arange(len(seen)))
+        tracks[:, track] = sample_rotations(tracks[seen, track], at)
+    return tracks.reshape(q.shape)
+
+
+def runs(mask: Array) -> list[tuple[int, int]]:
+    """Start and stop of every stretch of True."""
+    edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

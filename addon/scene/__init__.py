@@ -1,0 +1,1 @@
+"""The only code under `addon` that touches Blender's data."""

@@ -1,0 +1,1 @@
+"""Methods that turn a `Take` into a `Motion`."""

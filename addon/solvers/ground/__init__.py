@@ -1,0 +1,1 @@
+"""The body's relation to the floor: levelling, travel and foot locking."""

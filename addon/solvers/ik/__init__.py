@@ -1,0 +1,1 @@
+"""The whole-take optimiser and its terms."""

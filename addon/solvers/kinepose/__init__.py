@@ -1,0 +1,1 @@
+"""KinePose: inverse kinematics for keypoints and markers."""

@@ -1,0 +1,1 @@
+"""KineST: a full body from a headset and two controllers."""

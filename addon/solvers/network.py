@@ -1,0 +1,55 @@
+"""Inference with the bundled ONNX networks."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+
+from ..arrays import Array
+from ..files import ASSETS
+from ..progress import Progress, silent
+
+WEIGHTS = ASSETS / "weights"
+
+
+class Network:
+    """An ONNX file, called with its inputs by name."""
+
+    def __init__(self, path: Path) -> None:
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # batch jobs share the cores
+        self._session = onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+
+    def __call__(self, **inputs: Array) -> list[Array]:
+        return self._session.run(None, {name: np.asarray(value, np.float32) for name, value in inputs.items()})
+
+
+@cache
+def bundled(name: str) -> Network:
+    return Network(WEIGHTS / f"{name}.onnx")
+
+
+def blend_windows(
+    frames: int, length: int, stride: int, predict: Callable[[Array], Array], progress: Progress = silent
+) -> Array:
+    """Cross-fade predictions over overlapping windows, so that no seam shows.
+
+    `predict` maps frame numbers (B, length) to values (B, length, ...). A take shorter than a window repeats its end.
+    """
+    last = max(frames - length, 0)
+    windows = np.minimum(np.append(np.arange(0, last, stride), last)[:, None] + np.arange(length), frames - 1)
+    fade = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
+    total, weight, batch = None, np.zeros(frames), 16
+    for first in range(0, len(windows), batch):
+        numbers = windows[first : first + batch]
+        values = predict(numbers)
+        if total is None:
+            total, shape = np.zeros((frames, values[0, 0].size)), values.shape[2:]
+        for start, window in zip(numbers[:, 0], values.reshape(*numbers.shape, -1), strict=True):
+            total[start : start + length] += (window * fade[:, None])[:frames]
+            weight[start : start + length] += fade[:frames]
+        progress(min((first + batch) / len(windows), 1.0))
+    return np.reshape(total / weight[:, None], (frames, *shape))

@@ -1,0 +1,33 @@
+"""What the user can tell a solver."""
+
+from dataclasses import dataclass, field
+
+from ..body.limits import JointLimits, preset
+from ..body.skeleton import Skeleton
+from ..settings import setting
+from .kinest.options import HeadsetOptions
+from .quamo.options import VideoOptions
+from .rbm.options import RigidBodyOptions
+
+SOLVERS = {"kinepose": "KinePose", "quamo": "QuaMo", "kinest": "KineST", "rbm": "RBM"}
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    solver: str = setting(
+        str, "auto", "Solver", "The method; Automatic picks it from the take", choices={"auto": "Automatic", **SOLVERS}
+    )
+    refine: bool = setting(bool, True, "Refine", "Fit a network's motion to the take with the optimiser")
+    temporal: bool = setting(bool, True, "Temporal", "Let KinePose solve all frames together instead of one by one")
+    smoothing: float = setting(float, 0.2, "Smoothing", "Strength of the smoothing, which has no lag", bounds=(0, 1))
+    foot_lock: bool = setting(bool, True, "Lock Feet", "Hold planted feet still and keep them out of the floor")
+    stay_in_place: bool = setting(bool, False, "Stay In Place", "Do not recover travel in takes that hold none")
+    height: float | None = setting(float, None, "Height", "The performer's height in metres", bounds=(0.5, 2.6))
+    smpl_model: str | None = setting(
+        str, None, "SMPL Model", "Your own SMPL, SMPL-H or SMPL-X file, in place of the built-in body", is_path=True
+    )
+    video: VideoOptions = field(default_factory=VideoOptions)
+    headset: HeadsetOptions = field(default_factory=HeadsetOptions)
+    rigid_bodies: RigidBodyOptions = field(default_factory=RigidBodyOptions)
+    limits: JointLimits = field(default_factory=lambda: preset("anatomical"))
+    skeleton: Skeleton | None = None  # solve onto exactly these bones, instead of fitting them to the performer

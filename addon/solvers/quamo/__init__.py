@@ -1,0 +1,1 @@
+"""QuaMo: a learned quaternion filter for video pose."""

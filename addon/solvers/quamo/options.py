@@ -1,0 +1,10 @@
+"""Options for takes from video."""
+
+from dataclasses import dataclass
+
+from ...settings import setting
+
+
+@dataclass(frozen=True)
+class VideoOptions:
+    online: bool = setting(bool, False, "Online", "Filter each frame from earlier frames only, as a live solver would")

@@ -1,0 +1,1 @@
+"""RBM: a full body from rigid bodies."""

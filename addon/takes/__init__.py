@@ -1,0 +1,1 @@
+"""Readers: files as their tools wrote them become a `Take`."""

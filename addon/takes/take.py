@@ -1,0 +1,49 @@
+"""What a reader hands to a solver."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ..arrays import Array
+from ..body.motion import Motion
+
+
+class TakeKind(Enum):
+    KEYPOINTS = "keypoints"
+    MARKERS = "markers"
+    POSES = "poses"
+    HEADSET = "headset"
+    RIGID_BODIES = "rigid bodies"
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One performer on an even clock: metres, Z up, right-handed, NaN where nothing was seen.
+
+    A track that was recognised carries its name from `vocabulary`; any other keeps the file's. A device's orientation
+    turns OpenXR's device axes (X right, Y up, -Z forward) into the world; a rigid body's axes are the file's own.
+    """
+
+    name: str  # the file's name, for messages
+    format: str  # such as "C3D" or "MediaPipe JSON"
+    kind: TakeKind
+    fps: float
+    labels: tuple[str, ...]
+    positions: Array  # (T, N, 3); for POSES, the 24 joints of `motion`
+    orientations: Array | None = None  # (T, N, 4), for HEADSET and RIGID_BODIES
+    confidence: Array | None = None  # (T, N), from 0 to 1
+    motion: Motion | None = None  # for POSES; NaN in frames where the person was lost
+    betas: Array | None = None  # SMPL shape, where the file has one
+    layout: str = ""  # a key of `vocabulary.LAYOUTS`, or the convention of the bodies' axes: "plug-in-gait", "art"
+    from_video: bool = False  # estimated from video, so shaky
+    camera_space: bool = False  # up is only the camera's up, and the floor is unknown
+    hip_centred: bool = False  # the file holds no travel
+    units: str = "m"  # as found in the file, for display
+    axes: str = "Z up, right-handed"  # likewise
+    source_labels: tuple[str, ...] = ()  # the file's own name of each track
+    people: tuple[str, ...] = ()  # everyone in the file
+    person: str = ""  # the one that this take holds
+    assumptions: dict[str, str] = field(default_factory=dict)  # topic -> what was assumed, and on what evidence
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.positions)
