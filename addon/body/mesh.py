@@ -1,0 +1,58 @@
+"""A skinned surface for a skeleton, and the built-in one."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import KinesolveError
+from ..files import ASSETS
+from . import rotations as rot
+from .motion import Motion
+from .skeleton import DEFAULT_SKELETON, JOINT, SIDES, Skeleton
+
+BODY_FILE = ASSETS / "body.npz"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class BodyMesh:
+    """`vertices` (V, 3) in the zero pose of `skeleton`, `faces` (F, 3 or 4), and skin `weights` (V, 24) that sum to 1."""
+
+    skeleton: Skeleton
+    vertices: Array
+    faces: Array
+    weights: Array
+
+
+def builtin_mesh(skeleton: Skeleton = DEFAULT_SKELETON) -> BodyMesh:
+    """MakeHuman's base mesh with the girth of the skeleton's size, stretched along each bone to meet its joints."""
+    vertices, faces, weights, stretch = _asset()
+    shifts = skeleton.rest - skeleton.size * DEFAULT_SKELETON.rest
+    for side in SIDES:  # a longer foot keeps its sole level
+        shifts[JOINT[f"{side}_foot"], 1] = shifts[JOINT[f"{side}_ankle"], 1]
+    return BodyMesh(skeleton, skeleton.size * vertices + stretch @ shifts, faces, weights)
+
+
+def skin(mesh: BodyMesh, motion: Motion) -> Array:
+    """World positions (T, V, 3) of the vertices, by linear blend skinning."""
+    turns = rot.to_matrix(motion.world_rotations)
+    shifts = motion.joints - rot.rotate(motion.world_rotations, mesh.skeleton.rest)
+    transforms = np.concatenate([np.swapaxes(turns, -1, -2), shifts[:, :, None]], axis=2)  # (T, 24, 4, 3)
+    homogeneous = np.append(mesh.vertices, np.ones((len(mesh.vertices), 1)), axis=1)
+    weighted = (mesh.weights[:, :, None] * homogeneous[:, None]).reshape(len(homogeneous), -1)
+    return weighted @ transforms.reshape(len(motion), -1, 3)
+
+
+@cache
+def _asset() -> tuple[Array, Array, Array, Array]:
+    """Vertices, faces, skin weights, and the share (V, 24) of each joint's shift that a vertex follows."""
+    with np.load(BODY_FILE) as stored:
+        if stored["format_version"] != FORMAT_VERSION:
+            raise KinesolveError(f"{BODY_FILE.name}: belongs to another release. Install Kinesolve again.")
+        weights, stretch = (stored[name] / stored[name].sum(axis=1, keepdims=True) for name in ("weights", "stretch"))
+        arrays = stored["vertices"].astype(float), stored["faces"].astype(np.int32), weights, stretch
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays
