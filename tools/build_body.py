@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.mesh import BODY_FILE, FORMAT_VERSION
-from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS
+from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES
 from ..addon.files import atomic
 
 _FOLDER = "anny/data/mpfb2/"
@@ -81,12 +81,14 @@ def _read(wheel: Path) -> _Source:
     )
 
 
-def _limb(start: Array, end: Array, new_start: Array, new_end: Array, front: Array = _FORWARD) -> _Move:
+def _limb(
+    start: Array, end: Array, new_start: Array, new_end: Array, front: Array = _FORWARD, girth: float = 1.0
+) -> _Move:
     """The move that lays one bone on another and turns its `front` forward."""
     old, new = end - start, new_end - new_start
     frames = [rot.unit(np.array([axis, np.cross(axis, ahead)])) for axis, ahead in ((old, front), (new, _FORWARD))]
-    gain = np.linalg.norm(new) / np.linalg.norm(old) - 1
-    return _Move(start, new_start, rot.best_fit(*frames), np.eye(3) + gain * np.outer(old, old) / (old @ old))
+    gain = np.linalg.norm(new) / np.linalg.norm(old) - girth
+    return _Move(start, new_start, rot.best_fit(*frames), girth * np.eye(3) + gain * np.outer(old, old) / (old @ old))
 
 
 def _shift(by: Array) -> _Move:
@@ -100,7 +102,7 @@ def _left_moves(marks: dict[str, Array]) -> dict[str, _Move]:
     )
     new = {name.removeprefix("left_"): point for name, point in zip(JOINTS, _REST, strict=True)}
     thumb_side = marks["l-finger-2-1"] - marks["l-finger-5-1"]
-    upper_arm = _limb(shoulder, elbow, new["shoulder"], new["elbow"], front=wrist - elbow)
+    upper_arm = _limb(shoulder, elbow, new["shoulder"], new["elbow"], front=wrist - elbow, girth=1.16)
     hand = _limb(wrist, knuckle, new["wrist"], new["hand"] + [0.008, 0.004, 0.008], front=thumb_side)
     crease = np.cross(np.cross(elbow - shoulder, wrist - elbow), wrist - elbow)
     toe_out = rot.between((marks["l-foot-1"] - ankle) * [1, 0, 1], (new["foot"] - new["ankle"]) * [1, 0, 1])
@@ -113,7 +115,9 @@ def _left_moves(marks: dict[str, Array]) -> dict[str, _Move]:
         "ball": foot,
         "clavicle": _limb(marks["l-clavicle"], shoulder, marks["l-clavicle"], new["shoulder"]),
         "upperarm": upper_arm,
-        "lowerarm": _limb(elbow, wrist, new["elbow"], new["wrist"], front=rot.unit(thumb_side) + rot.unit(crease)),
+        "lowerarm": _limb(
+            elbow, wrist, new["elbow"], new["wrist"], rot.unit(thumb_side) + rot.unit(crease), girth=1.12
+        ),
         "hand": hand,
         "thumb": hand,
     }
@@ -164,10 +168,23 @@ def _ramp(values: Array, start: float, end: float) -> Array:
     return share * share * (3 - 2 * share)
 
 
-def _near(vertices: Array, part: str, radius: float) -> Array:
-    """1 at either side's joint, fading to 0 at `radius`."""
+def _near(vertices: Array, centre: Array, radius: float) -> Array:
+    """1 at `centre` and at its mirror image, fading to 0 at `radius`."""
     folded = np.column_stack([np.abs(vertices[:, 0]), vertices[:, 1:]])
-    return _ramp(np.linalg.norm(folded - _REST[JOINT[f"left_{part}"]], axis=1), radius, radius / 2)
+    return _ramp(np.linalg.norm(folded - centre, axis=1), radius, radius / 2)
+
+
+def _softened(vertices: Array, smoother: sparse.csr_matrix) -> Array:
+    """A mannequin's chest, since one body serves every performer, and shoulders that slope when the arms hang."""
+    chest = _near(vertices, _REST[JOINT["spine3"]] + [0.065, -0.005, 0.11], 0.14)
+    shoulder = _near(vertices, _REST[JOINT["left_shoulder"]] + [0.06, 0.05, 0.0], 0.13)
+    vertices = _smoothed(_smoothed(vertices, smoother, 10, chest), smoother, 4, shoulder)
+    x, y, depth = vertices.T
+    basis = np.column_stack([x**across * y**up for across in (0, 2) for up in (0, 1, 2)])
+    trust = np.linalg.norm(smoother @ vertices - vertices, axis=1) ** 0.5 * (chest > 0.1) * (depth > 0.07)
+    plate = basis @ np.linalg.lstsq(basis * trust[:, None], depth * trust, rcond=None)[0]
+    vertices[:, 2] += (plate + 0.004 - depth) * chest * _ramp(depth, 0.03, 0.1)
+    return _smoothed(vertices, smoother, 2, chest) - shoulder[:, None] * [0.0, 0.004, 0.0]
 
 
 def _skin_weights(source: _Source, vertices: Array, smoother: sparse.csr_matrix) -> Array:
@@ -175,13 +192,22 @@ def _skin_weights(source: _Source, vertices: Array, smoother: sparse.csr_matrix)
     for bone, share in source.weights.items():
         side = {"_l": "left_", "_r": "right_"}.get(bone[-2:], "")
         weights[:, JOINT[side + _JOINT_OF[bone.split("_")[0]]]] += share
+    for side in SIDES:  # the cap of the shoulder goes with the arm, or it stands out as a corner
+        collar, shoulder = JOINT[f"{side}_collar"], JOINT[f"{side}_shoulder"]
+        cap = _ramp(np.abs(vertices[:, 0]), 0.11, 0.21) * _ramp(vertices[:, 1] - _REST[shoulder, 1], -0.05, 0.0)
+        weights[:, shoulder] += weights[:, collar] * cap
+        weights[:, collar] *= 1 - cap
+        hip = JOINT[f"{side}_hip"]  # likewise the flesh above the joint stays with the pelvis, or a squat hollows it
+        crest = _ramp(vertices[:, 1] - _REST[hip, 1], -0.05, 0.12)
+        weights[:, 0] += weights[:, hip] * crest
+        weights[:, hip] *= 1 - crest
     for name, reach in (("spine1", 0.09), ("spine2", 0.08), ("spine3", 0.08)):
         joint = JOINT[name]
         above = weights[:, PARENTS[joint]] * _ramp(vertices[:, 1] - _REST[joint, 1], -reach, reach)
         weights[:, joint] += above
         weights[:, PARENTS[joint]] -= above
-    for part, radius, passes in (("shoulder", 0.2, 12), ("hip", 0.22, 16)):
-        weights = _smoothed(weights, smoother, passes, _near(vertices, part, radius))
+    for part, radius, passes in (("shoulder", 0.2, 12), ("hip", 0.22, 8)):
+        weights = _smoothed(weights, smoother, passes, _near(vertices, _REST[JOINT[f"left_{part}"]], radius))
     return weights
 
 
@@ -210,7 +236,7 @@ def build(wheel: Path, path: Path) -> None:
     source = _read(wheel)
     opposite = KDTree(source.vertices).query(source.vertices * [-1, 1, 1])[1]
     smoother = _smoother(source.faces)
-    vertices = _posed(source, opposite)
+    vertices = _softened(_posed(source, opposite), smoother)
     weights = _skin_weights(source, vertices, smoother)
     weights = _strongest((weights + weights[opposite][:, MIRROR]) / 2)
     with atomic(path) as scratch:
