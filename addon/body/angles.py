@@ -39,6 +39,11 @@ AXIS_NAMES = {joint: tuple(_axes_of(joint)) for joint in JOINTS[1:]}
 AXES = np.array([list(_axes_of(joint).values()) for joint in JOINTS[1:]])
 """(23, 3, 3): joint, axis, xyz."""
 
+# Every axis is one of SMPL's or its opposite, so a quaternion in a joint's own axes only needs reordering.
+_HANDEDNESS = np.linalg.det(AXES)
+_ORDER = (np.pad(np.abs(AXES).argmax(axis=1) + 1, ((0, 0), (1, 0))) + 4 * np.arange(len(AXES))[:, None]).ravel()
+_SIGNS = np.pad(AXES.sum(axis=1), ((0, 0), (1, 0)), constant_values=1).ravel()
+
 
 def to_angles(rotations: Array) -> Array:
     """Angles (..., 23, 3) of the rotations (..., 23, 4) of the joints below the pelvis."""
@@ -50,5 +55,11 @@ def to_angles(rotations: Array) -> Array:
 
 def from_angles(angles: Array) -> Array:
     """The inverse of `to_angles`."""
-    swing = angles[..., :1] * AXES[:, 0] + angles[..., 1:2] * AXES[:, 1]
-    return rot.multiply(rot.from_rotvec(swing), rot.from_rotvec(angles[..., 2:] * AXES[:, 2]))
+    a, b, twist = np.moveaxis(angles, -1, 0)
+    swing = np.maximum(np.hypot(a, b), 1e-12)
+    scalar, factor = np.cos(swing / 2), np.sin(swing / 2) / swing
+    cosine, sine = np.cos(twist / 2), np.sin(twist / 2)
+    turned = sine * _HANDEDNESS.astype(angles.dtype)
+    parts = scalar * cosine, factor * (a * cosine + b * turned), factor * (b * cosine - a * turned), scalar * sine
+    in_own_axes = np.stack(parts, axis=-1).reshape(*a.shape[:-1], -1)
+    return (in_own_axes[..., _ORDER] * _SIGNS.astype(angles.dtype)).reshape(*a.shape, 4)

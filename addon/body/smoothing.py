@@ -1,0 +1,38 @@
+"""Smoothing with no lag: symmetric windows, taken on the sphere for rotations."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from . import rotations as rot
+from .motion import Motion
+
+_FULL_STRENGTH = 0.1  # seconds, the Gaussian's standard deviation
+
+
+def smooth(motion: Motion, strength: float) -> Motion:
+    """Smooth with `strength` from 0 to 1. The effect in time is the same at any frame rate."""
+    if strength <= 0:
+        return motion
+    width = strength * _FULL_STRENGTH * motion.fps
+    # The weighted chordal mean: the rotation nearest to all of those in the window.
+    rotations = rot.unit(_keep_peaks(rot.continuous(motion.rotations), width))
+    return replace(motion, rotations=rotations, root=_keep_peaks(motion.root, width))
+
+
+def _keep_peaks(values: Array, width: float) -> Array:
+    """A Gaussian with its own residual smoothed and added back, so that fast swings keep their reach."""
+    once = blur(values, width)
+    return once + blur(values - once, width)
+
+
+def blur(values: Array, width: float) -> Array:
+    """A Gaussian of `width` frames along the first axis. The ends keep their slope."""
+    from scipy.ndimage import gaussian_filter1d  # not while the add-on is being enabled
+
+    reach = int(4 * width + 0.5)
+    if reach == 0:
+        return values
+    padded = np.pad(values, [(reach, reach)] + [(0, 0)] * (values.ndim - 1), "reflect", reflect_type="odd")
+    return gaussian_filter1d(padded, width, axis=0)[reach:-reach]

@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from kinesolve.addon.body import rotations as rot
+from kinesolve.addon.body.angles import to_angles
+from kinesolve.addon.body.limits import JointLimits, preset
+from kinesolve.addon.body.metrics import position_error
+from kinesolve.addon.solvers.ik import optimiser
+from kinesolve.addon.solvers.ik.calibration import calibrate
+from kinesolve.addon.solvers.ik.equations import Stiffness, linearise
+from kinesolve.addon.solvers.ik.optimiser import refine
+from kinesolve.addon.solvers.ik.pose import Pose
+from kinesolve.addon.solvers.ik.terms import Above, Direction, Orientation, Position
+
+ALL = np.arange(24)
+EVERY_COORDINATE = np.arange(75)
+LIMITS = preset("anatomical")
+OFFSETS = np.random.default_rng(1).normal(0, 0.05, (24, 3))
+MOUNTS = rot.from_rotvec(np.random.default_rng(2).normal(0, 1, (24, 3)))
+
+
+def positions(motion, sigma=0.005, **more):
+    return Position(ALL, OFFSETS, motion.points(ALL, OFFSETS), sigma, **more)
+
+
+def orientations(motion):
+    return Orientation(ALL, MOUNTS, rot.multiply(motion.world_rotations, MOUNTS), 0.02)
+
+
+def directions(motion):
+    bases = np.roll(ALL, 7)
+    targets = rot.unit(motion.points(ALL, OFFSETS) - motion.points(bases, OFFSETS))
+    return Direction(bases, OFFSETS, ALL, OFFSETS, targets, 0.02)
+
+
+def disturbed(motion, amount=0.15):
+    noise = rot.from_rotvec(np.random.default_rng(3).normal(0, amount, (24, 3)))
+    return replace(motion, rotations=rot.multiply(motion.rotations, noise), root=motion.root + amount)
+
+
+@pytest.mark.parametrize("make", [positions, orientations, directions, lambda _: Above(ALL, OFFSETS, 3.0, 0.01)])
+def test_jacobians_match_finite_differences(wave, make):
+    motion = wave(3, fps=1, reach=0.9)
+    term, pose = make(motion), Pose.of(motion, EVERY_COORDINATE)
+    jacobian = term.linearise(pose)[1]
+    for column, step in enumerate(np.eye(75) * 2e-3):
+        ahead, behind = (term.linearise(pose.stepped(np.tile(s, (3, 1)), preset("none")))[0] for s in (step, -step))
+        np.testing.assert_allclose(jacobian[..., column], (ahead - behind) / 4e-3, atol=np.abs(jacobian).max() * 2e-3)
+
+
+def test_the_banded_step_solves_the_dense_equations(wave):
+    motion = wave(4)
+    pose = Pose.of(disturbed(motion), EVERY_COORDINATE)
+    weights = Stiffness().weights(EVERY_COORDINATE, 30)
+    equations = linearise(pose, pose, [positions(motion, 0.05)], preset("none"), weights)
+    dense = np.kron(np.eye(4, k=1) + np.eye(4, k=-1), -np.diag(equations.coupling))
+    for frame, block in enumerate(equations.blocks):
+        dense[75 * frame : 75 * frame + 75, 75 * frame : 75 * frame + 75] = block
+    np.testing.assert_allclose(equations.step().ravel(), np.linalg.solve(dense, -equations.gradient.ravel()), atol=2e-3)
+
+
+def test_the_truth_is_recovered_across_windows(wave, monkeypatch):
+    monkeypatch.setattr(optimiser, "_WINDOW", 40)
+    truth, reports = wave(100), []
+    solved = refine(disturbed(truth), [positions(truth), orientations(truth)], LIMITS, progress=reports.append)
+    assert np.abs(solved.joints - truth.joints).max() < 1e-3
+    assert len(reports) == 3 and reports[-1] == 1
+
+
+def test_limits_are_hard_and_the_other_joints_make_up_for_them(wave):
+    truth = wave(20)
+    upper = LIMITS.upper.copy()
+    upper[3, 0] = 0.5  # the left knee
+    tight = JointLimits(LIMITS.lower, upper)
+    term = positions(truth)
+    solved = refine(truth, [term], tight, iterations=12)
+    angles = to_angles(solved.rotations[:, 1:])
+    assert (angles <= upper + 1e-9).all() and (angles >= tight.lower - 1e-9).all()
+    misses = [np.mean((m.points(ALL, OFFSETS) - term.targets) ** 2) for m in (solved, tight.clamp(truth))]
+    assert misses[0] < misses[1] / 3
+
+
+def test_an_outlier_is_resisted_and_a_gap_is_bridged(wave):
+    truth = wave(30)
+    term = positions(truth, robust=3)
+    term.targets[10, 18] += 0.8
+    term.targets[20:23] = np.nan
+    solved = refine(disturbed(truth, 0.02), [term, orientations(truth)], LIMITS)
+    assert np.abs(solved.joints - truth.joints).max() < 0.003
+
+
+def test_the_result_does_not_depend_on_the_rate(wave):
+    results = []
+    for fps in (30, 120):
+        truth = wave(2 * fps + 1, fps)
+        still = replace(truth[np.zeros(len(truth), int)], root=truth.root)
+        results.append(refine(truth, [positions(truth, 0.1)], LIMITS, Stiffness(speed=0.3), still).resampled(30))
+    assert position_error(results[0].joints, truth.resampled(30).joints) > 0.02
+    assert position_error(results[0].joints, results[1].joints) < 0.003
+
+
+def test_calibration_finds_bone_lengths_offsets_and_mounts(wave):
+    start = wave(60, fps=2, reach=0.9)
+    truth = replace(start, skeleton=start.skeleton.scaled(np.where(np.isin(ALL, [4, 5]), 1.15, 1.05)))
+    position = replace(positions(truth, 0.002), offsets=OFFSETS + 0.01)
+    orientation = replace(orientations(truth), mounts=rot.multiply(rot.from_rotvec(np.full(3, 0.05)), MOUNTS))
+    found = calibrate(start, position, orientation, LIMITS, evidence=60)
+    np.testing.assert_allclose(found.skeleton.lengths[[4, 7, 18]], truth.skeleton.lengths[[4, 7, 18]], atol=0.003)
+    limbs = [1, 2, 4, 5, 16, 17, 18, 19]
+    assert np.abs(found.position.offsets - OFFSETS)[limbs].max() < 0.005
+    assert rot.angle_between(found.orientation.mounts, MOUNTS)[limbs].mean() < 0.03
