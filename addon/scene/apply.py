@@ -1,0 +1,51 @@
+"""From a solution to a moving, heat-mapped body. Works whether or not the add-on is registered."""
+
+from pathlib import Path
+
+import bpy
+
+from ..body.mesh import BodyMesh, builtin_mesh
+from ..solution import Solution
+from .bake import bake, baked_with
+from .body import build_body, fits
+from .compat import action_of
+from .heatmap.display import update_heatmap
+from .options import BakeOptions, HeatmapOptions
+from .timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
+
+
+def apply_solution(
+    context: bpy.types.Context,
+    solution: Solution,
+    *,
+    body: bpy.types.Object | None = None,
+    mesh: BodyMesh | None = None,
+    bake_options: BakeOptions = BakeOptions(),  # noqa: B008
+    heatmap_options: HeatmapOptions = HeatmapOptions(),  # noqa: B008
+    reference: bpy.types.Action | None = None,
+) -> bpy.types.Object:
+    """Bake the solution into a new action from the scene's first frame, and return the armature that plays it.
+
+    That is `body` if it has the solution's proportions. A body is never resized, which would spoil its earlier
+    actions: otherwise a new one is made, from `mesh` or the built-in mesh.
+    """
+    scene = context.scene
+    name = Path(solution.name).stem
+    skeleton = solution.motion.skeleton
+    if body is None or not fits(body, skeleton):
+        body = build_body(mesh or builtin_mesh(skeleton), name)
+    if bake_options.bake_rate == "take":
+        set_frame_rate(scene, solution.motion.fps)
+    action = bake(body, solution, name, frame_rate(scene), scene.frame_start)
+    update_heatmap(scene, body, heatmap_options, reference)
+    if bake_options.contacts:
+        show_contacts(scene, body)
+    cover_frames(scene, round(action.frame_range[1]), body)
+    return body
+
+
+def show_contacts(scene: bpy.types.Scene, body: bpy.types.Object) -> None:
+    """Replace the contact markers with those of the body's action."""
+    clear_contacts(scene)
+    if baked := baked_with(action_of(body)):
+        mark_contacts(scene, baked.contacts, baked.first_frame)

@@ -1,0 +1,42 @@
+"""Changes of mode and selection that leave the user's own as they were."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import bpy
+
+
+@contextmanager
+def object_mode(context: bpy.types.Context) -> Iterator[None]:
+    """Run the block in Object mode, then restore the mode, the selection and the active object."""
+    objects = context.view_layer.objects
+    # By name, because the block may remove objects.
+    selected = [obj.name for obj in objects.selected]
+    active, mode = (objects.active.name, objects.active.mode) if objects.active else ("", "OBJECT")
+    set_mode(context, "OBJECT")
+    try:
+        yield
+    finally:
+        set_mode(context, "OBJECT")
+        select_only(context, [objects[name] for name in selected if name in objects])
+        objects.active = objects.get(active)
+        set_mode(context, mode)
+
+
+def select_only(context: bpy.types.Context, chosen: Iterable[bpy.types.Object]) -> None:
+    """Select exactly these objects, and make the last one active."""
+    layer = context.view_layer
+    layer.update()  # objects that were just linked have no base to select yet
+    for obj in list(layer.objects.selected):
+        obj.select_set(False)
+    for obj in chosen:
+        obj.select_set(True)
+        layer.objects.active = obj
+
+
+def set_mode(context: bpy.types.Context, mode: str) -> None:
+    """Put the active object, if there is one, into `mode`."""
+    active = context.view_layer.objects.active
+    if active and active.mode != mode:
+        with context.temp_override(active_object=active, object=active):
+            bpy.ops.object.mode_set(mode=mode)

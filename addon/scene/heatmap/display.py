@@ -1,0 +1,137 @@
+"""Turning a body's heatmap on and off, and what it shows at present."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...body.skeleton import JOINT, JOINTS
+from ...errors import KinesolveError
+from ..body import skins_of
+from ..compat import action_of
+from ..options import HeatmapOptions
+from ..records import drop_record, read_record, write_record
+from .errors import NOTHING, Errors, measure
+from .legend import remove_legend, show_legend
+from .paint import error_table, paint, painted_from, prepare, unpaint
+
+
+@dataclass(frozen=True)
+class JointError:
+    """One row of the heatmap's table, in degrees."""
+
+    joint: str
+    mean: float
+    worst: float
+    worst_frame: int
+
+
+def update_heatmap(
+    scene: bpy.types.Scene, body: bpy.types.Object, options: HeatmapOptions, reference: bpy.types.Action | None = None
+) -> None:
+    """Make the body's heatmap agree with `options` and with its action. If nothing can be compared, it is grey."""
+    if not options.heatmap:
+        _hide(scene, body)
+        return
+    try:
+        errors, problem = measure(body, options.against, reference), ""
+    except KinesolveError as error:
+        errors, problem = NOTHING, str(error)
+    for skin in skins_of(body):
+        if painted_from(skin) != body:
+            prepare(skin, body, JOINT)
+    if skins := painted_skins(body):
+        table = error_table(errors)
+        for skin in skins:
+            paint(skin, table, errors, options.error_range)
+    show_legend(scene, body, options.error_range)
+    shown = {"against": options.against, "error_range": options.error_range, "reference": reference}
+    write_record(body, "heatmap", action=_action_name(body), problem=problem, joints=_summary(errors), **shown)
+    _show_attribute_colours(scene)
+
+
+def extend_heatmap(
+    scene: bpy.types.Scene, body: bpy.types.Object, skins: Iterable[bpy.types.Object], groups: Mapping[str, int]
+) -> None:
+    """Show the body's heatmap on other meshes too. `groups` gives the joint of each of their vertex groups."""
+    for skin in skins:
+        prepare(skin, body, groups)
+    if shown := read_record(body, "heatmap"):
+        options = HeatmapOptions(against=shown["against"], error_range=shown["error_range"])
+        update_heatmap(scene, body, options, shown.get("reference"))
+    else:
+        update_heatmap(scene, body, HeatmapOptions())
+
+
+def painted_skins(body: bpy.types.Object) -> list[bpy.types.Object]:
+    return [obj for obj in bpy.data.objects if painted_from(obj) == body]
+
+
+def is_current(body: bpy.types.Object) -> bool:
+    """Whether the heatmap was measured on the action that the body plays now."""
+    record = read_record(body, "heatmap")
+    return record is not None and record["action"] == _action_name(body)
+
+
+def problem_of(body: bpy.types.Object) -> str:
+    """Why the whole body is grey; empty if it is not."""
+    record = read_record(body, "heatmap")
+    return record["problem"] if record else ""
+
+
+def joint_errors(body: bpy.types.Object) -> list[JointError]:
+    """The joints that have an error, the largest mean first."""
+    record = read_record(body, "heatmap")
+    rows = record["joints"].items() if record else ()
+    table = [JointError(joint, mean, worst, round(frame)) for joint, (mean, worst, frame) in rows]
+    return sorted(table, key=lambda row: -row.mean)
+
+
+def _summary(errors: Errors) -> dict[str, list[float]]:
+    return {
+        joint: [float(np.nanmean(row)), float(np.nanmax(row)), float(errors.first_frame + np.nanargmax(row))]
+        for joint, row in zip(JOINTS, errors.degrees.T, strict=True)
+        if np.isfinite(row).any()
+    }
+
+
+def _action_name(body: bpy.types.Object) -> str:
+    action = action_of(body)
+    return action.name if action else ""
+
+
+def _hide(scene: bpy.types.Scene, body: bpy.types.Object) -> None:
+    for skin in painted_skins(body):
+        unpaint(skin)
+    remove_legend(body)
+    drop_record(body, "heatmap")
+    if not any(map(painted_from, scene.objects)):
+        _restore_colours(scene)
+
+
+def _shadings(scene: bpy.types.Scene) -> dict[str, bpy.types.View3DShading]:
+    """The settings of the Workbench render and of every 3D Viewport, by a name short enough for a record's key."""
+    shadings = {"render": scene.display.shading}
+    for screen in bpy.data.screens:
+        views = [space for area in screen.areas for space in area.spaces if space.type == "VIEW_3D"]
+        shadings |= {f"{index} {screen.name}"[:15]: view.shading for index, view in enumerate(views)}
+    return shadings
+
+
+def _show_attribute_colours(scene: bpy.types.Scene) -> None:
+    """Solid view shows the heatmap only while it colours by attribute."""
+    record = read_record(scene, "shading")
+    before = record["color_types"].to_dict() if record else {}
+    for name, shading in _shadings(scene).items():
+        if shading.color_type != "VERTEX" and shading.type != "WIREFRAME":
+            before[name], shading.color_type = shading.color_type, "VERTEX"
+    write_record(scene, "shading", color_types=before)
+
+
+def _restore_colours(scene: bpy.types.Scene) -> None:
+    if record := read_record(scene, "shading"):
+        for name, shading in _shadings(scene).items():
+            if shading.color_type == "VERTEX" and name in record["color_types"]:
+                shading.color_type = record["color_types"][name]
+        drop_record(scene, "shading")

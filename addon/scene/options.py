@@ -1,0 +1,32 @@
+"""What the user can choose about the result in Blender. Importable without bpy."""
+
+from dataclasses import dataclass
+
+from ..settings import setting
+
+
+@dataclass(frozen=True)
+class BakeOptions:
+    bake_rate: str = setting(
+        str,
+        "scene",
+        "Bake At",
+        "Resample the take to the scene's frame rate, or keep every frame and give the scene the take's rate",
+        choices={"scene": "Scene's Rate", "take": "Take's Rate"},
+    )
+    contacts: bool = setting(bool, False, "Contacts on Timeline", "Mark the frames where each foot lands and lifts")
+
+
+@dataclass(frozen=True)
+class HeatmapOptions:
+    heatmap: bool = setting(bool, True, "Heatmap", "Colour the body by the error of each joint")
+    against: str = setting(
+        str,
+        "take",
+        "Against",
+        "What the motion is compared with: what the take saw, the solve before smoothing, or another motion",
+        choices={"take": "The Take", "unsmoothed": "Unsmoothed Solve", "reference": "Reference"},
+    )
+    error_range: float = setting(
+        float, 15.0, "Range", "The error in degrees that gets the brightest colour", bounds=(0.1, 180)
+    )
