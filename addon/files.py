@@ -30,7 +30,7 @@ def write_versioned(path: Path, key: str, version: int, content: dict[str, Any])
     """Write `{"format_version": version, key: content}`."""
     with atomic(path) as scratch:
         text = json.dumps({"format_version": version, key: content}, indent=2, ensure_ascii=False)
-        scratch.write_text(text + "\n", encoding="utf-8")
+        scratch.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
 
 
 def read_versioned(path: Path, key: str, version: int) -> dict[str, Any]:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 from .errors import KinesolveError
 
@@ -53,12 +56,18 @@ def with_values(options: Options, values: Mapping[str, Any]) -> Options:
     """A copy of `options` with checked `values`, by flat name. Plain fields of the top level are set as given."""
     declared = {name: spec for name, spec, _ in settings_of(options)}
     known = declared.keys() | {entry.name for entry in fields(options)}  # type: ignore[arg-type]
+    values = {name: _plain(value) for name, value in values.items()}
     for name, value in values.items():
         if name not in known:
             raise KinesolveError(f"Unknown option {name!r}. The options are {', '.join(sorted(declared))}.")
         if name in declared:
             declared[name].check(name, value)
     return _replaced(options, values)
+
+
+def _plain(value: Any) -> Any:
+    """Paths and numpy's numbers as the built-in types that options are declared with."""
+    return str(value) if isinstance(value, Path) else value.item() if isinstance(value, np.generic) else value
 
 
 def _replaced(options: Any, values: Mapping[str, Any]) -> Any:

@@ -26,8 +26,15 @@ class SolveOptions:
     smpl_model: str | None = setting(
         str, None, "SMPL Model", "Your own SMPL, SMPL-H or SMPL-X file, in place of the built-in body", is_path=True
     )
+    smpl_correctives: bool = setting(
+        bool, False, "Pose Correctives", "Add your SMPL model's pose blend shapes to the mesh, as shape keys"
+    )
     video: VideoOptions = field(default_factory=VideoOptions)
     headset: HeadsetOptions = field(default_factory=HeadsetOptions)
     rigid_bodies: RigidBodyOptions = field(default_factory=RigidBodyOptions)
     limits: JointLimits = field(default_factory=lambda: preset("anatomical"))
     skeleton: Skeleton | None = None  # solve onto exactly these bones, instead of fitting them to the performer
+
+    def body_for(self, performer: Skeleton) -> Skeleton:
+        """The skeleton to solve onto, given the one that was measured."""
+        return self.skeleton or (performer.scaled(self.height / performer.height) if self.height else performer)

@@ -63,6 +63,6 @@ def _solve(
         largest = np.abs(step[:, 3:]).max(axis=1, keepdims=True)
         previous = step * np.minimum(scale, _LARGEST_TURN / (largest + 1e-12))
         pose = pose.stepped(previous, limits)
-        if np.abs(step).max() < _SETTLED:
+        if weights[1].any() and np.abs(step).max() < _SETTLED:  # frames solved one by one must not wait on others
             break
     return pose.motion(start.fps)

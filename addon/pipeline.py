@@ -1,0 +1,90 @@
+"""From a take to a finished motion: first motion, smoothing, floor, feet, errors."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from .arrays import Array
+from .body import rotations as rot
+from .body.smoothing import smooth
+from .errors import SolveError
+from .progress import Progress, silent, stage
+from .solution import Solution
+from .solvers.choice import choose_solver
+from .solvers.estimate import Estimate
+from .solvers.ground.contacts import ESTIMATED, MEASURED, detect_contacts
+from .solvers.ground.locking import lock_feet
+from .solvers.ground.placement import place, settle
+from .solvers.ik.errors import joint_errors
+from .solvers.options import SolveOptions
+from .takes.take import Take, TakeKind
+
+_BETAS = 10
+
+
+def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Solution:
+    solver, timings = choose_solver(take, options.solver), dict[str, float]()
+    with _timed(timings, "solve"):
+        estimate, betas = _first_motion(take, solver, options, stage(progress, 0, 0.7))
+    if not (np.isfinite(estimate.motion.rotations).all() and np.isfinite(estimate.motion.root).all()):
+        raise SolveError(f"{take.name}: the solve gave no finite motion. Check the take's units and names.")
+
+    with _timed(timings, "clean up"):
+        causal = solver == "quamo" and options.video.online
+        smoothed = options.limits.clamp(smooth(estimate.motion, 0.0 if causal else options.smoothing))
+        placement = place(smoothed, take, options.stay_in_place)
+        settled, floor = settle(placement.motion)
+        tolerance = ESTIMATED if take.from_video or take.kind is TakeKind.HEADSET else MEASURED
+        contacts, motion = detect_contacts(settled, tolerance, floor), placement.motion
+        if options.foot_lock:
+            reporter = stage(progress, 0.7, 0.97)
+            motion = lock_feet(settled, contacts, floor, tolerance, options.limits, estimate.holds, reporter)
+
+    with _timed(timings, "errors"):
+        # The observations are in the take's own space, so what placed the body is undone to compare with them.
+        turn = rot.multiply(smoothed.rotations[0, 0], rot.inverse(placement.motion.rotations[0, 0]))
+        as_taken = motion.moved(turn, smoothed.root - rot.rotate(turn, placement.motion.root))
+        errors = joint_errors(as_taken, estimate.observations)
+        back = rot.inverse(turn)
+        unsmoothed = estimate.motion.moved(back, placement.motion.root - rot.rotate(back, smoothed.root))
+    progress(1.0)
+    return Solution(
+        name=take.name,
+        solver=solver,
+        motion=replace(motion, rotations=rot.continuous(motion.rotations)),
+        unsmoothed=unsmoothed,
+        errors=errors,
+        contacts=contacts.reshape(-1, 2, 2).any(axis=-1),
+        limits=options.limits,
+        betas=betas,
+        assumptions=take.assumptions | estimate.assumptions | placement.assumptions,
+        warnings=take.warnings + estimate.warnings,
+        timings=timings,
+    )
+
+
+def _first_motion(take: Take, solver: str, options: SolveOptions, progress: Progress) -> tuple[Estimate, Array]:
+    """The solver's estimate, and the SMPL shape that goes with its skeleton."""
+    run = import_module(f".solvers.{solver}.solver", __package__).solve  # only the networks need onnxruntime
+    if options.smpl_model is None or options.skeleton is not None:
+        return run(take, options, progress), np.zeros(_BETAS) if take.betas is None else take.betas
+
+    from .smpl.model import load_model
+
+    model, betas = load_model(Path(options.smpl_model)), take.betas
+    if betas is None or options.height is not None:
+        betas = model.fit_betas(run(take, options, stage(progress, 0, 0.5)).motion.skeleton)
+        progress = stage(progress, 0.5, 1)
+    return run(take, replace(options, skeleton=model.skeleton(betas)), progress), betas
+
+
+@contextmanager
+def _timed(timings: dict[str, float], step: str) -> Iterator[None]:
+    started = perf_counter()
+    yield
+    timings[step] = perf_counter() - started

@@ -1,0 +1,95 @@
+"""A solution on disk: an .npz that AMASS tools open, and its report."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .body import rotations as rot
+from .body.limits import JointLimits
+from .body.motion import Motion
+from .body.skeleton import JOINTS, Skeleton
+from .errors import KinesolveError
+from .files import atomic
+from .solution import Solution
+from .takes.take import Take
+
+FORMAT_VERSION = 1
+
+
+def save_npz(solution: Solution, path: Path) -> None:
+    motion = solution.motion
+    notes = {key: getattr(solution, key) for key in ("name", "solver", "assumptions", "warnings", "timings")}
+    arrays: dict[str, Any] = {
+        **_amass(motion, ""),
+        "betas": solution.betas,
+        "gender": "neutral",
+        "mocap_framerate": float(motion.fps),
+        "joints": motion.joints,
+        "format_version": FORMAT_VERSION,
+        "rest_joints": motion.skeleton.rest,
+        **_amass(solution.unsmoothed, "unsmoothed_"),
+        "errors": solution.errors.astype(np.float32),
+        "contacts": solution.contacts,
+        "limits": np.stack([solution.limits.lower, solution.limits.upper]),
+        "notes": json.dumps(notes),
+    }
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def _amass(motion: Motion, prefix: str) -> dict[str, Any]:
+    poses = rot.to_rotvec(motion.rotations).reshape(len(motion), -1)
+    return {f"{prefix}poses": poses, f"{prefix}trans": motion.root - motion.skeleton.rest[0]}
+
+
+def load_npz(path: Path) -> Solution:
+    """Read what `save_npz` wrote."""
+    with np.load(path) as stored:
+        if stored["format_version"] > FORMAT_VERSION:
+            raise KinesolveError(f"{path.name}: was written by a later release. Update Kinesolve.")
+        skeleton, notes = Skeleton(stored["rest_joints"]), json.loads(str(stored["notes"]))
+
+        def motion(prefix: str) -> Motion:
+            rotations = rot.continuous(rot.from_rotvec(stored[f"{prefix}poses"].reshape(-1, len(JOINTS), 3)))
+            root = stored[f"{prefix}trans"] + skeleton.rest[0]
+            return Motion(skeleton, rotations, root, float(stored["mocap_framerate"]))
+
+        return Solution(
+            **notes | {"warnings": tuple(notes["warnings"])},
+            motion=motion(""),
+            unsmoothed=motion("unsmoothed_"),
+            errors=stored["errors"],
+            contacts=stored["contacts"],
+            limits=JointLimits(*stored["limits"]),
+            betas=stored["betas"],
+        )
+
+
+def report(solution: Solution, take: Take) -> dict[str, Any]:
+    """The content of `<take>.report.json`. Errors are in degrees; a joint that nothing observed has none."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "take": take.name,
+        "format": take.format,
+        "kind": take.kind.value,
+        "person": take.person,
+        "people": list(take.people),
+        "solver": solution.solver,
+        "frames": len(solution.motion),
+        "fps": float(solution.motion.fps),
+        "height": round(solution.motion.skeleton.height, 3),
+        "assumptions": solution.assumptions,
+        "warnings": list(solution.warnings),
+        "errors": {
+            joint: {
+                "mean": round(float(np.nanmean(degrees)), 3),
+                "worst": round(float(np.nanmax(degrees)), 3),
+                "worst_frame": int(np.nanargmax(degrees)),
+            }
+            for joint, degrees in zip(JOINTS, np.degrees(solution.errors.T), strict=True)
+            if np.isfinite(degrees).any()
+        },
+        "timings": {step: round(seconds, 3) for step, seconds in solution.timings.items()},
+    }

@@ -1,0 +1,49 @@
+"""Putting a solved motion on its floor, by what the take knows about the room."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...takes.take import Take, TakeKind
+from .contacts import floor_height
+from .levelling import camera_tilt, stand_on_floor
+from .travel import recover_travel
+
+_SAME_FLOOR = (-0.08, 0.04)  # metres; soles this near to height 0 are on it, give or take shoes and body shape
+
+
+@dataclass(frozen=True)
+class Placement:
+    motion: Motion
+    assumptions: dict[str, str]
+
+
+def place(motion: Motion, take: Take, stay_in_place: bool) -> Placement:
+    """Level a take from a camera, and stand it on height 0. A take from a room keeps its origin and heading."""
+    assumptions = {}
+    if take.camera_space:
+        tilt = camera_tilt(motion)
+        if tilt is None:
+            assumptions["camera tilt"] = "none, since the person never stands"
+        else:
+            motion = motion.moved(tilt)
+            angle = np.degrees(rot.angle_between(tilt, rot.IDENTITY))
+            assumptions["camera tilt"] = f"{angle:.1f} degrees, from the person's balance"
+    if take.hip_centred:
+        assumptions["travel"] = "none (Stay In Place)" if stay_in_place else "recovered from the foot contacts"
+        return Placement(recover_travel(motion, stay_in_place), assumptions)
+    if take.camera_space:
+        motion = motion.moved(shift=-motion.root[0] * [1, 1, 0])
+    if take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
+        return Placement(stand_on_floor(motion), {**assumptions, "floor": "under the planted feet, moved to height 0"})
+    return Placement(motion, assumptions)
+
+
+def settle(motion: Motion) -> tuple[Motion, float]:
+    """The motion and the height of its floor. Soles that are nearly at height 0 are brought onto it."""
+    floor = floor_height(motion)
+    if _SAME_FLOOR[0] < floor < _SAME_FLOOR[1]:
+        return motion.moved(shift=np.array([0, 0, -floor])), 0.0
+    return motion, floor

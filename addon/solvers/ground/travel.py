@@ -1,0 +1,51 @@
+"""Travel for a hip-centred take, from the feet that stay put while the body moves."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ...arrays import Array
+from ...body.feet import soles
+from ...body.motion import Motion
+from ...body.smoothing import blur
+from .contacts import lowest, velocity
+
+_GRAVITY = 9.81
+_CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
+_SLIP = 0.35  # metres a second, likewise
+
+
+def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
+    """Stand the body on the floor in every frame and, unless told to stay, move it by its steps."""
+    motion = replace(motion, root=np.zeros_like(motion.root))
+    standing = blur(-lowest(motion), 0.02 * motion.fps)
+    # A body cannot stop rising faster than gravity allows, which gives jumps back. Both directions must agree.
+    height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
+    motion = motion.moved(shift=height[:, None] * [0, 0, 1])
+    return motion if stay_in_place else motion.moved(shift=np.pad(_path(motion), ((0, 0), (0, 1))))
+
+
+def _thrown(ground: Array, fps: float) -> Array:
+    heights = ground.tolist()
+    for frame in range(2, len(heights)):
+        heights[frame] = max(heights[frame], 2 * heights[frame - 1] - heights[frame - 2] - _GRAVITY / fps**2)
+    return np.array(heights)
+
+
+def _path(motion: Motion) -> Array:
+    """(T, 2): the integral of the velocity that keeps the supporting points still."""
+    points, fps = soles(motion), motion.fps
+    votes = -velocity(points[..., :2], fps, 0.02)
+    low = np.exp(-points[..., 2].clip(0) / (_CLEARANCE * motion.skeleton.size))
+
+    def pooled(weights: Array, seconds: float) -> Array:
+        total = gaussian_filter1d(weights.sum(axis=1, keepdims=True), seconds * fps, axis=0)
+        return gaussian_filter1d(np.sum(votes * weights[..., None], axis=1), seconds * fps, axis=0) / (total + 1e-12)
+
+    # A swinging foot can skim the floor, but it disagrees with the pace of the frames around it.
+    pace = pooled(low, 0.25)
+    for seconds in (0.25, 0.25, 0.15, 0.15, 0.05):
+        slip = np.linalg.norm(votes - pace[:, None], axis=-1) / _SLIP
+        pace = pooled(low / (1 + slip**2) ** 2, seconds)
+    return np.cumsum(np.pad((pace[1:] + pace[:-1]) / (2 * fps), ((1, 0), (0, 0))), axis=0)

@@ -1,0 +1,63 @@
+"""Each joint's geodesic error against what a take observed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.skeleton import JOINTS
+from .pose import CARRIED_BY
+from .terms import Direction, Orientation, Position, Term
+
+_SHORTEST_LEVER = 0.05  # metres; points nearer than this to an axis say little about the turn around it
+
+
+def joint_errors(motion: Motion, observations: Sequence[Term]) -> Array:
+    """Radians (T, 24), NaN where nothing was seen. Of several terms on one bone, an orientation tells most."""
+    errors = np.full((len(motion), len(JOINTS)), np.nan)
+    for kind, measure in ((Orientation, _of_orientations), (Direction, _of_directions), (Position, _of_positions)):
+        for term in observations:
+            if isinstance(term, kind):
+                errors = np.where(np.isnan(errors), measure(motion, term), errors)  # type: ignore[operator]
+    return errors
+
+
+def _per_joint(angles: Array, joints: Array, sigma: Array | float) -> Array:
+    """The mean of `angles` (T, P) over the samples of each joint, weighted by their precision."""
+    weights = np.nan_to_num(np.isfinite(angles) / np.square(sigma))
+    member = np.eye(len(JOINTS))[joints]
+    total = weights @ member
+    return (np.nan_to_num(angles) * weights) @ member / np.where(total > 0, total, np.nan)
+
+
+def _of_orientations(motion: Motion, term: Orientation) -> Array:
+    mounted = rot.multiply(motion.world_rotations[:, term.joints], term.mounts)
+    return _per_joint(rot.angle_between(mounted, term.targets), term.joints, term.sigma)
+
+
+def _of_directions(motion: Motion, term: Direction) -> Array:
+    """The smallest turn that would align each link. A link across two branches belongs to the bone where they part."""
+    links = motion.points(term.joints, term.offsets) - motion.points(term.base_joints, term.base_offsets)
+    fork = np.max((CARRIED_BY[term.joints] & CARRIED_BY[term.base_joints]) * np.arange(len(JOINTS)), axis=1)
+    joints = np.where(fork == term.base_joints, term.joints, fork)
+    return _per_joint(rot.vector_angle(links, term.targets), joints, term.sigma)
+
+
+def _of_positions(motion: Motion, term: Position) -> Array:
+    """The turn of each bone about its joint that would best fit its own points."""
+    errors = np.full((len(motion), len(JOINTS)), np.nan)
+    seen = np.isfinite(term.targets[..., 0] * term.sigma)
+    for joint in np.unique(term.joints):
+        own = term.joints == joint
+        levers, used = term.offsets[own], seen[:, own]
+        local = rot.rotate(
+            rot.inverse(motion.world_rotations[:, joint, None]), term.targets[:, own] - motion.joints[:, joint, None]
+        )
+        torque = np.sum(np.nan_to_num(np.cross(levers, local)) * used[..., None], axis=1)
+        inertias = np.sum(levers**2, axis=1)[:, None, None] * np.eye(3) - levers[:, :, None] * levers[:, None]
+        inertia = np.tensordot(used, inertias, 1) + _SHORTEST_LEVER**2 * np.eye(3)
+        turn = np.linalg.norm(np.linalg.solve(inertia, torque[..., None])[..., 0], axis=-1)
+        errors[:, joint] = np.where(used.any(axis=1), np.minimum(turn, np.pi), np.nan)
+    return errors

@@ -1,0 +1,99 @@
+"""KinePose for labelled markers: calibrate the body on the take itself, then track."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...body.motion import Motion
+from ...body.skeleton import DEFAULT_SKELETON, SIDES
+from ...errors import SolveError
+from ...progress import Progress, silent, stage
+from ...takes.take import Take
+from ..estimate import Estimate
+from ..ik.calibration import calibrate
+from ..ik.optimiser import refine
+from ..ik.terms import Position
+from ..options import SolveOptions
+from . import posture
+from .coverage import coverage_warnings, nothing_to_solve
+from .landmarks import MARKERS, place, span
+from .start import first_pose, has_trunk
+from .tracks import Tracks
+
+# Markers near each joint, best first.
+_NEAR = {
+    "hip": ("ASI PSI", "FWT BWT", "ASI", "FWT", "PSI", "BWT"), "knee": ("KNE KNM", "KNE", "THI"),
+    "ankle": ("ANK MED", "ANK", "HEE", "TIB"), "shoulder": ("SHO",), "elbow": ("ELB", "UPA"),
+    "wrist": ("WRA WRB", "WRA", "WRB", "FIN"),
+}  # fmt: skip
+_RIGID_SPANS = ("ASI KNE", "FWT KNE", "KNE ANK", "ELB WRA", "ELB WRB", "SHO ELB", "HEE TOE")
+_SIGMA = 0.01  # metres that skin slides over bone
+_ROBUST = 4.0
+_STRAY = 0.06  # metres from its place on the body, beyond which a marker is probably mislabelled
+
+
+def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+    seen = Tracks.of(take, MARKERS)
+    tracks = seen.without_spikes(take.fps) if seen.points and options.temporal else seen
+    whole = tracks.filled() if tracks.points else tracks
+    centres = _joint_centres(whole)
+    if not has_trunk(centres):
+        raise SolveError(nothing_to_solve(take, "Plug-in-Gait or CMU markers on both sides of the waist or shoulders"))
+
+    skeleton = options.skeleton or DEFAULT_SKELETON.scaled(_size(tracks))
+    landmarks = [MARKERS[name] for name in tracks.points]
+    markers = Position(*place(landmarks, skeleton), tracks.stack(tracks.points), _SIGMA, _ROBUST)
+    bridged = whole.stack(whole.points)
+    start = first_pose(centres, replace(markers, targets=bridged), skeleton, options.limits, take.fps, options.temporal)
+    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start)
+    body = calibrate(
+        start,
+        markers,
+        None,
+        options.limits,
+        offset_sigma=np.array([[mark.spread] for mark in landmarks]),
+        shape_sigma=0.0 if options.skeleton else 1.0,
+        stiffness=stiffness,
+        prior=prior,
+    )
+    progress(0.2)
+
+    tracked = body.position
+    if not options.temporal:  # nothing else bridges a gap
+        tracked = replace(tracked, targets=bridged, sigma=np.where(np.isnan(tracked.targets[..., 0]), 0.2, _SIGMA))
+    start = replace(start, skeleton=body.skeleton)
+    motion = refine(start, [tracked], options.limits, stiffness, prior, progress=stage(progress, 0.2, 1))
+    rms, strays = _fit(motion, replace(body.position, targets=seen.stack(seen.points)), list(seen.points))
+    return Estimate(
+        motion,
+        (body.position,),
+        assumptions={"calibration": f"{len(landmarks)} markers fitted on this take, {rms * 1000:.1f} mm RMS"},
+        warnings=coverage_warnings(seen, markers.joints) + strays,
+    )
+
+
+def _joint_centres(tracks: Tracks) -> dict[str, Array]:
+    centres = {}
+    for side, letter in zip(SIDES, "LR", strict=True):
+        for joint, choices in _NEAR.items():
+            groups = ([letter + name for name in choice.split()] for choice in choices)
+            if names := next((group for group in groups if set(group) <= tracks.points.keys()), None):
+                centres[f"{side}_{joint}"] = tracks.stack(names).mean(axis=1)
+    return centres
+
+
+def _size(tracks: Tracks) -> float:
+    ratios = []
+    for pair in ([letter + name for name in ends.split()] for ends in _RIGID_SPANS for letter in "LR"):
+        if (distance := tracks.distance(*pair)) > 0:
+            ratios.append(distance / span([MARKERS[name] for name in pair], DEFAULT_SKELETON))
+    return float(np.median(ratios)) if ratios else 1.0
+
+
+def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[float, tuple[str, ...]]:
+    """The RMS distance between the markers and their places on the body, and a warning about those that stray."""
+    misses = np.linalg.norm(motion.points(markers.joints, markers.offsets) - markers.targets, axis=-1)
+    strays = [name for name, often in zip(names, np.mean(misses > _STRAY, axis=0), strict=True) if often > 0.1]
+    warning = f"These markers often leave their place on the body; check their labels: {', '.join(strays)}."
+    return float(np.sqrt(np.nanmean(misses**2))), (warning,) * bool(strays)

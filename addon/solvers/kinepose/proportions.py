@@ -1,0 +1,46 @@
+"""The performer's skeleton, from the distances between points."""
+
+import numpy as np
+
+from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES, Skeleton
+from .tracks import Tracks
+
+_LIMBS = [index for name, index in JOINT.items() if name.endswith(("knee", "ankle", "elbow", "wrist"))]
+_PLAUSIBLE = (0.7, 1.4)  # a bone's length against that of an average body of the same size
+_TRUNK = [JOINT[name] for name in ("spine1", "spine2", "spine3", "neck", "left_collar", "right_collar")]
+_GIRDLES = {"hip": ("hip",), "shoulder": ("collar", "shoulder")}
+
+
+def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
+    """A skeleton whose bones have the median lengths that the keypoints show in `frames`."""
+    rest = DEFAULT_SKELETON.rest
+    ratios = (
+        np.array([np.nan] + [tracks.distance(JOINTS[PARENTS[j]], JOINTS[j], frames) for j in range(1, len(JOINTS))])
+        / DEFAULT_SKELETON.lengths
+    )
+    trunk = tracks.distance("mid_hip", "mid_shoulder", frames)
+    widths = {part: tracks.distance(f"left_{part}", f"right_{part}", frames) for part in _GIRDLES}
+    clues = np.array([*ratios[_LIMBS], trunk / _trunk_length(DEFAULT_SKELETON)])
+    clues = clues[clues > 0]
+    size = float(np.median(clues)) if len(clues) else 1.0
+
+    def plausible(ratio: float) -> float:
+        return float(np.clip(ratio, _PLAUSIBLE[0] * size, _PLAUSIBLE[1] * size)) if ratio > 0 else size
+
+    twins = ratios[list(MIRROR)]
+    both = np.where(np.isnan(ratios), twins, np.where(np.isnan(twins), ratios, (ratios + twins) / 2))
+    skeleton = DEFAULT_SKELETON.scaled(np.array([plausible(ratio) for ratio in both]))
+    offsets = skeleton.offsets
+    for part, bones in _GIRDLES.items():
+        if widths[part] > 0 and np.isnan(both[JOINT[f"left_{part}"]]):
+            wider = plausible(widths[part] / (2 * rest[JOINT[f"left_{part}"], 0])) / size
+            offsets[[JOINT[f"{side}_{bone}"] for bone in bones for side in SIDES], 0] *= wider
+    if trunk > 0 and np.isnan(both[_TRUNK]).all():
+        usual = _trunk_length(DEFAULT_SKELETON)
+        spine = skeleton.rest[JOINT["left_collar"], 1] - skeleton.rest[0, 1]
+        offsets[_TRUNK, 1] *= 1 + (plausible(trunk / usual) - size) * usual / spine
+    return Skeleton.from_offsets(offsets)
+
+
+def _trunk_length(skeleton: Skeleton) -> float:
+    return float(np.linalg.norm((skeleton.rest[JOINT["left_shoulder"]] - skeleton.rest[JOINT["left_hip"]])[1:]))

@@ -1,0 +1,15 @@
+"""KinePose's entry point."""
+
+from ...progress import Progress
+from ...takes.take import Take, TakeKind
+from ..estimate import Estimate
+from ..options import SolveOptions
+from .keypoints import solve_keypoints
+from .markers import solve_markers
+from .poses import follow_poses
+
+
+def solve(take: Take, options: SolveOptions, progress: Progress) -> Estimate:
+    if take.kind is TakeKind.KEYPOINTS:
+        return solve_keypoints(take, options, progress)
+    return (solve_markers if take.kind is TakeKind.MARKERS else follow_poses)(take, options, progress)

@@ -1,0 +1,129 @@
+"""A first pose in closed form, close enough that a few steps of the optimiser finish it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body import series
+from ...body.angles import AXES, from_angles, to_angles
+from ...body.limits import JointLimits
+from ...body.motion import Motion
+from ...body.skeleton import JOINT, PARENTS, SIDES, Skeleton
+from ..ik.terms import Position
+from .posture import RELAXED, collar_angles
+
+_UP = np.array([0.0, 0.0, 1.0])
+_CLEAR_BEND = 0.3  # sine of the bend from which a limb's plane shows its twist
+_LIMBS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
+
+
+def has_trunk(centres: Mapping[str, Array]) -> bool:
+    """Whether there are both hips or both shoulders, without which the body faces nowhere."""
+    return any(f"left_{part}" in centres and f"right_{part}" in centres for part in ("hip", "shoulder"))
+
+
+def first_pose(
+    centres: Mapping[str, Array], points: Position, skeleton: Skeleton, limits: JointLimits, fps: float, temporal: bool
+) -> Motion:
+    """Pose the trunk and limbs from joint `centres` (T, 3) with no gaps, then head, hands and feet from `points`."""
+    pelvis, chest = _trunk(centres, skeleton)
+    rotations = np.concatenate([pelvis[:, None], np.tile(from_angles(RELAXED), (len(pelvis), 1, 1))], axis=1)
+    bend = rot.multiply(rot.inverse(pelvis), chest)
+    rotations[:, [JOINT["spine1"], JOINT["spine2"], JOINT["spine3"]]] = rot.slerp(rot.IDENTITY, bend, 1 / 3)[:, None]
+    for side in SIDES:
+        for parts, trunk in zip(_LIMBS, (pelvis, chest), strict=True):
+            names = [f"{side}_{part}" for part in parts]
+            if names[0] in centres and names[1] in centres:
+                chain = np.stack([centres[name] for name in names if name in centres], axis=1)
+                bones = rot.unit(rot.rotate(rot.inverse(trunk)[:, None], np.diff(chain, axis=1)))
+                _Limb(*(JOINT[name] for name in names), skeleton, limits).pose(rotations, bones, temporal)
+    motion = Motion(skeleton, rotations, np.zeros((len(pelvis), 3)), fps)
+    return placed(limits.clamp(_with_ends(motion, points)), points, 1.0)
+
+
+def placed(motion: Motion, points: Position, weights: Array | float) -> Motion:
+    """The motion shifted, frame by frame, onto the weighted mean of the points that are seen."""
+    misses = points.targets - motion.points(points.joints, points.offsets)
+    weights = (np.isfinite(misses[..., 0]) * weights)[..., None]
+    total = weights.sum(axis=1)
+    root = motion.root + np.sum(np.nan_to_num(misses) * weights, axis=1) / np.where(total > 0, total, np.nan)
+    return replace(motion, root=series.fill_gaps(root))
+
+
+def _frame(left: Array, up: Array) -> Array:
+    left, up = np.broadcast_arrays(rot.unit(left), up)
+    forward = rot.unit(np.cross(left, up))
+    return rot.from_matrix(np.stack([left, np.cross(forward, left), forward], axis=-1))
+
+
+def _trunk(centres: Mapping[str, Array], skeleton: Skeleton) -> tuple[Array, Array]:
+    """World rotations of the pelvis and the chest. Half a body stands upright."""
+    pairs = [[f"{side}_{part}" for side in SIDES] for part in ("hip", "shoulder")]
+    seen = [[centres[name] for name in pair] for pair in pairs if set(pair) <= centres.keys()]
+    if len(seen) == 1:
+        return (_frame(seen[0][0] - seen[0][1], _UP),) * 2
+    hips, shoulders = (skeleton.rest[[JOINT[name] for name in pair]].sum(axis=0) for pair in pairs)
+    lean = rot.inverse(_frame(np.array([1.0, 0.0, 0.0]), shoulders - hips))
+    up = np.sum(seen[1], axis=0) - np.sum(seen[0], axis=0)
+    pelvis, chest = (rot.multiply(_frame(left - right, up), lean) for left, right in seen)
+    return pelvis, chest
+
+
+@dataclass(frozen=True)
+class _Limb:
+    """A ball joint, a hinge and the joint at the limb's end."""
+
+    ball: int
+    hinge: int
+    end: int
+    skeleton: Skeleton
+    limits: JointLimits
+
+    def pose(self, rotations: Array, bones: Array, temporal: bool) -> None:
+        """Write the rotations that give `bones` (T, 1 or 2, 3), the limb's directions in the trunk's frame."""
+        upper, lower = rot.unit(self.skeleton.offsets[[self.hinge, self.end]])
+        if collar := PARENTS[self.ball]:
+            swing = rot.to_rotvec(rot.between(upper, bones[:, 0])) @ AXES[self.ball - 1, :2].T
+            rotations[:, collar] = rot.from_rotvec(collar_angles(swing) @ AXES[collar - 1, :2])
+            bones = rot.rotate(rot.inverse(rotations[:, collar, None]), bones)
+        rotations[:, self.ball] = aim = rot.between(upper, bones[:, 0])
+        if bones.shape[1] == 2:
+            twist = self._twist(rot.rotate(rot.inverse(aim), bones[:, 1]), upper, temporal)
+            rotations[:, self.ball] = rot.multiply(aim, rot.from_rotvec(twist[:, None] * upper))
+            rotations[:, self.hinge] = rot.between(lower, rot.rotate(rot.inverse(rotations[:, self.ball]), bones[:, 1]))
+
+    def _twist(self, lower: Array, upper: Array, temporal: bool) -> Array:
+        """The turn about `upper` that puts `lower` in the hinge's plane; from other frames where the limb is straight."""
+        bends_to = rot.unit(np.cross(AXES[self.hinge - 1, 0], upper))
+        along, across = lower @ bends_to, lower @ np.cross(upper, bends_to)
+        twist = np.arctan2(across, along)
+        anatomical, row = twist * np.sign(upper @ AXES[self.ball - 1, 2]), (self.ball - 1, 2)
+        beyond = np.abs(np.clip(anatomical, self.limits.lower[row], self.limits.upper[row]) - anatomical)
+        # A slight bend towards an impossible side is noise or an overstretched joint, not a twist.
+        clear = (np.hypot(along, across) > _CLEAR_BEND + beyond / 2) | (lower @ upper < 0)
+        twist = np.where(clear, twist, np.nan)
+        return np.nan_to_num(series.fill_gaps(twist) if temporal else twist)
+
+
+def _with_ends(motion: Motion, points: Position) -> Motion:
+    rotations = motion.rotations.copy()
+    for name in ("head", *(f"{side}_{part}" for side in SIDES for part in ("ankle", "wrist"))):
+        joint = JOINT[name]
+        own = points.joints == joint
+        if own.sum() < 2:
+            continue
+        seen = points.targets[:, own] - points.targets[:, own].mean(axis=1, keepdims=True)
+        seen = rot.rotate(rot.inverse(motion.world_rotations[:, PARENTS[joint], None]), seen)
+        stay = np.broadcast_to(0.01 * np.eye(3), (len(motion), 3, 3))  # settles the axis that two points leave open
+        model = np.concatenate([points.offsets[own] - points.offsets[own].mean(axis=0), stay[0]])
+        rotations[:, joint] = rot.best_fit(model, np.concatenate([seen, stay], axis=1))
+    angles = to_angles(rotations[:, 1:])
+    for side in SIDES:  # a hand's twist is the forearm's
+        elbow, wrist = JOINT[f"{side}_elbow"], JOINT[f"{side}_wrist"]
+        twist = rot.from_rotvec(angles[:, wrist - 1, 2:] * AXES[wrist - 1, 2])
+        rotations[:, elbow] = rot.multiply(rotations[:, elbow], twist)
+        rotations[:, wrist] = rot.multiply(rot.inverse(twist), rotations[:, wrist])
+    return replace(motion, rotations=rotations)
