@@ -38,6 +38,9 @@ class LoadOptions:
     layout: str | None = setting(
         str, None, "Keypoint Layout", "Order of keypoints that have no names", choices={k: k.upper() for k in LAYOUTS}
     )
+    aspect: float | None = setting(
+        float, None, "Video Aspect", "Width over height of the video, for MediaPipe's image landmarks", bounds=(0.2, 5)
+    )
     tracks: str | None = setting(
         str,
         None,

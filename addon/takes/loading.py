@@ -1,0 +1,131 @@
+"""From a file to a `Take`: a reader finds the raw recording, and one shared step works out the rest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import TakeError
+from .access import blaming
+from .bounds import check_frames
+from .clock import frame_range, on_even_clock
+from .gaps import blank_frozen, blank_placeholders, report_gaps
+from .identify import Identity, identify
+from .name_map import check_name_map
+from .options import LoadOptions
+from .people import choose_person, split_people
+from .readers import aframe, amass, arrays, bsor, c3d, easymocap, estimators, flat, mmpose, motive, nexus, records, trc
+from .readers.easymocap import is_take_folder
+from .readers.foreign import why_unreadable
+from .recording import Recording
+from .source import Source
+from .space import find_space, world_motion, world_tracks
+from .take import Take, TakeKind
+
+__all__ = ["is_take_folder", "load_take"]
+
+READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
+    c3d.read,
+    bsor.read,
+    trc.read,
+    motive.read,
+    nexus.read,
+    flat.read,
+    estimators.read_gvhmr,
+    estimators.read_hybrik,
+    estimators.read_wham,
+    estimators.read_vibe,
+    estimators.read_4d_humans,
+    estimators.read_romp,
+    estimators.read_trace,
+    amass.read_smpl_codec,
+    amass.read,
+    easymocap.read,
+    mmpose.read,
+    aframe.read,
+    arrays.read,
+    records.read,
+)
+"""Each gives one recording a person, or None if the content is not its format. The strictest come first."""
+
+_DEFAULT_RATES = {TakeKind.MARKERS: 100.0, TakeKind.RIGID_BODIES: 100.0, TakeKind.HEADSET: 60.0}
+_VIDEO_RATE = 30.0
+
+
+def load_take(path: Path | str, options: LoadOptions = LoadOptions()) -> Take:  # noqa: B008
+    """Read one performer from a file, or from a folder with a file a frame. Raises `TakeError`."""
+    path = Path(path)
+    with blaming(path):
+        check_name_map(options.names, path.name)
+        identity, people = _chosen(_read(path), options)
+        identity, fps = _timed(identity, options)
+        return _take(path.name, identity, fps, people, options)
+
+
+def _read(path: Path) -> list[Recording]:
+    if path.is_dir():
+        return easymocap.read_folder(path)
+    source = Source(path)
+    for reader in READERS:
+        if (recordings := reader(source)) is not None:
+            return recordings
+    raise TakeError(why_unreadable(source))
+
+
+def _chosen(recordings: list[Recording], options: LoadOptions) -> tuple[Identity, tuple[str, ...]]:
+    everyone = [person for recording in recordings if recording.positions.size for person in split_people(recording)]
+    if not everyone:
+        raise TakeError("holds no frames with anyone in them. Check the recording, and export it again.")
+    recording = choose_person(everyone, options.person)
+    check_frames(len(recording.positions), recording.positions[0].size)
+    people = tuple(person.person for person in everyone if person.person)
+    return identify(blank_placeholders(recording), options), people
+
+
+def _timed(identity: Identity, options: LoadOptions) -> tuple[Identity, float]:
+    recording = blank_frozen(identity.recording, identity.names, identity.kind is TakeKind.HEADSET)
+    recording, fps = on_even_clock(recording, options, _DEFAULT_RATES.get(identity.kind, _VIDEO_RATE))
+    _check_seen(recording, "")
+    return replace(identity, recording=recording), fps
+
+
+def _check_seen(recording: Recording, where: str) -> None:
+    if np.isnan(recording.positions[..., 0]).all():
+        raise TakeError(f"holds no positions{where}: every value is empty or zero. Check the recording.")
+
+
+def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], options: LoadOptions) -> Take:
+    space = find_space(identity, fps, options)  # from all frames: a short range may show too little
+    recording = identity.recording.assuming("units", f"{space.scale.label} ({space.scale.evidence})")
+    recording = frame_range(space.axes.noted(recording.warning(*filter(None, [space.scale.warning]))), options)
+    _check_seen(recording, " in the chosen frames")
+    if recording.poses is None:
+        motion, (positions, orientations) = None, world_tracks(recording, space)
+    else:
+        motion = world_motion(recording, recording.poses, space, fps)
+        positions, orientations = motion.joints, None
+    recording = report_gaps(replace(recording, positions=positions), identity.names)
+    return Take(
+        name=name,
+        format=recording.format,
+        kind=identity.kind,
+        fps=fps,
+        labels=identity.labels,
+        positions=positions,
+        orientations=orientations,
+        confidence=recording.confidence,
+        motion=motion,
+        betas=recording.betas,
+        layout=recording.layout,
+        from_video=recording.from_video,
+        camera_space=space.camera_space,
+        hip_centred=space.hip_centred,
+        units=space.scale.label,
+        axes=f"{space.axes.up_label}, {space.axes.handedness.value}-handed",
+        source_labels=recording.labels,
+        people=people,
+        person=recording.person,
+        assumptions=recording.assumptions,
+        warnings=recording.warnings,
+    )

@@ -1,0 +1,103 @@
+"""Labels to the names of `vocabulary`, whatever their case, prefix and separators."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+|[^\W\d_]+")
+_SIDES = {"l": "left", "left": "left", "r": "right", "right": "right", "lt": "left", "rt": "right"}
+_FILLERS = {"tracker", "marker", "joint", "rb", "rigid", "body", "segment", "cluster", "transform", "jnt"}
+_FUSED = re.compile(r"(left|right|l|r)(.+)|(.+?)(left|right)")
+# Before a known word these name another part, not a person.
+_NO_PREFIX = {
+    *_SIDES,
+    "upper",
+    "lower",
+    "fore",
+    "front",
+    "back",
+    "top",
+    "mid",
+    "inner",
+    "outer",
+    "mass",
+    "face",
+    "hand",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    track: int
+    prefix: str  # what stood before the name, such as the subject
+
+
+def words(label: str) -> list[str]:
+    return [word.lower() for word in WORD.findall(unicodedata.normalize("NFKC", label[:200]))]
+
+
+@lru_cache(maxsize=4096)
+def readings(label: str) -> tuple[tuple[str, str, str], ...]:
+    """Every way to read a label as prefix, side and part, the shortest prefix first."""
+    subject, _, rest = label.rpartition(":")
+    found = [(match.start(), match[0].lower()) for match in WORD.finditer(rest[:200])]
+    result = []
+    for skip, (start, _) in enumerate(found[:8]):
+        if skip and found[skip - 1][1] in _NO_PREFIX:
+            break
+        prefix = ":".join(filter(None, (subject.strip(), rest[:start].strip(" _-./|"))))
+        parts = [word for _, word in found[skip:] if word not in _FILLERS]
+        result += [(prefix, side, part) for side, part in _sided(parts) if part != "-" or not skip]
+    return tuple(result)
+
+
+def _sided(parts: list[str]) -> Iterator[tuple[str, str]]:
+    joined = "".join(parts)
+    yield "", joined
+    for index, word in enumerate(parts):
+        if word in _SIDES:
+            yield _SIDES[word], "".join(parts[:index] + parts[index + 1 :]) or "-"
+    if fused := _FUSED.fullmatch(joined):
+        yield _SIDES[fused[1] or fused[4]], fused[2] or fused[3]
+    if joined[-1:] in ("l", "r") and len(joined) > 3:
+        yield _SIDES[joined[-1]], joined[:-1]
+
+
+def _entries(aliases: Mapping[str, str]) -> Iterator[tuple[str, str, list[str]]]:
+    """Name, side and aliases."""
+    for name, spellings in aliases.items():
+        if not name.startswith("*"):
+            yield name, "", spellings.split()
+            continue
+        for side in ("left", "right"):
+            yield side[0].upper() + name[1:] if name.isupper() else f"{side}_{name[1:]}", side, spellings.split()
+
+
+def candidates(labels: Sequence[str], aliases: Mapping[str, str]) -> dict[str, list[Match]]:
+    """For each name, the tracks that could bear it, by the rank of their alias. A label's fullest reading counts."""
+    entries = list(_entries(aliases))
+    known = {(side, alias) for _, side, spellings in entries for alias in spellings}
+    by_reading: dict[tuple[str, str], list[Match]] = {}
+    for track, label in enumerate(labels):
+        reading = next((reading for reading in readings(label) if reading[1:] in known), None)
+        if reading:
+            by_reading.setdefault(reading[1:], []).append(Match(track, reading[0]))
+    return {
+        name: [match for alias in spellings for match in by_reading.get((side, alias), [])]
+        for name, side, spellings in entries
+    }
+
+
+def recognise(labels: Sequence[str], aliases: Mapping[str, str]) -> dict[str, int]:
+    """Name -> track, each track at most once. Tracks with the commonest prefix go first."""
+    options = candidates(labels, aliases)
+    usual = Counter(match.prefix for matches in options.values() for match in matches)
+    named: dict[str, int] = {}
+    for name, matches in options.items():
+        free = [match for match in matches if match.track not in named.values()]
+        if free:
+            named[name] = max(free, key=lambda match: usual[match.prefix]).track
+    return named

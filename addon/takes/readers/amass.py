@@ -1,0 +1,73 @@
+"""Finished SMPL motion: AMASS-style archives, Kinesolve's own results, and .smpl files."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...body.skeleton import JOINTS, Skeleton
+from ...errors import TakeError
+from ..recording import Convention, Recording
+from ..source import Source
+from .documents import is_numeric, stated_facts
+from .smpl import as_rotations, pose_recording, rest_pelvis
+
+_NEWEST_RESULT = 1
+_WHOLE = ("poses", "pose", "smpl_poses", "fullpose", "smpl_pose", "thetas")
+_ROOT, _BODY = ("global_orient", "root_orient"), ("body_pose", "pose_body")
+_TRAVEL = ("trans", "transl", "smpl_trans", "translation", "root_trans")
+_SMPLX, _SKEL = (2, 3), 5  # of smplVersion; SUPR shares SMPL-X's template
+
+
+def read(source: Source) -> list[Recording] | None:
+    document = source.document
+    if not isinstance(document, dict):
+        return None
+    whole, root, body, travel = (_first(document, keys) for keys in (_WHOLE, _ROOT, _BODY, _TRAVEL))
+    if root is not None and body is not None:
+        poses = as_rotations(np.atleast_2d(root), body)
+    elif whole is not None and (travel is not None or "betas" in document or np.shape(whole)[-1] in (66, 72, 156, 165)):
+        poses = as_rotations(np.atleast_2d(whole))
+    else:
+        return None
+    if travel is not None and "smpl_scaling" in document:  # AIST++
+        travel = np.asarray(travel) / np.ravel(document["smpl_scaling"])[0]
+    is_smplx = "pose_jaw" in document or "jaw_pose" in document or np.shape(whole)[-1:] == (165,)
+    up = Convention("z" if "poses" in document or "root_orient" in document else "y")
+    recording = pose_recording("SMPL motion", poses, travel, up, document.get("betas"), pelvis=rest_pelvis(is_smplx))
+    recording = stated_facts(recording, document)
+    return [_own_result(recording, document) if source.has("format_version", "rest_joints") else recording]
+
+
+def _first(document: dict[Any, Any], keys: tuple[str, ...]) -> Any:
+    return next((document[key] for key in keys if key in document and is_numeric(document[key])), None)
+
+
+def _own_result(recording: Recording, document: dict[str, Any]) -> Recording:
+    if int(document["format_version"]) > _NEWEST_RESULT:
+        raise TakeError(
+            f"format version {int(document['format_version'])} is not known to this release. Update Kinesolve."
+        )
+    rest = np.asarray(document["rest_joints"], dtype=float).reshape(len(JOINTS), 3)
+    if not (np.abs(rest) < 100).all():
+        raise ValueError("rest_joints is not a skeleton")
+    sure = Convention("z", sure_of_up=True)
+    return replace(recording, format="Kinesolve result", skeleton=Skeleton(rest), pelvis=rest[0], convention=sure)
+
+
+def read_smpl_codec(source: Source) -> list[Recording] | None:
+    if not source.has("smplVersion"):
+        return None
+    document, version = source.document, int(source.document["smplVersion"])
+    if version == _SKEL or "bodyPose" not in document:
+        raise TakeError("is a .smpl file with no SMPL body pose. Export it as SMPL, SMPL-H or SMPL-X, with its motion.")
+    body = np.asarray(document["bodyPose"])
+    recording = pose_recording(
+        ".smpl",
+        as_rotations(body if body.ndim == 3 else body[None]),
+        document.get("bodyTranslation"),
+        Convention("y"),
+        document.get("shapeParameters"),
+        pelvis=rest_pelvis(version in _SMPLX),
+    )
+    return [stated_facts(recording, document)]

@@ -1,0 +1,148 @@
+"""Tables with named columns: headset logs, MediaPipe, FreeMoCap, Caliscope and marker tables, wide or long."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import TakeError
+from ..bounds import check_columns, check_frames
+from ..layouts import COUNTS
+from ..naming import words
+from ..recording import Recording
+from ..source import Source
+from ..table import read_table, read_words
+from ..text import Row, Text, is_number, number
+from .arrays import keypoint_recordings
+from .columns import Columns, from_columns, useful
+from .headings import channel, is_frame, is_rate, is_time
+from .stamps import looks_like_stamp, stamp_seconds
+
+_TRACK_KEYS = (
+    "keypoint", "landmarkname", "jointname", "markername", "devicename", "role", "name", "landmark", "joint", "marker",
+    "bone", "label", "device", "tracker", "node", "object", "serial", "pointid", "landmarkid", "landmarkindex",
+    "keypointid", "jointid", "deviceid", "id", "index",
+)  # fmt: skip
+_PERSON_KEYS = ("person", "personid", "trackid", "bodyid", "poseid", "subject", "player", "playerid")
+_MOST_PEOPLE = 100
+
+
+def read(source: Source) -> list[Recording] | None:
+    rows, text = source.head, source.text
+    for at, header in enumerate(rows):
+        headings = _headings(rows[:at], header) if not header.is_data else []
+        if used := useful(headings):
+            recordings = _read_named(text, header, headings, used)
+            return [replace(recording, fps=recording.fps or _rate(rows[:at])) for recording in recordings]
+    return _read_bare(text, rows)
+
+
+def _headings(above: list[Row], header: Row) -> list[str]:
+    """Bare axes get the names from the row above them."""
+    cells = [header.cells[0].lstrip("#/ "), *header.cells[1:]]
+    if not above or sum(cell.lower() == "x" for cell in cells) < 2:
+        return cells
+    name, names = "", []
+    for cell in [*above[-1].cells, *[""] * len(cells)][: len(cells)]:
+        names.append(name := cell or name)
+    return [
+        cell if is_frame(cell) or is_time(cell) else f"{name} {cell}" for name, cell in zip(names, cells, strict=True)
+    ]
+
+
+def _rate(preamble: list[Row]) -> float | None:
+    for row in preamble:
+        stated = re.fullmatch(r"[#/ ]*([A-Za-z_ ()]+?)[\s:=]+(\d[\d.,]*)\s*(Hz|fps)?", " ".join(row.filled[:3])[:80])
+        if stated and is_rate(stated[1]) and is_number(stated[2]):
+            return number(stated[2])
+    return None
+
+
+def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -> list[Recording]:
+    sample = next((row.cells for row in text.rows(header.stop, 5) if row.is_data), [])
+    wordy = [c for c in used if c < len(sample) and _is_clock(headings[c]) and _is_word(sample[c])]
+    numeric = [column for column in used if column not in wordy]
+    _check_unique([headings[column] for column in numeric])
+    table = read_table(text, header, numeric)
+    count = len(table.values)
+    columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
+    for column in wordy:
+        if looks_like_stamp(sample[column]):
+            columns[f"{headings[column]} s"] = stamp_seconds(read_words(text, header, [column], count)[:, 0])
+    keys = ["".join(words(heading)) for heading in headings]
+    is_long = any((found := channel(heading)) and not found.track for heading in columns)
+    track_key = next((keys.index(key) for key in _TRACK_KEYS if key in keys and is_long), None)
+    person_key = next((keys.index(key) for key in _PERSON_KEYS if key in keys), None)
+    people = np.full(count, "") if person_key is None else read_words(text, header, [person_key], count)[:, 0]
+    names = None if track_key is None else read_words(text, header, [track_key], count)[:, 0]
+    everyone = [""] if person_key is None else list(dict.fromkeys(people))[:_MOST_PEOPLE]
+    recordings = []
+    for person in everyone:
+        rows = np.s_[:] if len(everyone) == 1 else people == person
+        own = {heading: values[rows] for heading, values in columns.items()}
+        found = from_columns("CSV table", own if names is None else _widened(own, names[rows]))
+        recordings += [replace(one, person=one.person or str(person)).warning(*table.warnings) for one in found]
+    return recordings
+
+
+def _is_clock(heading: str) -> bool:
+    return is_time(heading) or is_frame(heading) or is_rate(heading)
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and not is_number(cell)
+
+
+def _check_unique(headings: list[str]) -> None:
+    places = [heading for heading in headings if not _is_clock(heading)]
+    if len(set(places)) < len(places):
+        twice = next(heading for index, heading in enumerate(places) if heading in places[:index])
+        raise TakeError(f"has two columns called {twice!r}. Rename or delete one.")
+
+
+def _widened(columns: Columns, names: Array) -> Columns:
+    """One row a frame, from one row for each track in each frame."""
+    index = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    check_columns(len(index))
+    track = np.array([index[name] for name in names])
+    frame = _frame_of_rows(columns, track)
+    frames = int(frame.max()) + 1
+    check_frames(frames, len(index) * len(columns))
+    wide = {}
+    for heading, values in columns.items():
+        if _is_clock(heading):
+            wide[heading] = values[np.unique(frame, return_index=True)[1]]
+            continue
+        spread = np.full((len(index), frames), np.nan)
+        spread[track, frame] = values
+        wide.update({f"{name} {heading}": row for name, row in zip(index, spread, strict=True)})
+    return wide
+
+
+def _frame_of_rows(columns: Columns, track: Array) -> Array:
+    """By the frame or time that rows share; if each has its own time, a frame ends when a track comes round again."""
+    for heading in sorted(filter(lambda h: is_frame(h) or is_time(h), columns), key=is_time):
+        stamps, frame = np.unique(columns[heading], return_inverse=True)
+        if 1 < len(stamps) < 0.6 * len(track):
+            return frame
+    frame, current, present = np.empty(len(track), dtype=int), 0, set[int]()
+    for row, one in enumerate(track.tolist()):
+        if one in present:
+            current, present = current + 1, set()
+        present.add(one)
+        frame[row] = current
+    return frame
+
+
+def _read_bare(text: Text, rows: list[Row]) -> list[Recording] | None:
+    """Numbers with no headings, as numpy.savetxt writes a reshaped array of keypoints."""
+    if len(rows) < 2 or not all(row.is_data for row in rows):
+        return None
+    width = len(rows[0].cells)
+    each = next((n for n in (4, 3) if width % n == 0 and width // n in COUNTS and (n == 3 or width == 132)), None)
+    if each is None:
+        return None
+    is_numbering = rows[0].cells[:3] == ["0", "1", "2"]  # pandas' default header
+    table = read_table(text, rows[0] if is_numbering else Row(["x"] * width, 0, 0), range(width))
+    return keypoint_recordings("CSV table", table.values.reshape(len(table.values), -1, each))

@@ -1,0 +1,137 @@
+"""JSON with one record a frame, in any nesting: named landmarks and home-made headset logs."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..bounds import check_columns, check_frames, check_nesting
+from ..naming import words
+from ..recording import Recording
+from ..source import Source
+from .columns import Columns, from_columns
+from .documents import is_sequence, stated_facts
+from .headings import channel
+from .stamps import looks_like_stamp, stamp_seconds
+
+_NAME_KEYS = ("role", "name", "landmark", "joint", "label", "part", "handedness", "device", "type", "serial", "id")
+_CLOCK_KEYS = ("time", "timestamp", "t", "frame", "timestamp_ms", "time_ms")
+
+
+def read(source: Source) -> list[Recording] | None:
+    frames = _frames(source.document)
+    if not frames:
+        return None
+    columns = columns_of(frames)
+    recordings = from_columns("JSON log" if source.is_json else "Pickled log", columns)
+    guessed = [heading for heading in columns if heading.endswith(" qw")]
+    if guessed and _is_scalar_first(columns, guessed):
+        order = dict(zip(("qx", "qy", "qz", "qw"), ("qw", "qx", "qy", "qz"), strict=True))
+        stems = {heading[:-2] for heading in guessed}
+        renamed = {h[:-2] + order.get(h[-2:], h[-2:]) if h[:-2] in stems else h: v for h, v in columns.items()}
+        recordings = from_columns(recordings[0].format, renamed)
+        recordings = [one.assuming("rotations", "quaternions as WXYZ (the head is upright so)") for one in recordings]
+    elif guessed:
+        recordings = [one.assuming("rotations", "quaternions as XYZW (the usual order)") for one in recordings]
+    recordings = [stated_facts(recording, source.document) for recording in recordings]
+    return [replace(one, format="JSON keypoints") if one.from_video else one for one in recordings] or None
+
+
+def _is_scalar_first(columns: Columns, scalars: list[str]) -> bool:
+    """A head mostly turns about the vertical, Y: its quaternion lies in the second and last place, or first and third."""
+    head = next((heading[:-1] for heading in scalars if {"head", "hmd", "headset"} & set(words(heading))), None)
+    if head is None:
+        return False
+    x, y, z, w = (np.nansum(columns[head + axis] ** 2) for axis in "xyzw")
+    return bool(x + z > 2 * (y + w))
+
+
+def _frames(document: Any, depth: int = 0) -> list[Any]:
+    """The records, be they a list, a mapping by frame number, or one list for each track."""
+    if isinstance(document, list):
+        return _merged(document)
+    if not isinstance(document, dict) or depth > 3:
+        return []
+    numbers = [re.fullmatch(r"\D*(\d{1,9})(\.[a-z]+)?", str(key)) for key in document]
+    if len(numbers) > 1 and all(numbers):
+        pairs = sorted(zip((int(n[1]) for n in numbers if n), document.values(), strict=True), key=lambda pair: pair[0])
+        return [{"frame": number, "": record} for number, record in pairs]
+    lists = {key: value for key, value in document.items() if is_sequence(value)}
+    longest = max(map(len, lists.values()), default=0)
+    parallel = {key: value for key, value in lists.items() if len(value) == longest}
+    if len(parallel) > 1:
+        return [dict(zip(parallel, values, strict=True)) for values in zip(*parallel.values(), strict=True)]
+    inner = [value for value in document.values() if isinstance(value, list | dict)]
+    return max((_frames(value, depth + 1) for value in inner), key=len, default=[])
+
+
+def _merged(records: list[Any]) -> list[Any]:
+    """A log with a record for each device in turn, as one record a frame."""
+    last = records[-1] if records else None
+    if not isinstance(last, dict) or not (key := _name_key(last)) or not any(clock in last for clock in _CLOCK_KEYS):
+        return records
+    names = {str(record.get(key)) for record in records[-200:] if isinstance(record, dict)}
+    if not 1 < len(names) <= len(records[-200:]) / 2:
+        return records
+    frames: list[dict[str, Any]] = []
+    for record in records:
+        if isinstance(record, dict) and key in record:
+            if not frames or str(record[key]) in frames[-1]:
+                frames.append({clock: record[clock] for clock in _CLOCK_KEYS if clock in record})
+            frames[-1][str(record[key])] = record
+    return frames
+
+
+def _name_key(record: dict[Any, Any]) -> str | None:
+    return next((key for key in _NAME_KEYS if isinstance(record.get(key), str) and record[key]), None)
+
+
+def columns_of(frames: list[Any]) -> Columns:
+    """Every number of the records, under a heading that is made of the keys on the way to it."""
+    columns: dict[str, Any] = {}
+
+    def put(heading: str, value: float) -> None:
+        if heading not in columns:
+            check_columns(len(columns))
+            check_frames(len(frames), len(columns))
+            columns[heading] = np.full(len(frames), np.nan)
+        columns[heading][frame] = value
+
+    def walk(heading: str, value: Any, depth: int) -> None:
+        if isinstance(value, int | float):
+            put(heading, value)
+        elif isinstance(value, str):
+            if "time" in heading.lower() and looks_like_stamp(value):
+                put(f"{heading} s", stamp_seconds([value])[0])
+        else:
+            check_nesting(depth)
+            for key, item in _children(heading, value):
+                walk(f"{heading} {key}"[:200], item, depth + 1)
+
+    for frame, record in enumerate(frames):  # noqa: B007
+        walk("", record, 1)
+    return {heading.strip(): values for heading, values in columns.items()}
+
+
+def _children(heading: str, value: Any) -> Any:
+    """Keys and items. A short list of numbers is a vector, and an item that states its name goes by it."""
+    if isinstance(value, dict):
+        return value.items()
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(items, list | tuple):
+        return [("", items)] if items is not None else []
+    if len(items) in (3, 4, 5, 7) and all(item is None or isinstance(item, int | float) for item in items):
+        return zip(_vector_keys(heading, len(items)), items, strict=False)
+    keys = [_name_key(item) if isinstance(item, dict) else None for item in items]
+    names = [item[key] if key else index for index, (item, key) in enumerate(zip(items, keys, strict=True))]
+    return zip(names if len(set(names)) == len(names) else range(len(items)), items, strict=True)
+
+
+@lru_cache(maxsize=4096)
+def _vector_keys(heading: str, length: int) -> tuple[str, ...]:
+    found = channel(f"{heading} x")
+    if found and found.part != "px":
+        return ("qx", "qy", "qz", "qw") if length == 4 else ("x", "y", "z")
+    return ("x", "y", "z", "qx", "qy", "qz", "qw") if length == 7 else ("x", "y", "z", "confidence")

@@ -1,0 +1,79 @@
+"""What a reader finds in a file, before anything is worked out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..body.skeleton import DEFAULT_SKELETON, Skeleton
+
+
+@dataclass(frozen=True)
+class Convention:
+    """What a format says or suggests about its space. Axes are keys of `options.UP_AXES`."""
+
+    up: str = "z"  # the usual one; the body can overrule it
+    sure_of_up: bool = False
+    handedness: str | None = None  # where the format fixes it
+    usual_handedness: str = "right"  # for when the body does not show it
+    camera: bool = False  # the axes are a camera's, even if they are not Y down
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Tracks in the file's own names, units, axes and clock. A recording without labels holds keypoints in some layout."""
+
+    format: str
+    positions: Array  # (T, N, 3); for SMPL poses (T, 1, 3), the pelvis's travel
+    labels: tuple[str, ...] = ()
+    orientations: Array | None = None  # (T, N, 4); NaN for tracks that are only points
+    confidence: Array | None = None  # (T, N)
+    poses: Array | None = None  # (T, 24, 4), SMPL's rotations
+    skeleton: Skeleton = DEFAULT_SKELETON
+    pelvis: Array | None = None  # (3,) in metres, to add to the travel
+    betas: Array | None = None
+    fps: float | None = None
+    times: Array | None = None  # (T,) seconds
+    frames: Array | None = None  # (T,) frame numbers
+    unit: str | None = None  # a key of `options.UNITS`
+    convention: Convention = Convention()
+    layout: str = ""
+    from_video: bool = False
+    person: str = ""
+    assumptions: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def tracks(self, which: Sequence[int]) -> "Recording":
+        """Only these tracks, in this order."""
+        index = list(which)
+        if index == list(range(self.positions.shape[1])):
+            return self
+        labels = tuple(self.labels[track] for track in index) if self.labels else ()
+        return replace(self, labels=labels, **self._each(("positions", "orientations", "confidence"), np.s_[:, index]))
+
+    def rows(self, which: slice | Array) -> "Recording":
+        """Only these frames."""
+        return replace(
+            self, **self._each(("positions", "orientations", "confidence", "poses", "times", "frames"), which)
+        )
+
+    def assuming(self, topic: str, text: str) -> "Recording":
+        return replace(self, assumptions={**self.assumptions, topic: text})
+
+    def warning(self, *texts: str) -> "Recording":
+        return replace(self, warnings=(*self.warnings, *texts))
+
+    def _each(self, names: tuple[str, ...], index: Any) -> dict[str, Any]:
+        return {name: getattr(self, name)[index] for name in names if getattr(self, name) is not None}
+
+
+def seen_tracks(values: Array) -> Array:
+    """Which tracks (N,) of positions or orientations have a value in some frame."""
+    return np.isfinite(values[..., 0]).any(axis=0)
+
+
+def sampled(values: Array, count: int = 600) -> Array:
+    """At most about `count` frames, evenly spread."""
+    return values[:: len(values) // count + 1]
