@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON
 from kinesolve.addon.errors import KinesolveError
 from kinesolve.addon.smpl.model import load_model

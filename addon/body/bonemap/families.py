@@ -6,7 +6,9 @@ FAMILIES = {
     "Mixamo, MotionBuilder": "upleg leg foot toebase shoulder arm forearm hand -",
     "Unreal": "thigh calf foot ball clavicle upperarm lowerarm hand -",
     "Rigify": "thigh shin foot toe shoulder upperarm forearm hand -",
-    "VRM, VRoid, Unity, KayKit, MakeHuman": "upperleg lowerleg foot toes|toebase|toe clavicle|shoulder upperarm lowerarm wrist|hand -",
+    "VRM, VRoid, Unity, KayKit, MakeHuman": (
+        "upperleg lowerleg foot toes|toebase|toe clavicle|shoulder upperarm lowerarm wrist|hand -"
+    ),
     "Daz Genesis 3 and 8": "thighbend shin foot toe collar shldrbend forearmbend hand -",
     "Daz Genesis 9": "thigh shin foot toes shoulder upperarm forearm hand -",
     "Daz Genesis 1 and 2, Poser": "thigh shin foot toe collar shldr forearm hand -",

@@ -1,0 +1,1 @@
+"""The mathematics of playing a motion on a foreign rig, for all frames at once and without Blender."""

@@ -1,0 +1,66 @@
+"""A rig's humanoid part at rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..body import rotations as rot
+from ..body.bonemap.tree import BoneTree
+from ..body.skeleton import SIDES
+
+UP = np.array([0.0, 0.0, 1.0])
+_UP_SNAP, _SIDE_SNAP = np.radians(20), np.radians(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Build:
+    """Positions are the world's, in the rig's own size. Both legs are mapped."""
+
+    tree: BoneTree
+    bones: Mapping[str, int]  # joint -> bone
+    origin: Array  # of the rig's object
+    axes: Array  # (3, 3), the object's, as rows
+
+    def head(self, joint: str) -> Array:
+        return self.tree.heads[self.bones[joint]]
+
+    def middle(self, part: str) -> Array:
+        """Between the left and the right joint."""
+        return (self.head(f"left_{part}") + self.head(f"right_{part}")) / 2
+
+    def has(self, *joints: str) -> bool:
+        return all(joint in self.bones for joint in joints)
+
+    @property
+    def leg_length(self) -> float:
+        legs = np.array([[self.head(f"{side}_{part}") for part in ("hip", "knee", "ankle")] for side in SIDES])
+        return float(np.linalg.norm(np.diff(legs, axis=1), axis=-1).sum() / 2)
+
+    @property
+    def up(self) -> Array:
+        """The way the rig stands: along an axis of its own or of the world, if its trunk or whole body nearly does."""
+        hips, legs = self.middle("hip"), self.middle("hip") - self.middle("ankle")
+        top = next((self.head(joint) for joint in ("neck", "head", "spine3") if joint in self.bones), hips + legs)
+        return self._snapped([top - hips + legs, top - hips, legs], _UP_SNAP)
+
+    @property
+    def left(self) -> Array:
+        across, up = self.head("left_hip") - self.head("right_hip"), self.up
+        return self._snapped([across - (across @ up) * up], _SIDE_SNAP)
+
+    @property
+    def toes_point_back(self) -> bool:
+        """Whether left and right are the wrong way round for the way that the feet point."""
+        if not self.has("left_foot", "right_foot"):
+            return bool(np.linalg.det(self.axes) < 0)
+        return bool((self.middle("foot") - self.middle("ankle")) @ np.cross(self.left, self.up) < 0)
+
+    def _snapped(self, directions: list[Array], tolerance: float) -> Array:
+        axes = np.concatenate([self.axes, -self.axes, np.eye(3), -np.eye(3)])
+        for direction in directions:
+            angles = rot.vector_angle(axes, direction)
+            if angles.min() < tolerance:
+                return axes[np.argmin(angles)]
+        return rot.unit(directions[0])

@@ -1,0 +1,38 @@
+"""Rotations as Blender's Euler and axis-angle values, without jumps from frame to frame."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..body import rotations as rot
+
+
+def to_euler(q: Array, order: str) -> Array:
+    """X, Y and Z angles (T, 3) of quaternions (T, 4). `order` names the axis that is turned about first, first."""
+    i, j, k = map("XYZ".index, order)
+    parity = 1 if (j - i) % 3 == 1 else -1
+    # Half the sum and half the difference of the outer angles stay defined at gimbal lock.
+    w, a, b, c = q[:, 0], q[:, 1 + i], q[:, 1 + j], parity * q[:, 1 + k]
+    half_sum, half_difference = np.arctan2(a + c, w - b), np.arctan2(a - c, w + b)
+    middle = 2 * np.arctan2(np.hypot(w + b, a - c), np.hypot(w - b, a + c)) - np.pi / 2
+    angles = np.stack([half_sum + half_difference, middle, parity * (half_sum - half_difference)], axis=-1)
+    # Every rotation has a second set of angles. Change over where that one is nearer to the frame before.
+    other = angles * [1, -1, 1] + np.pi
+    change = _distance(other[1:], angles[:-1]) < _distance(angles[1:], angles[:-1])
+    changed = np.concatenate([[False], np.cumsum(change) % 2 == 1])
+    return np.unwrap(_wrapped(np.where(changed[:, None], other, angles)), axis=0)[:, np.argsort([i, j, k])]
+
+
+def to_axis_angle(q: Array) -> Array:
+    """The angle and then the axis (T, 4) of quaternions (T, 4) with continuous signs."""
+    sine = np.linalg.norm(q[:, 1:], axis=-1, keepdims=True)
+    axes = np.where(sine > 1e-9, rot.unit(q[:, 1:]), [0.0, 1.0, 0.0])
+    signs = np.sign(np.sum(rot.continuous(axes) * axes, axis=-1, keepdims=True))
+    return np.concatenate([np.unwrap(2 * np.arctan2(sine, q[:, :1]) * signs, axis=0), axes * signs], axis=-1)
+
+
+def _wrapped(angles: Array) -> Array:
+    return (angles + np.pi) % (2 * np.pi) - np.pi
+
+
+def _distance(a: Array, b: Array) -> Array:
+    return np.abs(_wrapped(a - b)).sum(axis=-1)

@@ -1,0 +1,118 @@
+"""Where a motion puts a rig's bones."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Array
+from ..body import rotations as rot
+from ..body.bonemap.naming import split_name
+from ..body.motion import Motion
+from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
+from .build import UP, Build
+from .options import RetargetOptions
+from .planting import plant_feet
+from .stance import fit_stance
+
+_SPINE = ("pelvis", "spine1", "spine2", "spine3", "neck", "head")
+_TWIST_WORDS = {"twist", "roll"}
+_ON_THE_AXIS = 0.1  # forearm lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A rigid part: its rotation from rest (T, 4), and the path (T, 3) of the point that rests at `pivot`."""
+
+    turn: Array
+    pivot: Array
+    path: Array
+
+    def carry(self, point: Array) -> Array:
+        """The path of another point of the part."""
+        return self.path + rot.rotate(self.turn, point - self.pivot)
+
+    def in_space(self, matrix: Array, origin: Array) -> "Segment":
+        """Seen from a space whose point x lies at `origin + matrix @ x`. The matrix must scale evenly."""
+        inverse = np.linalg.inv(matrix)
+        axes = inverse / np.cbrt(np.linalg.det(inverse))  # a rotation's axis does not flip in a mirror
+        turn = np.concatenate([self.turn[:, :1], self.turn[:, 1:] @ axes.T], axis=1)
+        return Segment(turn, inverse @ (self.pivot - origin), (self.path - origin) @ inverse.T)
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    segments: dict[int, Segment]  # by bone: the mapped ones, and those that share their bends and twists
+    ground: Segment  # what a root bone does
+
+    def in_space(self, matrix: Array, origin: Array) -> "Figure":
+        segments = {bone: segment.in_space(matrix, origin) for bone, segment in self.segments.items()}
+        return Figure(segments, self.ground.in_space(matrix, origin))
+
+
+def pose_figure(
+    build: Build, motion: Motion, contacts: Array, options: RetargetOptions, free: Container[int]
+) -> Figure:
+    """Play `motion` on the rig. Unmapped bones take a share of it only if they are `free` of constraints."""
+    stance = fit_stance(build, motion.skeleton)
+    world = motion.world_rotations.copy()
+    if not build.has("spine2"):
+        world[:, JOINT["spine1"]] = rot.slerp(world[:, JOINT["spine1"]], world[:, JOINT["spine2"]], 0.5)
+    turns = rot.multiply(world, stance.zero_pose)
+    hips = motion.joints[:, [JOINT["left_hip"], JOINT["right_hip"]]].mean(axis=1)
+    centre = stance.home + stance.scale * hips + stance.lift * UP
+    if options.plant_feet:
+        turns, centre = plant_feet(build, stance, motion, contacts, turns, centre)
+    travel = (centre - stance.home) * (1 - UP)
+    if options.travel == "none":
+        centre = centre - travel
+    segments = _chain(build, turns, centre, free)
+    for side in SIDES:
+        segments |= dict(_twist_bones(build, side, segments, free))
+    still = np.tile(rot.IDENTITY, (len(motion), 1))
+    return Figure(segments, Segment(still, stance.home, stance.home + travel * (options.travel == "root")))
+
+
+def _chain(build: Build, turns: Array, centre: Array, free: Container[int]) -> dict[int, Segment]:
+    """The mapped bones, each hung from the one before, with the bend spread over extra spine and neck bones."""
+    tree, bones = build.tree, build.bones
+    spine = [joint for joint in _SPINE if joint in bones]
+    below = {upper: lower for lower, upper in pairwise(spine)}
+    segments = {bones["pelvis"]: Segment(turns[:, 0], build.middle("hip"), centre)}
+    for joint in (joint for joint in JOINTS[1:] if joint in bones):
+        ancestor = PARENTS[JOINT[joint]]
+        while JOINTS[ancestor] not in bones:
+            ancestor = PARENTS[ancestor]
+        carrier = segments[bones[JOINTS[ancestor]]]
+        extra = tree.below(bones[below[joint]], bones[joint])[:-1] if joint in below else []
+        for place, bone in enumerate(extra, start=1):
+            if bone in free and bone not in bones.values():
+                turn = rot.slerp(turns[:, ancestor], turns[:, JOINT[joint]], place / (len(extra) + 1))
+                carrier = segments[bone] = Segment(turn, tree.heads[bone], carrier.carry(tree.heads[bone]))
+        segments[bones[joint]] = Segment(turns[:, JOINT[joint]], build.head(joint), carrier.carry(build.head(joint)))
+    return segments
+
+
+def _twist_bones(
+    build: Build, side: str, segments: dict[int, Segment], free: Container[int]
+) -> Iterator[tuple[int, Segment]]:
+    """Bones along a forearm, each with as much of the hand's twist as it is near to the wrist."""
+    if not build.has(f"{side}_elbow", f"{side}_wrist"):
+        return
+    tree, elbow, wrist = build.tree, build.bones[f"{side}_elbow"], build.bones[f"{side}_wrist"]
+    forearm, axis = segments[elbow], tree.heads[wrist] - tree.heads[elbow]
+    relative = rot.multiply(rot.inverse(forearm.turn), segments[wrist].turn)
+    twist = 2 * np.arctan2(relative[:, 1:] @ rot.unit(axis) * np.copysign(1, relative[:, 0]), np.abs(relative[:, 0]))
+    twist = np.where(np.abs(twist) > np.pi * 0.75, 3 * (np.copysign(np.pi, twist) - twist), twist)  # no flip at 180
+    for bone in tree.descendants(elbow):
+        if bone not in free or bone in segments or wrist in tree.lineage(bone):
+            continue
+        offset = tree.heads[bone] - tree.heads[elbow]
+        share = float(offset @ axis / (axis @ axis))
+        on_axis = np.linalg.norm(offset - share * axis) < _ON_THE_AXIS * np.linalg.norm(axis) and 0.05 < share < 1.05
+        meant = share < 0.9 or _TWIST_WORDS.intersection(split_name(tree.names[bone])[1])
+        if on_axis and meant:
+            own_axis = rot.unit(axis - offset) if bone in tree.lineage(wrist) and share < 0.9 else rot.unit(axis)
+            turn = rot.multiply(forearm.turn, rot.from_rotvec(share * twist[:, None] * own_axis))
+            yield bone, Segment(turn, tree.heads[bone], forearm.carry(tree.heads[bone]))

@@ -1,0 +1,18 @@
+"""What the user can choose about retargeting."""
+
+from dataclasses import dataclass
+
+from ..settings import setting
+
+
+@dataclass(frozen=True)
+class RetargetOptions:
+    travel: str = setting(
+        str,
+        "hips",
+        "Travel",
+        "What carries the character over the ground: the hips, the root bone, or nothing",
+        choices={"hips": "Hips", "root": "Root Bone", "none": "In Place"},
+    )
+    plant_feet: bool = setting(bool, True, "Plant Feet", "Bend the rig's legs so that planted feet stay still")
+    rig_heatmap: bool = setting(bool, False, "Heatmap on Rig", "Show the solve's errors on the rig's meshes")

@@ -1,0 +1,117 @@
+"""Planted feet held still on the rig's own proportions, by bending its legs and lowering its hips."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Array
+from ..body import rotations as rot
+from ..body.alignment import LIMBS
+from ..body.angles import AXES
+from ..body.feet import soles
+from ..body.motion import Motion
+from ..body.series import runs
+from ..body.skeleton import JOINTS
+from .build import UP, Build
+from .stance import Stance
+
+_EASE = 0.25  # seconds in which a lifted foot returns to its own path
+_DIP_EASE = 0.12  # seconds
+_DEEPEST_DIP = 0.25  # leg lengths
+_STRETCH = 0.997  # of a leg's full reach; nearer to straight than this, a knee snaps
+_TREADMILL = 0.3  # metres that the performer's own foot moves in a contact that is not meant to hold
+
+
+def plant_feet(
+    build: Build, stance: Stance, motion: Motion, contacts: Array, turns: Array, centre: Array
+) -> tuple[Array, Array]:
+    """New `turns` (T, 24, 4) of the joints' bones from rest, and a new `centre` (T, 3) between the hips."""
+    source = soles(motion).reshape(len(motion), 2, 2, 3)
+    legs, goals, dips = [], [], []
+    for side, (root, hinge, end) in enumerate(LIMBS[:2]):
+        hip, knee, ankle = (build.head(JOINTS[joint]) for joint in (root, hinge, end))
+        start = centre + rot.rotate(turns[:, 0], hip - build.middle("hip"))
+        thigh, shin = rot.rotate(turns[:, root], knee - hip), rot.rotate(turns[:, hinge], ankle - knee)
+        sole = rot.rotate(motion.world_rotations[:, end, None], stance.soles[side])
+        heights = stance.home[2] + stance.scale * source[:, side, :, 2].min(axis=1) - sole[..., 2].min(axis=1)
+        floor = stance.home[2] - sole[..., 2].min(axis=1)
+        path = start + thigh + shin
+        shift, planted = _holding_shift(path, sole, heights, source[:, side], contacts[:, side], motion.fps)
+        goal = path + shift
+        goal[:, 2] = np.maximum(goal[:, 2], np.minimum(floor, heights))
+        axis = rot.rotate(motion.world_rotations[:, root], AXES[hinge - 1, 0])
+        legs.append((thigh, shin, axis))
+        goals.append(goal - start)
+        dips.append(planted * _dip(goal - start, _reach(thigh, shin, axis)))
+    dip = _envelope(np.minimum(np.maximum(*dips), _DEEPEST_DIP * build.leg_length), round(_DIP_EASE * motion.fps))
+    turns = turns.copy()
+    for (root, hinge, _), leg, goal in zip(LIMBS, legs, goals, strict=False):
+        swing, bend = _two_bone(*leg, goal + dip[:, None] * UP)
+        turns[:, root] = rot.multiply(swing, turns[:, root])
+        turns[:, hinge] = rot.multiply(rot.multiply(swing, bend), turns[:, hinge])
+    return turns, centre - dip[:, None] * UP
+
+
+def _holding_shift(
+    path: Array, sole: Array, heights: Array, source: Array, contacts: Array, fps: float
+) -> tuple[Array, Array]:
+    """What to add to an ankle's `path` (T, 3), and the frames in which that holds the foot.
+
+    The foot rolls over its heel and ball (`sole`, from the ankle) as the performer's (`source`) does.
+    """
+    source_steps = np.diff(source, axis=0)
+    speeds = np.linalg.norm(source_steps, axis=-1)
+    pivot = np.arange(len(speeds)), (speeds[:, 0] >= 0.7 * speeds[:, 1]).astype(int)
+    rolled, slid = (
+        np.cumsum(np.pad(steps[pivot], ((1, 0), (0, 0))), axis=0) for steps in (-np.diff(sole, axis=0), source_steps)
+    )
+    shift, planted = np.zeros_like(path), np.zeros(len(path), dtype=bool)
+    for start, stop in runs(contacts):
+        if np.linalg.norm(slid[stop - 1] - slid[start]) < _TREADMILL:
+            held = rolled[start:stop] - path[start:stop]
+            shift[start:stop], planted[start:stop] = held - held.mean(axis=0), True
+    shift[planted, 2] = (heights - path[:, 2])[planted]
+    for start, stop in runs(~planted):
+        count = stop - start
+        share = np.clip(1 - np.arange(1, count + 1) / min(count + 1, _EASE * fps), 0, 1)[:, None]
+        fade = share**2 * (3 - 2 * share)
+        before, after = (shift[at] if 0 <= at < len(path) else 0 for at in (start - 1, stop))
+        shift[start:stop] = before * fade + after * fade[::-1]
+    return shift, planted
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.einsum("ti,ti->t", a, b)
+
+
+def _hinge(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]:
+    """With the knee turned by x, the squared distance from hip to ankle is `mean + swing * cos(x - straightest)`."""
+    along = _dot(thigh, axis) * _dot(shin, axis)
+    cosine, sine = _dot(thigh, shin) - along, _dot(thigh, np.cross(axis, shin))
+    return _dot(thigh, thigh) + _dot(shin, shin) + 2 * along, 2 * np.hypot(cosine, sine), np.arctan2(sine, cosine)
+
+
+def _reach(thigh: Array, shin: Array, axis: Array) -> Array:
+    """How far a leg may stretch: nearly straight, or as straight as it already is."""
+    mean, swing, _ = _hinge(thigh, shin, axis)
+    return np.maximum(_STRETCH * np.sqrt(mean + swing), np.linalg.norm(thigh + shin, axis=-1))
+
+
+def _dip(goal: Array, reach: Array) -> Array:
+    """How far a hip must sink for its leg to get to `goal`."""
+    return np.maximum(-goal[:, 2] - np.sqrt(np.maximum(reach**2 - _dot(goal[:, :2], goal[:, :2]), 0)), 0)
+
+
+def _envelope(values: Array, reach: int) -> Array:
+    """A smooth curve that is nowhere below `values`."""
+    peaks = sliding_window_view(np.pad(values, 2 * reach, "edge"), 2 * reach + 1).max(axis=1)
+    window = np.hanning(2 * reach + 3)[1:-1]
+    return np.convolve(peaks, window / window.sum(), "valid")
+
+
+def _two_bone(thigh: Array, shin: Array, axis: Array, goal: Array) -> tuple[Array, Array]:
+    """The swing of the whole leg, and the bend of the knee before it, that put the ankle at `goal` from the hip."""
+    mean, swing, straightest = _hinge(thigh, shin, axis)
+    squared = np.minimum(_dot(goal, goal), _reach(thigh, shin, axis) ** 2)
+    angle = straightest + np.arccos(np.clip((squared - mean) / np.maximum(swing, 1e-12), -1, 1))
+    bend = rot.from_rotvec(angle[:, None] * axis)
+    return rot.between(thigh + rot.rotate(bend, shin), goal), bend

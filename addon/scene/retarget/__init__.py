@@ -1,0 +1,1 @@
+"""The solved motion on the animator's own rig."""

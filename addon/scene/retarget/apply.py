@@ -1,0 +1,161 @@
+"""Retargeting from start to finish. Works whether or not the add-on is registered."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import bpy
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.skeleton import JOINTS, other_side
+from ...errors import KinesolveError
+from ...retarget.build import Build
+from ...retarget.controls import Keys, control_keys
+from ...retarget.euler import to_axis_angle, to_euler
+from ...retarget.figure import pose_figure
+from ...retarget.map_file import ROOT
+from ...retarget.options import RetargetOptions
+from ..compat import assign_action
+from ..context import object_mode
+from ..keys import Channel, bone_channel, bone_path, new_action
+from ..timeline import cover_frames
+from .checking import check_playback, check_skins
+from .double import Pose, double_of
+from .heat import show_on_rig
+from .mapping import WAY_OUT, bone_tree, complete_map, left_out
+from .probing import Probe, active_constraints, neutral_pose, switches_of
+from .source import Source, read_source
+from .wiring import GROUND, wire
+
+_IN_PLACE = 2e-5  # leg lengths by which a bone may miss before it gets location keys
+_EVEN_SCALE = 1.01
+
+
+@dataclass(frozen=True)
+class Retargeted:
+    action: bpy.types.Action
+    bone_map: dict[str, str]
+    warnings: tuple[str, ...]
+
+
+def retarget(
+    context: bpy.types.Context,
+    source: bpy.types.Object,
+    target: bpy.types.Object,
+    options: RetargetOptions = RetargetOptions(),  # noqa: B008
+    bone_map: Mapping[str, str] | None = None,
+) -> Retargeted:
+    """Give `target` a new action that plays the action of the body `source`. On an error it stays as it was."""
+    if target == source:
+        raise KinesolveError(f"{target.name}: is the solved body itself. Choose your own rig.")
+    result = animate(context, read_source(source), target, options, bone_map)
+    show_on_rig(context.scene, source, target, result.bone_map, options.rig_heatmap)
+    return result
+
+
+def animate(
+    context: bpy.types.Context,
+    source: Source,
+    target: bpy.types.Object,
+    options: RetargetOptions,
+    bone_map: Mapping[str, str] | None = None,
+) -> Retargeted:
+    """`retarget` for a motion that need not be on a body."""
+    if target.type != "ARMATURE":
+        raise KinesolveError(f"{target.name}: is not an armature. Choose the rig that moves it.")
+    if target.library:
+        raise KinesolveError(f"{target.name}: is linked from another file. Make a library override of it first.")
+    with object_mode(context):
+        context.view_layer.update()
+        bone_map = complete_map(target, bone_map or {})
+        result = _tried_action(source, target, options, bone_map)
+        notes = _play(target, result.action)
+    cover_frames(context.scene, int(source.frames[-1]), target)
+    return replace(result, warnings=(*result.warnings, *notes, *check_skins(target)))
+
+
+def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]) -> Retargeted:
+    """Work out the action on one double, and see it play on another that still has the rig's IK and NLA."""
+    matrix, origin, warnings = _placement(rig)
+    root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
+    if options.travel == "root" and root is None:
+        warnings.append(f"{rig.name}: has no root bone above its hips, so the hips carry the travel.")
+        options = replace(options, travel="hips")
+    if missing := left_out(names):
+        warnings.append(f"{rig.name}: has no bone for {', '.join(missing)}; their motion goes to the next bones.")
+    with double_of(rig) as double:
+        neutral = neutral_pose(double)
+        build = _build(rig, neutral, names, matrix, origin)
+        if build.toes_point_back:
+            warnings.append(f"{rig.name}: is mirrored, so its left bones play the performer's right side.")
+            build = replace(build, bones={other_side(joint): bone for joint, bone in build.bones.items()})
+        size = build.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
+        free = {index for index, bone in enumerate(double.rig.pose.bones) if not active_constraints(bone)}
+        figure = pose_figure(build, source.motion, source.contacts, options, free).in_space(matrix, origin)
+        wiring = wire(rig, Probe(double, neutral, size), list(figure.segments), build.bones, root)
+    segments = figure.segments | {GROUND: figure.ground}
+    goals = {control: segments[bone] for control, bone in wiring.follows.items()}
+    keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _IN_PLACE * size)
+    keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
+    action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys), source.frames)
+    try:
+        with double_of(rig) as double:
+            _play(double.rig, action)
+            warnings += check_playback(double, rig.name, neutral, figure, build.bones, source.frames, size)
+    except KinesolveError:
+        bpy.data.actions.remove(action)
+        raise
+    played = {joint: build.tree.names[bone] for joint, bone in build.bones.items()}
+    return Retargeted(action, names | played, tuple(warnings))
+
+
+def _placement(rig: bpy.types.Object) -> tuple[Array, Array, list[str]]:
+    """The object's rotation or mirroring times one even scale, its origin, and a warning if its scale is uneven."""
+    world = np.array(rig.matrix_world)
+    left, scales, right = np.linalg.svd(world[:3, :3])
+    if scales[-1] <= 1e-9 * scales[0]:
+        raise KinesolveError(f"{rig.name}: its scale is zero. Give it a size.")
+    warnings = []
+    if scales[0] > _EVEN_SCALE * scales[-1]:
+        warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
+    return left @ right * np.cbrt(scales.prod()), world[:3, 3], warnings
+
+
+def _build(rig: bpy.types.Object, neutral: Pose, names: Mapping[str, str], matrix: Array, origin: Array) -> Build:
+    joints = {joint: rig.pose.bones.find(names[joint]) for joint in JOINTS if joint in names}
+    build = Build(bone_tree(rig, origin + neutral.heads @ matrix.T), joints, origin, rot.unit(matrix.T))
+    for pair in (("left_hip", "right_hip"), ("left_hip", "left_knee"), ("left_knee", "left_ankle")):
+        if np.linalg.norm(build.head(pair[0]) - build.head(pair[1])) <= 1e-3 * build.leg_length:
+            raise KinesolveError(f"{rig.name}: the bones for {' and '.join(pair)} start in one place. {WAY_OUT}")
+    return build
+
+
+def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys]) -> Iterator[Channel]:
+    """Every transform channel gets at least one key, so that the action does not depend on the pose before it."""
+    for index in sorted(keys):
+        bone, rotation = rig.pose.bones[index], keys[index].rotation
+        yield bone_channel(bone.name, "location", keys[index].location)
+        if bone.rotation_mode == "QUATERNION":
+            yield bone_channel(bone.name, "rotation_quaternion", rotation)
+        elif bone.rotation_mode == "AXIS_ANGLE":
+            yield bone_channel(bone.name, "rotation_axis_angle", to_axis_angle(rotation))
+        else:
+            yield bone_channel(bone.name, "rotation_euler", to_euler(rotation, bone.rotation_mode))
+        yield bone_channel(bone.name, "scale", np.ones((1, 3)))
+    for bone, name, value in switches_of(rig):
+        yield Channel(f'{bone_path(bone.name, "")[:-1]}["{name}"]', np.array([[float(value)]]), bone.name)
+
+
+def _play(rig: bpy.types.Object, action: bpy.types.Action) -> list[str]:
+    """Make the rig show `action` in full. Returns what had to be changed for that."""
+    notes = []
+    assign_action(rig, action)
+    animation = rig.animation_data
+    if animation.action_blend_type != "REPLACE" or animation.action_influence < 1:
+        animation.action_blend_type, animation.action_influence = "REPLACE", 1
+        notes.append(f"{rig.name}: its action was blended with the NLA tracks, and now replaces them.")
+    if rig.data.pose_position == "REST":
+        rig.data.pose_position = "POSE"
+        notes.append(f"{rig.name}: was in Rest Position, and is now in Pose Position.")
+    return notes

@@ -1,0 +1,126 @@
+"""A character from a file."""
+
+import json
+import struct
+from collections.abc import Callable
+from pathlib import Path
+
+import bpy
+
+from ...body.skeleton import SIDES
+from ...errors import KinesolveError
+from ..body import is_body
+from ..context import object_mode
+from ..records import write_record
+from .mapping import automatic_map
+
+_VRM_LIMBS = {
+    "UpperLeg": "hip", "LowerLeg": "knee", "Foot": "ankle", "Toes": "foot",
+    "Shoulder": "collar", "UpperArm": "shoulder", "LowerArm": "elbow", "Hand": "wrist",
+}  # fmt: skip
+_VRM_JOINTS = {"hips": "pelvis", "neck": "neck", "head": "head"} | {
+    f"{side}{bone}": f"{side}_{part}" for side in SIDES for bone, part in _VRM_LIMBS.items()
+}
+_GLB_HEADER = struct.Struct("<4s8xI4x")  # the magic, and the length of the JSON that follows
+
+
+def import_rig(context: bpy.types.Context, path: Path) -> bpy.types.Object:
+    """Add the file's character to the scene, and return its armature. The scene keeps its rate and range."""
+    if path.suffix.lower() not in RIG_FORMATS:
+        raise KinesolveError(f"{path.name}: is not a kind of rig file. Use one of {', '.join(RIG_FORMATS)}.")
+    if not path.is_file():
+        raise KinesolveError(f"{path}: there is no such file. Check the path.")
+    scene, before = context.scene, set(bpy.data.user_map())
+    clock = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
+    try:
+        with object_mode(context):
+            _read(path)
+            rig = _character(path, [obj for obj in bpy.data.objects if obj not in before and obj.type == "ARMATURE"])
+    except KinesolveError:
+        bpy.data.batch_remove(set(bpy.data.user_map()) - before)
+        raise
+    finally:
+        scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end = clock
+    if not rig.users_scene:
+        _link(scene, rig)
+    if path.suffix.lower() == ".vrm":
+        write_record(rig.data, "humanoid", bones=_humanoid(path))
+    context.view_layer.update()
+    return rig
+
+
+def _read(path: Path) -> None:
+    try:
+        RIG_FORMATS[path.suffix.lower()](str(path.resolve()))
+    except (RuntimeError, OSError, ValueError) as error:
+        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+        cause = lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+        raise KinesolveError(f"{path.name}: Blender cannot import it ({cause}). Export the rig again.") from error
+
+
+def _append(path: str) -> None:
+    with bpy.data.libraries.load(path, link=False) as (stored, wanted):
+        wanted.objects, wanted.actions = stored.objects, stored.actions
+    for action in filter(None, wanted.actions):
+        action.use_fake_user = True
+
+
+def _import_gltf(path: str) -> None:
+    bpy.ops.import_scene.gltf(filepath=path)
+
+
+RIG_FORMATS: dict[str, Callable[[str], object]] = {
+    ".blend": _append,
+    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=path),
+    ".glb": _import_gltf,
+    ".gltf": _import_gltf,
+    ".vrm": _import_gltf,
+    ".bvh": lambda path: bpy.ops.import_anim.bvh(filepath=path),
+}
+
+
+def _character(path: Path, armatures: list[bpy.types.Object]) -> bpy.types.Object:
+    """Of several armatures, a biped with a mesh; and a generated rig before the metarig that it came from."""
+    if not armatures:
+        raise KinesolveError(f"{path.name}: holds no armature. Choose a rigged character.")
+    if len(armatures) == 1:
+        return armatures[0]
+    bipeds = [rig for rig in armatures if rig.pose and automatic_map(rig)] or armatures
+    return max(bipeds, key=lambda rig: (not is_body(rig), bool(_deformed_by(rig)), len(rig.data.bones)))
+
+
+def _deformed_by(rig: bpy.types.Object) -> list[bpy.types.Object]:
+    return [
+        obj
+        for obj in bpy.data.objects
+        if any(modifier.type == "ARMATURE" and modifier.object == rig for modifier in obj.modifiers)
+    ]
+
+
+def _link(scene: bpy.types.Scene, rig: bpy.types.Object) -> None:
+    """Put an appended rig into the scene, with what it moves and hangs from, but without its controls' shapes."""
+    shapes = {bone.custom_shape for bone in rig.pose.bones} if rig.pose else set()
+    members = dict.fromkeys([rig, *rig.children_recursive, *_deformed_by(rig)])
+    parent = rig.parent
+    while parent:
+        members[parent], parent = None, parent.parent
+    collection = bpy.data.collections.new(rig.name)
+    scene.collection.children.link(collection)
+    for obj in members:
+        if obj not in shapes:
+            collection.objects.link(obj)
+
+
+def _humanoid(path: Path) -> dict[str, str]:
+    """Joint -> bone from the humanoid table of a VRM 0.x or 1.0 file. Empty if it has no usable one."""
+    data = path.read_bytes()
+    magic, length = _GLB_HEADER.unpack_from(data)
+    document = json.loads(data[_GLB_HEADER.size :][:length] if magic == b"glTF" else data)
+    try:
+        extensions = document["extensions"]
+        table = (extensions.get("VRMC_vrm") or extensions["VRM"])["humanoid"]["humanBones"]
+        entries = table.items() if isinstance(table, dict) else ((entry["bone"], entry) for entry in table)
+        names = {bone: document["nodes"][entry["node"]]["name"] for bone, entry in entries if entry["node"] >= 0}
+    except (KeyError, IndexError, TypeError):
+        return {}  # the bones are then mapped as any other rig's
+    return {joint: names[bone] for bone, joint in _VRM_JOINTS.items() if bone in names}

@@ -1,0 +1,122 @@
+"""What each bone of a rig does to the others, learnt by turning and moving it on a double.
+
+Trying is the one test that holds for any mix of parenting, inheritance flags, constraints and drivers.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import bpy
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ..compat import action_of
+from .double import Double, Pose
+
+SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
+"""Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""
+
+_TURN = np.array([0.8, 0.3, 0.52]) * 0.5  # about no axis of the bone, and mostly across it
+_MOVE = np.array([0.48, 0.6, 0.64]) * 0.1  # leg lengths
+_ALIKE = 0.03  # of the trial's size
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The answer of all N bones when one is turned."""
+
+    steered: Array  # (N,) whether a bone's direction turned along
+    swung: Array  # (N,) whether a bone's head, away from the pivot, went round with it
+    shares: Array  # (N,) how much of the rotation a bone took on; NaN if it did something else
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    double: Double
+    neutral: Pose
+    size: float  # a leg's length
+    _trials: dict[int, Trial] = field(default_factory=dict)
+    _carried: dict[int, Array] = field(default_factory=dict)
+
+    def turn(self, bone: int) -> Trial:
+        if bone not in self._trials:
+            pose = self._try(bone, "rotation_quaternion", rot.from_rotvec(_TURN), rot.IDENTITY)
+            turns = rot.to_rotvec(rot.from_matrix(pose.axes @ np.swapaxes(self.neutral.axes, 1, 2)))
+            asked = self.neutral.axes[bone] @ _TURN
+            shares = turns @ asked / (asked @ asked)
+            stray = np.linalg.norm(turns - shares[:, None] * asked, axis=-1) / np.linalg.norm(asked)
+            steered = _went_along(asked, self.neutral.axes[..., 1], pose.axes[..., 1])
+            swung = _went_along(asked, *(each.heads - each.heads[bone] for each in (self.neutral, pose)))
+            self._trials[bone] = Trial(steered, swung, np.where(stray < _ALIKE, shares, np.nan))
+        return self._trials[bone]
+
+    def carries(self, bone: int) -> Array:
+        """(N,) whether a bone goes along when `bone` is moved. All False if that cannot be moved."""
+        if bone not in self._carried:
+            shifts = self._try(bone, "location", _MOVE * self.size, np.zeros(3)).heads - self.neutral.heads
+            distance = np.linalg.norm(_MOVE) * self.size
+            moved = abs(np.linalg.norm(shifts[bone]) - distance) < _ALIKE * distance
+            self._carried[bone] = moved & (np.linalg.norm(shifts - shifts[bone], axis=-1) < _ALIKE * distance)
+        return self._carried[bone]
+
+    def _try(self, bone: int, attribute: str, value: Array, rest: Array) -> Pose:
+        pose_bone = self.double.rig.pose.bones[bone]
+        setattr(pose_bone, attribute, value)
+        pose = self.double.pose()
+        setattr(pose_bone, attribute, rest)
+        return pose
+
+
+def _went_along(turn: Array, before: Array, after: Array) -> Array:
+    wanted = rot.rotate(rot.from_rotvec(turn), before)
+    return np.linalg.norm(after - wanted, axis=-1) < _ALIKE * np.linalg.norm(wanted - before, axis=-1)
+
+
+def neutral_pose(double: Double) -> Pose:
+    """Clear the double's animation and pose, and switch its limbs to FK."""
+    rig = double.rig
+    if animation := rig.animation_data:
+        animation.use_tweak_mode = False
+        animation.use_nla = False
+        if action_of(rig):
+            animation.action = None
+    bones = rig.pose.bones
+    for bone in bones:
+        if bone.rotation_mode != "QUATERNION":
+            bone.rotation_mode = "QUATERNION"
+        for constraint in bone.constraints:
+            if constraint.type == "IK":
+                constraint.target = None  # not `mute`, which a driver may undo
+                constraint.influence = 0
+    for attribute, rest in (("location", (0, 0, 0)), ("rotation_quaternion", (1, 0, 0, 0)), ("scale", (1, 1, 1))):
+        bones.foreach_set(attribute, rest * len(bones))
+    for bone, name, value in switches_of(rig):
+        bone[name] = type(bone[name])(value)
+    rig.update_tag()
+    return double.pose()
+
+
+def switches_of(rig: bpy.types.Object) -> Iterator[tuple[bpy.types.PoseBone, str, float]]:
+    for bone in rig.pose.bones:
+        yield from ((bone, name, value) for name, value in SWITCHES.items() if name in bone)
+
+
+def active_constraints(bone: bpy.types.PoseBone) -> list[bpy.types.Constraint]:
+    return [constraint for constraint in bone.constraints if constraint.enabled and constraint.influence > 0]
+
+
+def influences(rig: bpy.types.Object, bones: Iterable[int]) -> list[int]:
+    """`bones`, and all that act on them as parents or through constraints."""
+    found = {rig.pose.bones[bone].name for bone in bones}
+    waiting = list(found)
+    for name in waiting:
+        bone = rig.pose.bones[name]
+        sources = {bone.parent.name} if bone.parent else set()
+        for constraint in active_constraints(bone):
+            for link in getattr(constraint, "targets", [constraint]):
+                if getattr(link, "target", None) == rig and getattr(link, "subtarget", "") in rig.pose.bones:
+                    sources.add(link.subtarget)
+        waiting += sources - found
+        found |= sources
+    return [index for index, bone in enumerate(rig.pose.bones) if bone.name in found]

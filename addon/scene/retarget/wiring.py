@@ -1,0 +1,160 @@
+"""Which bones to key so that the mapped ones move, and how those act on one another."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.alignment import LIMBS
+from ...body.skeleton import JOINTS
+from ...retarget.controls import NOTHING, Control
+from .probing import Probe, active_constraints, influences
+
+GROUND = -1
+"""In `Wiring.follows`, for a bone that stays upright on the floor."""
+
+_NEAR = 0.3  # of a bone's length, for a control that belongs to it
+_SAME_JOINT = 0.02  # leg lengths
+_IN_THE_HIPS = 0.5  # leg lengths
+_WHOLLY, _PARTLY = 0.97, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    controls: dict[int, Control]  # by bone; each after those that act on it
+    follows: dict[int, int]  # control -> the bone whose segment it goes with
+    pelvis: int  # the control that turns the pelvis
+    mover: int  # the control that carries the body
+    resting: list[int]  # other bones that would disturb the result if they were posed
+
+
+def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping[str, int], root: int | None) -> Wiring:
+    """Find the controls of the `driven` bones, among which are the `joints`."""
+    trial_bones = probe.double.rig.pose.bones
+    candidates = _candidates(probe, driven)
+    follows: dict[int, int] = {}
+    for bone in driven:
+        free = [other for other in candidates if other not in follows and other not in driven]
+        follows[_control_of(probe, bone, free, driven)] = bone
+    pelvis = next(control for control, bone in follows.items() if bone == joints["pelvis"])
+    mover = _mover(probe, pelvis, candidates, joints)
+    in_the_hips = np.linalg.norm(np.subtract(*probe.neutral.heads[[mover, pelvis]])) < _IN_THE_HIPS * probe.size
+    follows.setdefault(mover, joints["pelvis"] if in_the_hips and mover != root else GROUND)
+    if root is not None:
+        follows.setdefault(root, GROUND)
+    for handle, bone in _ik_handles(rig, probe, joints):
+        follows.setdefault(handle, bone)
+    controls = _controls(probe, list(follows))
+    resting = [bone for bone in _candidates(probe, list(follows)) + candidates if bone not in follows]
+    return Wiring(controls, follows, pelvis, mover, _posable(trial_bones, sorted(set(resting))))
+
+
+def _candidates(probe: Probe, bones: list[int]) -> list[int]:
+    """What an animator could key to move `bones`: all that acts on them but the constrained mechanism."""
+    rig = probe.double.rig
+    return [
+        bone
+        for bone in influences(rig, bones)
+        if rig.pose.bones[bone].custom_shape or not active_constraints(rig.pose.bones[bone])
+    ]
+
+
+def _posable(bones: bpy.types.bpy_prop_collection, chosen: list[int]) -> list[int]:
+    """Without the mechanism of a control rig, which has no shapes and does not deform."""
+    has_mechanism = any(bone.custom_shape for bone in bones) and any(bone.constraints for bone in bones)
+    return [bone for bone in chosen if not has_mechanism or bones[bone].custom_shape or bones[bone].bone.use_deform]
+
+
+def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -> int:
+    """A shaped control on the bone that turns it; else the bone itself; else whatever turns it and little more."""
+    bones, heads = probe.double.rig.pose.bones, probe.neutral.heads
+    length = bones[bone].bone.length
+    ends = heads[bone] + np.outer([0, length], probe.neutral.axes[bone, :, 1])
+    near = [other for other in others if np.linalg.norm(ends - heads[other], axis=-1).min() < _NEAR * length]
+    shaped = [other for other in near if bones[other].custom_shape and not bones[bone].custom_shape]
+    for group in (shaped, [bone], others):
+        working = [other for other in group if probe.turn(other).steered[bone]]
+        # What turns the whole body is no control for one of its parts.
+        working = [other for other in working if other in (bone, *near) or not probe.turn(other).steered[driven[0]]]
+        if working:
+            return min(working, key=lambda other: probe.turn(other).steered[driven].sum())
+    return bone
+
+
+def _mover(probe: Probe, pelvis: int, candidates: list[int], joints: Mapping[str, int]) -> int:
+    """The pelvis itself if it can be moved; else the lowest bone that carries the hips and the spine."""
+    if pelvis == joints["pelvis"] and probe.carries(pelvis)[pelvis]:
+        return pelvis
+    trunk = [joints[joint] for joint in ("pelvis", "left_hip", "right_hip", "spine3") if joint in joints]
+    turning = [bone for bone in candidates if probe.turn(bone).steered[trunk].all()]
+    carriers = [bone for bone in turning if probe.carries(bone)[trunk].all()]
+    return min(carriers, key=lambda bone: probe.carries(bone).sum(), default=pelvis)
+
+
+def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) -> Iterator[tuple[int, int]]:
+    """The bones that place the limbs' IK targets and poles, each with the bone that it must go with."""
+    bones, heads = rig.pose.bones, probe.neutral.heads
+    limbs = [[joints[JOINTS[j]] for j in limb] for limb in LIMBS if all(JOINTS[j] in joints for j in limb)]
+    for index, owner in enumerate(bones):
+        for ik in (constraint for constraint in owner.constraints if constraint.type == "IK"):
+            for upper, *lower in limbs:
+                if np.linalg.norm(heads[lower] - heads[index], axis=-1).min() > _SAME_JOINT * probe.size:
+                    continue
+                links = (ik.target, ik.subtarget, lower[-1]), (ik.pole_target, ik.pole_subtarget, upper)
+                for target, name, leader in links:
+                    if target == rig and name in bones and (handle := _handle(bones[name], owner)):
+                        yield bones.find(handle.name), leader
+
+
+def _handle(target: bpy.types.PoseBone, owner: bpy.types.PoseBone) -> bpy.types.PoseBone | None:
+    """The topmost control that holds an IK target and not the limb too."""
+    line = [bone for bone in (target, *target.parent_recursive)[::-1] if bone not in owner.parent_recursive]
+    shaped = [bone for bone in line if bone.custom_shape]
+    return next(iter(shaped or [bone for bone in line if not bone.constraints]), None)
+
+
+def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
+    shares = {bone: np.nan_to_num(probe.turn(bone).shares) for bone in bones}
+
+    def acts(upper: int, lower: int) -> bool:
+        return upper != lower and (shares[upper][lower] > _PARTLY or _takes_along(probe, upper, lower))
+
+    above = {bone: {other for other in bones if acts(other, bone)} for bone in bones}
+    for via in bones:
+        for bone in bones:
+            above[bone] |= above[via] if via in above[bone] else set()
+    controls: dict[int, Control] = {}
+    for bone in sorted(bones, key=lambda bone: len(above[bone])):
+        nearest_first = list(controls)[::-1]
+        turning = [other for other in nearest_first if shares[other][bone] > _PARTLY]
+        whole = next((other for other in turning if shares[other][bone] > _WHOLLY), NOTHING)
+        part = turning[0] if turning and turning[0] != whole else NOTHING
+        controls[bone] = Control(
+            head=probe.neutral.heads[bone],
+            axes=rot.from_matrix(probe.neutral.axes[bone]),
+            location_axes=_location_axes(probe, bone),
+            moved_by=next((other for other in nearest_first if _takes_along(probe, other, bone)), NOTHING),
+            turned_by=whole,
+            partly_turned_by=part,
+            share=float(shares[part][bone]) if part != NOTHING else 0.0,
+            hinged=not probe.double.rig.pose.bones[bone].bone.use_inherit_rotation,
+        )
+    return controls
+
+
+def _takes_along(probe: Probe, upper: int, lower: int) -> bool:
+    """A bone that cannot be moved itself shows what it carries when it is turned."""
+    return bool(probe.carries(upper)[lower] if probe.carries(upper)[upper] else probe.turn(upper).swung[lower])
+
+
+def _location_axes(probe: Probe, bone: int) -> Array | None:
+    if not probe.carries(bone)[bone]:
+        return None
+    bones = probe.double.rig.pose.bones
+    if bones[bone].bone.use_local_location:
+        return rot.from_matrix(probe.neutral.axes[bone])
+    parent = bones[bone].parent
+    return rot.from_matrix(probe.neutral.axes[bones.find(parent.name)]) if parent else rot.IDENTITY

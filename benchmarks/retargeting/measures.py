@@ -1,0 +1,86 @@
+"""How well a rig plays a motion, measured on the bones as Blender evaluates them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...addon.arrays import Array
+from ...addon.body import rotations as rot
+from ...addon.body.alignment import LIMBS
+from ...addon.body.feet import soles
+from ...addon.body.motion import Motion
+from ...addon.body.series import runs
+from ...addon.body.skeleton import JOINT, JOINTS, SIDES
+from ...addon.scene.compat import action_of
+from ...addon.scene.keys import action_frames
+from ...addon.scene.retarget.double import double_of
+
+_STARTS = [joint for limb in LIMBS for joint in limb[:2]]
+_ENDS = [joint for limb in LIMBS for joint in limb[1:]]
+_LIMB_JOINTS = [joint for limb in LIMBS for joint in limb]
+
+
+@dataclass(frozen=True, eq=False)
+class Played:
+    """World positions (T, 24, 3) and rotations (T, 24, 4) of the joints' bones. NaN where a joint has none."""
+
+    joints: Array
+    rotations: Array
+
+    @property
+    def leg_length(self) -> float:
+        return float(np.linalg.norm(self.joints[0, _ENDS[:4]] - self.joints[0, _STARTS[:4]], axis=-1).sum() / 2)
+
+
+def play(rig: bpy.types.Object, bone_map: Mapping[str, str]) -> Played:
+    with double_of(rig) as double:  # the same bones, constraints and action, without the cost of the meshes
+        poses = [double.pose_at(frame) for frame in action_frames(action_of(rig)).tolist()]
+    world = np.array(rig.matrix_world)
+    bones = [rig.pose.bones.find(bone_map.get(joint, "")) for joint in JOINTS]
+    mapped = np.where(np.array(bones) < 0, np.nan, 1)[:, None]
+    joints = np.array([pose.heads[bones] for pose in poses]) @ world[:3, :3].T + world[:3, 3]
+    axes = world[:3, :3] / np.cbrt(np.linalg.det(world[:3, :3])) @ np.array([pose.axes[bones] for pose in poses])
+    return Played(joints * mapped, rot.from_matrix(axes) * mapped)
+
+
+def limb_errors(played: Played, motion: Motion) -> Array:
+    """Degrees (T, 8) between the directions of the thighs, shins, upper arms and forearms and the motion's."""
+    rig, wanted = (joints[:, _ENDS] - joints[:, _STARTS] for joints in (played.joints, motion.joints))
+    return np.degrees(rot.vector_angle(rig, wanted))
+
+
+def twist_jump(played: Played, motion: Motion) -> float:
+    """The most degrees by which a limb's bone turns against its joint from one frame to the next. A flip is 180."""
+    offsets = rot.multiply(rot.inverse(motion.world_rotations), played.rotations)[:, _LIMB_JOINTS]
+    return float(np.degrees(rot.angle_between(offsets[1:], offsets[:-1]).max()))
+
+
+def foot_slides(played: Played, motion: Motion, contacts: Array) -> Array:
+    """For each of the `contacts` (T, 2), how far the foot slides over the floor, in leg lengths.
+
+    A foot rolls, so each frame counts the step of the stillest point on the line from its heel to its ball. Steps add
+    up by length: a foot that slides forth and back has slid twice.
+    """
+    slides = []
+    for index, side in enumerate(SIDES):
+        ankle = JOINT[f"{side}_ankle"]
+        line = _sole_line(played, motion, index)
+        points = played.joints[:, ankle, None] + rot.rotate(played.rotations[:, ankle, None], line)
+        steps = np.linalg.norm(np.diff(points[..., :2], axis=0), axis=-1).min(axis=1)
+        slides += [steps[start : stop - 1].sum() for start, stop in runs(contacts[:, index])]
+    return np.array(slides) / played.leg_length
+
+
+def _sole_line(played: Played, motion: Motion, side: int) -> Array:
+    """Points (P, 3) on the floor under a flat foot, in its bone's axes. The floor is Z = 0."""
+    ankle, ball = (JOINT[f"{SIDES[side]}_{part}"] for part in ("ankle", "foot"))
+    source = soles(motion)[:, 2 * side : 2 * side + 2]
+    flat = np.argmin(np.abs(source[..., 2]).max(axis=1))
+    scale, at = played.leg_length / motion.skeleton.leg_length, played.joints[flat, ankle]
+    heel, toes = at + scale * (source[flat] - motion.joints[flat, ankle])
+    if np.isfinite(played.joints[flat, ball]).all():
+        toes = played.joints[flat, ball]
+    line = np.linspace(heel, toes, 5) * [1, 1, 0]
+    return rot.rotate(rot.inverse(played.rotations[flat, ankle]), line - at)
