@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True, eq=False)
 class BodyMesh:
-    """`vertices` (V, 3) in the zero pose of `skeleton`, `faces` (F, 3 or 4), and skin `weights` (V, 24) that sum to 1."""
+    """`vertices` (V, 3) in the zero pose of `skeleton`, `faces` (F, 3 or 4), and `weights` (V, 24) that sum to 1."""
 
     skeleton: Skeleton
     vertices: Array

@@ -1,0 +1,66 @@
+"""Telling which part of the performer a nameless body is on, from where it sits in the T-pose."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...arrays import Array
+from ...body.skeleton import other_side
+from .bodies import BODIES, BODY, INPUTS, Tracks
+from .stance import DOUBT, template
+
+_CANDIDATES = 60  # frames tried
+_SIZES = np.geomspace(0.55, 1.25, 18)
+_ASTRAY = 0.2  # m; a body farther than this from every free place is not on the performer
+_MIRRORED = [BODY[other_side(name)] for name in BODIES]
+
+
+def assign(tracks: Tracks, bodies: Array, frames: Array) -> list[Array]:
+    """The body (N,) that each of N tracks is, or -1, judged in the best of `frames`. `bodies` holds those known.
+
+    A T looks the same from behind, so unless a known body has a side there are two answers, mirror images.
+    """
+    if not len(frames):
+        return []
+    frames = frames[np.unique(np.linspace(0, len(frames) - 1, _CANDIDATES).astype(int))]
+    found = min((_match(tracks.positions[frame], bodies) for frame in frames), key=lambda match: match[0])[1]
+    mirrored = np.where(found < 0, -1, np.take(_MIRRORED, found))
+    return [found, mirrored] if np.array_equal(mirrored[bodies >= 0], bodies[bodies >= 0]) else [found]
+
+
+def _match(points: Array, bodies: Array) -> tuple[float, Array]:
+    """The cost and the bodies of the best T laid over one frame's points."""
+    seen = np.flatnonzero(np.isfinite(points[:, 0]))
+    if len(seen) < 3:
+        return np.inf, bodies
+    barred = np.where(bodies[:, None] >= 0, bodies[:, None] != np.arange(INPUTS), np.isin(np.arange(INPUTS), bodies))
+    model, best = template(0.0)[:INPUTS], (np.inf, bodies)
+    shoulders = model[BODY["left_forearm"]] * [0, 1, 1]
+    for local, height in _views(points[seen]):
+        errors = (local[:, None] / _SIZES[:, None, None, None] - (model - shoulders)) * np.minimum(
+            DOUBT[-1] / DOUBT, 1
+        )[:INPUTS]
+        distances = np.minimum(np.linalg.norm(errors, axis=-1) + barred[seen], _ASTRAY)
+        # A large body with plates near its trunk looks like a small one with plates at its ends; the floor tells.
+        doubts = 0.1 * np.abs(np.log(_SIZES)) + np.minimum(np.abs(height - _SIZES * shoulders[2]), 0.2)
+        for table, doubt in zip(distances, doubts, strict=True):
+            rows, columns = linear_sum_assignment(table)
+            cost = table[rows, columns].sum() + _ASTRAY * (len(points) - len(rows)) + doubt
+            if cost < best[0]:
+                near = table[rows, columns] < _ASTRAY
+                best = cost, bodies.copy()
+                best[1][seen[rows[near]]] = columns[near]
+    return best
+
+
+def _views(points: Array) -> list[tuple[Array, float]]:
+    """The points from the middle of each pair that may be on outstretched arms, with X along it; and its height."""
+    first, second = np.triu_indices(len(points), 1)
+    spans = points[first] - points[second]
+    widths = np.linalg.norm(spans[:, :2], axis=1)
+    level = np.flatnonzero((np.abs(spans[:, 2]) < 0.2 * widths) & (widths < 2.2))
+    views = []
+    for pair in level[np.argsort(-widths[level] - points[first[level], 2])[:2]]:
+        middle, (x, y) = (points[first[pair]] + points[second[pair]]) / 2, spans[pair, :2] / widths[pair]
+        local = (points - middle) @ np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]])
+        views += [(local, middle[2]), (local * [-1, -1, 1], middle[2])]
+    return views

@@ -1,0 +1,56 @@
+"""Where and how each real body sits on its bone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.skeleton import Skeleton
+from .bodies import BONES, Tracks
+from .plates import plate_offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Mounting:
+    """A body lies at `offsets` (B, 3) from its joint, turned by `mounts` (B, 4); both are NaN while unknown.
+
+    The sigmas (B, 3) say how far they may be off, in metres and radians along the axes of the zero pose.
+    """
+
+    skeleton: Skeleton
+    offsets: Array
+    mounts: Array
+    offset_sigma: Array
+    mount_sigma: Array
+
+    @property
+    def known(self) -> Array:
+        return np.isfinite(self.offsets[:, 0])
+
+    def plates(self, tracks: Tracks) -> Tracks:
+        """The virtual plates that would ride on the same bones as the real bodies."""
+        bones = rot.multiply(tracks.orientations, rot.inverse(self.mounts))
+        shifts = rot.rotate(bones, plate_offsets(self.skeleton) - self.offsets)
+        return Tracks(tracks.positions + shifts, bones, tracks.fps)
+
+    def completed(self, tracks: Tracks, motion: Motion) -> "Mounting":
+        """With the bodies that the calibration pose did not show placed where they ride on `motion` on average."""
+        late = (tracks.seen.any(axis=0) & ~self.known)[:, None]
+        offsets, mounts = relative_to_bones(tracks, motion)
+        return replace(
+            self,
+            offsets=np.where(late, offsets, self.offsets),
+            mounts=np.where(late, mounts, self.mounts),
+            offset_sigma=np.where(late, 0.05, self.offset_sigma),
+            mount_sigma=np.where(late, 0.3, self.mount_sigma),
+        )
+
+
+def relative_to_bones(tracks: Tracks, motion: Motion) -> tuple[Array, Array]:
+    """The mean offset (B, 3) and mount (B, 4) of each body on a motion of the same frames."""
+    to_bones = rot.inverse(motion.world_rotations[:, BONES])
+    offsets = rot.rotate(to_bones, tracks.positions - motion.joints[:, BONES])
+    mean = Tracks(offsets, rot.multiply(to_bones, tracks.orientations), tracks.fps).mean()
+    return mean.positions[0], mean.orientations[0]

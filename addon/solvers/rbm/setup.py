@@ -1,0 +1,172 @@
+"""From a take to named bodies and a first mounting, by the best evidence that there is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array
+from ...body.skeleton import Skeleton, other_side
+from ...errors import SolveError
+from ...takes.loading import load_take
+from ...takes.options import LoadOptions
+from ...takes.take import Take, TakeKind
+from .assignment import assign
+from .bodies import BODIES, BODY, TRUNK, Tracks
+from .conventions import CONVENTIONS, conventional
+from .mounting import Mounting
+from .options import RigidBodyOptions
+from .stance import HANGING, STILL, around, find_tpose, gather_stance, place
+from .stance_fit import fit_stance
+
+_FEWEST = 4
+_NOT_STANDING = 0.13  # m of misfit
+_SIZES = (0.45, 1.4)
+_POSED, _GUESSED = 0.06, 0.25  # radians by which mounts are off after a held pose, and without one
+_ASSIGN = "Assign the bodies under Take > Trackers, or record a T-pose and give it as T-Pose File"
+_RECORD = "Record the performer in a T-pose with the same bodies, and give it as T-Pose File"
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    tracks: Tracks
+    mounting: Mounting
+    assumptions: dict[str, str]
+    warnings: tuple[str, ...] = ()
+    rough: bool = False  # the mounting is a guess, which takes more rounds to settle
+
+
+def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, misfit: Callable[[Setup], float]) -> Setup:
+    """`misfit` judges how unlike a person a set-up moves; it decides which way a nameless T-pose faces."""
+    if take.orientations is None:
+        raise SolveError(f"{take.name}: holds {take.kind.value}, which have no orientations. Choose another solver.")
+    tracks = _raw_tracks(take)
+    if (count := tracks.seen.any(axis=0).sum()) < _FEWEST:
+        raise SolveError(
+            f"{take.name}: holds {count} rigid {'body' if count == 1 else 'bodies'}, so not a person. "
+            "Export a take with bodies on the head, the chest and all four limbs."
+        )
+    bodies = np.array([BODY.get(label, -1) for label in take.labels])
+    if take.layout in CONVENTIONS and options.tpose_file is None and options.tpose_frame is None:
+        convention = CONVENTIONS[take.layout]
+        named, mounting = conventional(_named(take, tracks, bodies), convention, skeleton)
+        return _checked(take, Setup(named, mounting, {"calibration": f"{convention.label}'s segment axes"}))
+    source = take if options.tpose_file is None else _tpose_take(take, Path(options.tpose_file))
+    posed = tracks if source is take else _raw_tracks(source)
+    if options.tpose_frame is not None and options.tpose_frame >= len(source):
+        raise SolveError(
+            f"{source.name}: has no frame {options.tpose_frame}. Set T-Pose Frame to 0 to {len(source) - 1}."
+        )
+    setups = []
+    for choice in _choices(posed, bodies, options.tpose_frame):
+        named = _named(take, tracks, choice)
+        setup = _calibrated(source, _arranged(posed, choice), options.tpose_frame, skeleton, source is take)
+        setups.append(replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice)))
+    return _checked(take, min(setups, key=misfit) if len(setups) > 1 else setups[0])
+
+
+def _raw_tracks(take: Take) -> Tracks:
+    assert take.orientations is not None
+    whole = np.isfinite(take.positions).all(axis=-1) & np.isfinite(take.orientations).all(axis=-1)
+    return Tracks(take.positions, take.orientations, take.fps).where(whole)
+
+
+def _arranged(tracks: Tracks, bodies: Array) -> Tracks:
+    """The tracks in the order of `BODIES`. Of two on one part, the first is used."""
+    matches = (bodies == np.arange(len(BODIES))[:, None]) & tracks.seen.any(axis=0)
+    columns = np.argmax(matches, axis=1)
+    return Tracks(tracks.positions[:, columns], tracks.orientations[:, columns], tracks.fps).where(matches.any(axis=1))
+
+
+def _named(take: Take, tracks: Tracks, bodies: Array) -> Tracks:
+    """`_arranged`, once it is clear that the bodies are enough for a person."""
+    arranged = _arranged(tracks, bodies)
+    if not _enough(arranged):
+        found = ", ".join(np.compress(arranged.seen.any(axis=0), BODIES)) or "none"
+        raise SolveError(
+            f"{take.name}: needs a body on the chest, pelvis or head and three more, among them a left and right pair; "
+            f"recognised {found} among {', '.join(take.source_labels or take.labels)}. {_ASSIGN}."
+        )
+    return arranged
+
+
+def _enough(tracks: Tracks) -> bool:
+    worn = set(np.compress(tracks.seen.any(axis=0), BODIES))
+    paired = any(name != other_side(name) and other_side(name) in worn for name in worn)
+    return len(worn) >= _FEWEST and paired and bool(tracks.seen[:, TRUNK].any())
+
+
+def _choices(posed: Tracks, bodies: Array, frame: int | None) -> list[Array]:
+    """The ways to name the tracks: by position if they show a T-pose, else just as the file does."""
+    if (bodies >= 0).all():
+        return [bodies]
+    frames = np.flatnonzero(posed.speeds() < STILL) if frame is None else np.array([frame])
+    choices = []
+    for choice in assign(posed, bodies, frames):
+        arranged = _arranged(posed if frame is None else posed[frames], choice)
+        if _enough(arranged) and find_tpose(arranged) is not None:
+            choices.append(choice)
+    return choices or [bodies]
+
+
+def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:
+    rows = list(zip(take.source_labels or take.labels, bodies, choice, strict=True))
+    notes = {
+        "bodies placed by the T-pose": [f"{name} is {BODIES[new]}" for name, old, new in rows if old != new],
+        "bodies left out": [name for name, _, new in rows if new < 0],
+    }
+    return {topic: ", ".join(entries) for topic, entries in notes.items() if entries}
+
+
+def _calibrated(source: Take, posed: Tracks, frame: int | None, skeleton: Skeleton | None, is_take: bool) -> Setup:
+    frames = find_tpose(posed) if frame is None else around(posed, frame)
+    if frames is None and not is_take and _stance_misfit(posed).min() < _NOT_STANDING:
+        frames = around(posed, int(np.argmin(_stance_misfit(posed) + 0.2 * posed.speeds())))
+    if frames is not None:
+        stance = posed[frames].mean()
+        if not _enough(stance) or _stance_misfit(stance)[0] > _NOT_STANDING:
+            raise SolveError(
+                f"{source.name}: the bodies do not show a T-pose or an A-pose in frame {frame or frames.start}. "
+                "Choose another T-Pose Frame, or check the bodies' names under Take > Trackers."
+            )
+        note = f"the pose in frames {frames.start} to {frames.stop - 1} of {source.name}"
+        return Setup(posed, fit_stance(stance, skeleton, _POSED), {"calibration": note})
+    stance, misfit = gather_stance(posed)
+    if misfit > _NOT_STANDING or not _enough(stance):
+        raise SolveError(
+            f"{source.name}: the performer never stands upright, or the bodies' names or the up axis are wrong, so "
+            f"they cannot be calibrated. {_RECORD}."
+        )
+    warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {_RECORD}."
+    note = "the frames in which each limb hangs straightest"
+    return Setup(posed, fit_stance(stance, skeleton, _GUESSED), {"calibration": note}, (warning,), rough=True)
+
+
+def _stance_misfit(tracks: Tracks) -> Array:
+    """(T,) how far each frame is from standing with the arms at any height."""
+    return np.min([place(tracks, share * HANGING).misfit for share in (0.0, 0.3, 0.6, 1.0)], axis=0)
+
+
+def _tpose_take(take: Take, path: Path) -> Take:
+    """The other recording, with the take's tracks in the take's order."""
+    options = LoadOptions(fps=take.fps, tracks="bodies")
+    other = load_take(path, options)
+    if take.person in other.people and take.person != other.person:
+        other = load_take(path, replace(options, person=take.person))
+    if other.kind is not TakeKind.RIGID_BODIES or other.orientations is None:
+        raise SolveError(f"{path.name}: holds {other.kind.value}, not rigid bodies. {_RECORD}.")
+    columns = {name: index for names in (other.labels, other.source_labels) for index, name in enumerate(names)}
+    pairs = zip(take.source_labels or take.labels, take.labels, strict=True)
+    order = np.array([columns.get(own, columns.get(label, -1)) for own, label in pairs])
+    if (order >= 0).sum() < _FEWEST:
+        raise SolveError(f"{path.name}: its bodies are not those of {take.name}. {_RECORD}.")
+    positions = np.where(order[:, None] >= 0, other.positions[:, order], np.nan)
+    return replace(other, positions=positions, orientations=other.orientations[:, order], labels=take.labels)
+
+
+def _checked(take: Take, setup: Setup) -> Setup:
+    skeleton = setup.mounting.skeleton
+    if not _SIZES[0] < skeleton.size < _SIZES[1]:
+        raise SolveError(f"{take.name}: the bodies make a person {skeleton.height:.1f} m tall. Set the take's Units.")
+    return setup

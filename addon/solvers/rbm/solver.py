@@ -1,0 +1,85 @@
+"""RBM: rigid bodies to a full body. The network gives a first motion, and the optimiser fits it to the bodies."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Array
+from ...body.limits import preset
+from ...body.motion import Motion
+from ...progress import Progress, silent, stage
+from ...takes.take import Take
+from ..estimate import Estimate
+from ..options import SolveOptions
+from .bodies import BODIES, BONES, LIMBS, Tracks
+from .mounting import Mounting
+from .predict import load_network, predict
+from .setup import Setup, set_up
+from .tracking import Guess, first_motion, observations, recalibrated, sparse, tracked
+
+_LOOSE = 0.05  # m between a body and its place on the solved performer
+_LIMB_NAMES = ("left arm", "right arm", "left leg", "right leg")
+
+
+def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+    return solve_from(partial(predict, load_network(options.rigid_bodies.rbm_weights)), take, options, progress)
+
+
+def solve_from(guess: Guess, take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+    """`solve`, with any source of the first motion."""
+    setup = set_up(take, options.rigid_bodies, options.skeleton, partial(_misfit, guess))
+    progress(0.1)
+    tracks, mounting = setup.tracks, _mounting(guess, setup, options)
+    progress(0.3)
+    motion = first_motion(guess, tracks, mounting)
+    warnings = setup.warnings + _gaps(tracks)
+    if options.refine:
+        progress(0.4)
+        motion = tracked(motion, tracks, mounting, options.limits, stage(progress, 0.4, 1.0))
+        warnings += _loose(motion, tracks, mounting)
+    return Estimate(motion, observations(tracks, mounting), assumptions=setup.assumptions, warnings=warnings)
+
+
+def _mounting(guess: Guess, setup: Setup, options: SolveOptions) -> Mounting:
+    tracks, mounting = setup.tracks, setup.mounting
+    if (tracks.seen.any(axis=0) & ~mounting.known).any():
+        mounting = mounting.completed(tracks, first_motion(guess, tracks, mounting))
+    # Not the user's limits: a joint that they have locked says nothing about where the plates sit.
+    limits, resize = preset("athletic"), options.skeleton is None
+    for _ in range(options.refine * (3 if setup.rough else 1)):
+        mounting = recalibrated(guess, tracks, mounting, limits, resize)
+    if options.height and resize:
+        mounting = replace(mounting, skeleton=mounting.skeleton.scaled(options.height / mounting.skeleton.height))
+        if options.refine:
+            mounting = recalibrated(guess, tracks, mounting, limits, resize=False)
+    return mounting
+
+
+def _distances(motion: Motion, tracks: Tracks, mounting: Mounting) -> Array:
+    return np.linalg.norm(motion.points(BONES, mounting.offsets) - tracks.positions, axis=-1)
+
+
+def _misfit(guess: Guess, setup: Setup) -> float:
+    """How far the bodies are from a person whose knees and elbows bend the usual way."""
+    tracks = sparse(setup.tracks)
+    motion = preset("anatomical").clamp(first_motion(guess, tracks, setup.mounting))
+    return float(np.nanmean(_distances(motion, tracks, setup.mounting)))
+
+
+def _gaps(tracks: Tracks) -> tuple[str, ...]:
+    seen = tracks.seen.mean(axis=0)
+    bare = [name for name, limb in zip(_LIMB_NAMES, LIMBS, strict=True) if not seen[limb].any()]
+    lost = [f"{name} ({1 - share:.0%})" for name, share in zip(BODIES, seen, strict=True) if 0 < share < 0.8]
+    warnings = [f"No body is on the {' or the '.join(bare)}, so that motion is a guess."] if bare else []
+    return (*warnings, *([f"Unseen for much of the take, and guessed there: {', '.join(lost)}."] if lost else []))
+
+
+def _loose(motion: Motion, tracks: Tracks, mounting: Mounting) -> tuple[str, ...]:
+    far = np.sum(_distances(motion, tracks, mounting) > _LOOSE, axis=0) > 0.2 * tracks.seen.sum(axis=0)
+    if not far.any():
+        return ()
+    return (
+        f"These bodies do not follow the solved performer: {', '.join(np.compress(far, BODIES))}. "
+        "Check their names under Take > Trackers, whether a strap slipped, and the joint limits.",
+    )

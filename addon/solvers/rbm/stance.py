@@ -1,0 +1,132 @@
+"""Finding the frames in which the performer stands in a known pose, from the bodies' positions alone."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.angles import from_angles
+from ...body.motion import Motion
+from ...body.series import runs
+from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skeleton
+from .bodies import BODIES, BONES, LIMBS, TRUNK, Tracks
+from .plates import plate_offsets
+
+HANGING = np.radians(-78)
+"""The elevation of arms that hang at ease."""
+STILL = 0.15
+"""The mean speed in m/s below which a pose counts as held."""
+_FITS = 0.07  # m, on a body of the default size
+_LEVEL = 0.2  # the steepest slope of an arm in a T
+_ARMS = LIMBS[0][1:] + LIMBS[1][1:]
+
+
+def _doubt() -> Array:
+    """How far (B, 3) a real plate may be from the virtual one, for a performer who faces -Y."""
+    doubt = np.full((len(BODIES), 3), 0.03)
+    doubt[TRUNK] = [0.02, 0.12, 0.05]  # worn in front or behind
+    return doubt
+
+
+DOUBT = _doubt()
+
+
+def standing(skeleton: Skeleton, elevation: float = 0.0, reach: float = 0.0, straddle: float = 0.0) -> Motion:
+    """One frame at the origin, facing -Y, with the arms raised from the T, brought forward, and the legs spread."""
+    angles = np.zeros((len(JOINTS), 3))
+    for side in SIDES:
+        angles[JOINT[f"{side}_collar"], 0] = 0.08 * elevation
+        angles[JOINT[f"{side}_shoulder"], :2] = 0.92 * elevation, reach
+        angles[JOINT[f"{side}_elbow"], 0] = 0.3 * (elevation / HANGING) ** 2  # a hanging arm is never straight
+        angles[JOINT[f"{side}_hip"], 1] = angles[JOINT[f"{side}_ankle"], 2] = straddle
+        angles[JOINT[f"{side}_ankle"], 2] *= -1
+    rotations = np.concatenate([[rot.Y_UP_TO_Z_UP], from_angles(angles[1:])])
+    height = skeleton.rest[0, 1] - skeleton.floor - skeleton.leg_length * (1 - np.cos(straddle))
+    return Motion(skeleton, rotations[None], np.array([[0.0, 0.0, height]]), 1.0)
+
+
+@cache
+def template(elevation: float) -> Array:
+    """(B, 3) the plates of the default body as it stands."""
+    return standing(DEFAULT_SKELETON, elevation).points(BONES, plate_offsets(DEFAULT_SKELETON))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """For each frame, the turn, scale and shift that lay a template over the bodies."""
+
+    heading: Array  # (T,)
+    size: Array  # (T,)
+    origin: Array  # (T, 3), on the floor
+    errors: Array  # (T, B, 3) in the template's axes and scale, with what a plate's place can explain played down
+
+    @property
+    def misfit(self) -> Array:
+        """(T,) the RMS error; infinite where too few bodies are seen to tell."""
+        squared = np.sum(self.errors**2, axis=-1)
+        count = np.isfinite(squared).sum(axis=1)
+        return np.where(count >= max(0.7 * count.max(), 3), np.sqrt(np.nansum(squared, 1) / count.clip(1)), np.inf)
+
+
+def place(tracks: Tracks, elevation: float) -> Placement:
+    model, weights = template(elevation), tracks.seen[..., None] * DOUBT[:, 1:2] ** -2.0
+    weights /= weights.sum(axis=1, keepdims=True).clip(1e-9)
+    points = np.nan_to_num(tracks.positions)
+    centre, model_centre = (np.sum(weights * each, axis=1, keepdims=True) for each in (points, model))
+    points, model = points - centre, model - model_centre
+    (x, y), (u, v) = np.moveaxis(model[..., :2], -1, 0), np.moveaxis(points[..., :2] * weights, -1, 0)
+    heading = np.arctan2(np.sum(x * v - y * u, axis=1), np.sum(x * u + y * v, axis=1))
+    points = rot.rotate(rot.about_z(-heading)[:, None], points)
+    agreement, spread = (np.sum(tracks.seen[..., None] * model * each, axis=(1, 2)) for each in (points, model))
+    size = np.clip(agreement / spread.clip(1e-9), 0.4, 1.5)
+    origin = centre[:, 0] - size[:, None] * rot.rotate(rot.about_z(heading), model_centre[:, 0])
+    errors = (points / size[:, None, None] - model) * np.minimum(DOUBT[-1] / DOUBT, 1)
+    return Placement(heading, size, origin, np.where(tracks.seen[..., None], errors, np.nan))
+
+
+def find_tpose(tracks: Tracks) -> slice | None:
+    """The frames of the best T-pose that is held still, if there is one."""
+    placement, speeds = place(tracks, 0.0), tracks.speeds()
+    worn = [body for body in _ARMS if tracks.seen[:, body].any()]
+    if not worn:
+        return None
+    slopes = np.abs(placement.errors[:, worn, 2]) / (np.abs(template(0.0)[worn, 0]) + 0.05)
+    held = (placement.misfit < _FITS) & (speeds < STILL) & ~(slopes > _LEVEL).any(axis=1)
+    held &= placement.misfit < place(tracks, HANGING).misfit
+    brief = min(0.1 * tracks.fps, len(tracks))
+    spans = [slice(start, stop) for start, stop in runs(held) if stop - start >= brief]
+    score = placement.misfit + 0.2 * speeds + 0.03 * (tracks.seen.any(axis=0).sum() - tracks.seen.sum(axis=1))
+    if not spans:
+        return None
+    best = min(spans, key=lambda span: score[span].min())
+    return around(tracks, best.start + int(np.argmin(score[best])))
+
+
+def around(tracks: Tracks, frame: int) -> slice:
+    """The frames next to `frame` in which no body has moved from where it is then. Their mean has less noise."""
+    first = max(frame - round(tracks.fps / 4), 0)
+    near = tracks.positions[first : frame + round(tracks.fps / 4) + 1] - tracks.positions[frame]
+    still = ~(np.linalg.norm(near, axis=-1) > 0.01).any(axis=1)
+    return next(slice(first + start, first + stop) for start, stop in runs(still) if first + stop > frame)
+
+
+def gather_stance(tracks: Tracks) -> tuple[Tracks, float]:
+    """A standing pose pieced together from the frames in which each limb hangs straightest, and its misfit in metres.
+
+    It stands at the origin of the floor, or as far above it as the performer did.
+    """
+    placement = place(tracks, HANGING)
+    turn = rot.about_z(-placement.heading)[:, None]
+    positions = rot.rotate(turn, tracks.positions - placement.origin[:, None] * [1, 1, 0])
+    whole = placement.misfit + 0.02 * tracks.speeds()
+    count = max(np.isfinite(whole).sum() // 12, 1)
+    positions[..., 2] -= (placement.origin[:, 2] - np.median(placement.origin[np.argsort(whole)[:count], 2]))[:, None]
+    chosen = np.zeros(tracks.seen.shape, bool)
+    for part in (list(range(TRUNK.stop)), *LIMBS):
+        worn = [body for body in part if tracks.seen[:, body].any()]
+        own = np.linalg.norm(placement.errors[:, worn], axis=-1).sum(axis=1) / max(len(worn), 1)
+        chosen[np.ix_(np.argsort(np.nan_to_num(own, nan=np.inf) + whole)[:count], part)] = True
+    stance = Tracks(positions, rot.multiply(turn, tracks.orientations), tracks.fps).where(chosen).mean()
+    return stance, float(max(place(stance, HANGING).misfit[0], placement.misfit.min() / 2))
