@@ -10,6 +10,7 @@ from ..body import rotations as rot
 from .figure import Segment
 
 NOTHING = -1
+_CONSTANT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,10 @@ class Control:
 
 @dataclass(frozen=True, eq=False)
 class Keys:
+    """A channel that does not change has a single row."""
+
     rotation: Array  # (T, 4)
-    location: Array  # (T, 3), or a single zero row
+    location: Array  # (T, 3)
 
 
 def control_keys(
@@ -56,7 +59,8 @@ def control_keys(
             axes = rot.multiply(posed[control.moved_by].turn if control.hinged else parent, control.location_axes)
             location, path = rot.rotate(rot.inverse(axes), miss), paths[bone]
         posed[bone] = Segment(turn, control.head, path)
-        keys[bone] = Keys(rot.continuous(rotation * np.copysign(1, rotation[0, 0])), location)
+        rotation = rot.continuous(rotation * np.copysign(1, rotation[0, 0]))
+        keys[bone] = Keys(rotation[:1] if np.ptp(rotation, axis=0).max() < _CONSTANT else rotation, location)
     return keys
 
 

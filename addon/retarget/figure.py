@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..body import rotations as rot
+from ..body.alignment import aim
 from ..body.bonemap.naming import split_name
 from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
@@ -72,6 +73,13 @@ def pose_figure(
         segments |= dict(_twist_bones(build, side, segments, free))
     still = np.tile(rot.IDENTITY, (len(motion), 1))
     return Figure(segments, Segment(still, stance.home, stance.home + travel * (options.travel == "root")))
+
+
+def pole_segment(upper: Segment, start: Array, end: Segment, stop: Array, pole: Array) -> Segment:
+    """What carries the pole of an IK limb that rests from `start` to `stop`, so that IK gives the same pose."""
+    along, path = rot.unit(stop - start), upper.carry(start)
+    outward = pole - start - (pole - start) @ along * along
+    return Segment(aim(along, outward, end.carry(stop) - path, rot.rotate(upper.turn, outward)), start, path)
 
 
 def _chain(build: Build, turns: Array, centre: Array, free: Container[int]) -> dict[int, Segment]:

@@ -1,4 +1,4 @@
-"""The user's SMPL in Blender: its pose correctives, and armatures that the SMPL add-ons made."""
+"""The pose correctives of the user's SMPL model, as shape keys."""
 
 from itertools import product
 
@@ -6,12 +6,9 @@ import bpy
 import numpy as np
 
 from ..body import rotations as rot
-from ..body.bonemap.naming import split_name
-from ..body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, PARENTS, SIDES, Skeleton
-from ..errors import KinesolveError
+from ..body.skeleton import JOINTS
 from ..smpl.model import SmplModel
 from .body import skins_of
-from .retarget.mapping import automatic_map
 
 # The entries of `rotation matrix - identity`, row by row, in terms that Blender evaluates without running Python.
 _ENTRIES = (
@@ -19,8 +16,6 @@ _ENTRIES = (
     "2*(x*y+w*z)", "-2*(x*x+z*z)", "2*(y*z-w*x)",
     "2*(x*z-w*y)", "2*(y*z+w*x)", "-2*(x*x+y*y)",
 )  # fmt: skip
-_HUMAN_LEGS = 0.25, 1.3  # metres
-_TOP_JOINTS = JOINTS[: JOINT["left_hand"]]
 
 
 def add_correctives(body: bpy.types.Object, model: SmplModel) -> None:
@@ -47,28 +42,3 @@ def _drive(driver: bpy.types.Driver, body: bpy.types.Object, bone: str, expressi
         target.id, target.bone_target, target.transform_space = body, bone, "LOCAL_SPACE"
         target.rotation_mode, target.transform_type = "QUATERNION", f"ROT_{component.upper()}"
     driver.expression = expression
-
-
-def is_smpl_rig(rig: bpy.types.Object) -> bool:
-    """Whether the bones have SMPL's names, as `left_collar` or as `m_avg_L_Collar`."""
-    parts = {(side, words[-1]) for side, words in map(split_name, rig.data.bones.keys()) if words}
-    return parts >= set(product(SIDES, ("hip", "knee", "ankle", "foot", "collar", "shoulder", "elbow", "wrist")))
-
-
-def smpl_skeleton(rig: bpy.types.Object) -> Skeleton:
-    """The proportions of an armature from the SMPL or SMPL-X add-on, or of a SMPL FBX, in metres and SMPL's space."""
-    names = automatic_map(rig) if is_smpl_rig(rig) else {}
-    if not names.keys() >= set(_TOP_JOINTS):
-        raise KinesolveError(f"{rig.name}: does not have SMPL's bones. Solve first, and then use Retarget.")
-    heads = np.array([rig.data.bones[names[joint]].head_local for joint in _TOP_JOINTS])
-    heads, usual = heads - heads[0], DEFAULT_SKELETON.rest[: len(heads)] - DEFAULT_SKELETON.rest[0]
-    # The add-ons only ever turn SMPL's space by right angles.
-    axes = np.round(rot.to_matrix(rot.best_fit(heads, usual)))
-    rest = heads @ (axes if np.isclose(np.linalg.det(axes), 1) else rot.to_matrix(rot.best_fit(heads, usual))).T
-    rest = np.concatenate([rest, rest[list(PARENTS[len(rest) :])]])
-    leg = Skeleton(rest).leg_length
-    scales = (rig.matrix_world.median_scale, 1.0, 0.01)
-    scale = next((s for s in scales if _HUMAN_LEGS[0] < s * leg < _HUMAN_LEGS[1]), DEFAULT_SKELETON.leg_length / leg)
-    rest = scale * rest + DEFAULT_SKELETON.rest[0]
-    rest[len(heads) :] += Skeleton(rest).size * DEFAULT_SKELETON.offsets[len(heads) :]
-    return Skeleton(rest)

@@ -58,9 +58,10 @@ def _head_by_shape(tree: BoneTree, chest: int, shoulders: list[int], hips: Array
     """The bone above the chest that a face branches from, else the one at a head's height. -1 if there is none."""
     base = tree.heads[shoulders].mean(axis=0)
     heights = (tree.heads - base) @ rot.unit(base - hips) / leg
+    aside = np.linalg.norm(np.cross(tree.heads - base, rot.unit(base - hips)), axis=-1) / leg  # wings are high too
     arms = {bone for shoulder in shoulders for bone in tree.lineage(shoulder)}
     branches = [[child, *tree.descendants(child)] for child in tree.children[chest] if child not in arms]
-    top = max((bone for branch in branches for bone in branch), key=lambda bone: heights[bone], default=-1)
+    top = max((bone for branch in branches for bone in branch), key=(heights - aside).__getitem__, default=-1)
     if top < 0 or heights[top] < -0.05:
         return -1
     line = tree.below(chest, top)

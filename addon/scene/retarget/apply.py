@@ -13,7 +13,7 @@ from ...errors import KinesolveError
 from ...retarget.build import Build
 from ...retarget.controls import Keys, control_keys
 from ...retarget.euler import to_axis_angle, to_euler
-from ...retarget.figure import pose_figure
+from ...retarget.figure import Figure, Segment, pole_segment, pose_figure
 from ...retarget.map_file import ROOT
 from ...retarget.options import RetargetOptions
 from ..compat import assign_action
@@ -26,7 +26,7 @@ from .heat import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, switches_of
 from .source import Source, read_source
-from .wiring import GROUND, wire
+from .wiring import GROUND, Wiring, wire
 
 _IN_PLACE = 2e-5  # leg lengths by which a bone may miss before it gets location keys
 _EVEN_SCALE = 1.01
@@ -94,8 +94,7 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
         free = {index for index, bone in enumerate(double.rig.pose.bones) if not active_constraints(bone)}
         figure = pose_figure(build, source.motion, source.contacts, options, free).in_space(matrix, origin)
         wiring = wire(rig, Probe(double, neutral, size), list(figure.segments), build.bones, root)
-    segments = figure.segments | {GROUND: figure.ground}
-    goals = {control: segments[bone] for control, bone in wiring.follows.items()}
+    goals = _goals(figure, wiring, neutral.heads)
     keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _IN_PLACE * size)
     keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
     action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys), source.frames)
@@ -108,6 +107,14 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
         raise
     played = {joint: build.tree.names[bone] for joint, bone in build.bones.items()}
     return Retargeted(action, names | played, tuple(warnings))
+
+
+def _goals(figure: Figure, wiring: Wiring, heads: Array) -> dict[int, Segment]:
+    segments = figure.segments | {GROUND: figure.ground}
+    goals = {control: segments[bone] for control, bone in wiring.follows.items()}
+    for pole, end in wiring.poles.items():
+        goals[pole] = pole_segment(goals[pole], heads[wiring.follows[pole]], segments[end], heads[end], heads[pole])
+    return goals
 
 
 def _placement(rig: bpy.types.Object) -> tuple[Array, Array, list[str]]:

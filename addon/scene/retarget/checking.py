@@ -25,7 +25,7 @@ _PER_LEG = np.radians(120)  # the angle that counts as much as a miss by a whole
 def check_playback(
     double: Double, name: str, neutral: Pose, figure: Figure, joints: Mapping[str, int], frames: Array, size: float
 ) -> list[str]:
-    """Warnings about the bones of a double that plays the action. Raises if the hips or half the limbs do not follow."""
+    """Warnings about a double that plays the action. Raises if the hips or half the limbs do not follow."""
     rows = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
     poses = [double.pose_at(int(frames[row])) for row in rows]
     errors = {}

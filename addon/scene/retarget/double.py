@@ -49,6 +49,7 @@ def double_of(rig: bpy.types.Object) -> Iterator[Double]:
     data = copy.data = rig.data.copy()
     try:
         data.pose_position = "POSE"
+        data.animation_data_clear()  # its drivers shape bendy bones, and would have the original evaluated too
         copy.hide_viewport = False
         scene.collection.objects.link(copy)
         yield Double(copy, scene)

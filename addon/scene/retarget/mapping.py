@@ -34,7 +34,7 @@ def automatic_map(rig: bpy.types.Object) -> dict[str, str]:
         found = {joint: bone for joint, bone in found.items() if bone not in stated.values()} | stated
     above = bones[found["pelvis"]].parent_recursive if "pelvis" in found else []
     named = [bone for bone in above if "root" in split_name(bone.name)[1]]
-    return found | {ROOT: bone.name for bone in named[:1] or above[-1:]}
+    return found | {ROOT: (named or above[::-1])[0].name} if above else found
 
 
 def complete_map(rig: bpy.types.Object, changes: Mapping[str, str]) -> dict[str, str]:

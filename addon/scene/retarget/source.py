@@ -1,19 +1,24 @@
 """The motion to retarget: the solved body's action as it is now, with the animator's edits."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import bpy
 import numpy as np
 
 from ...arrays import Array
+from ...body import series
 from ...body.motion import Motion
 from ...errors import KinesolveError
+from ...solution import Solution
 from ...solvers.ground.contacts import detect_contacts
 from ..bake import baked_with
 from ..body import is_body
 from ..compat import action_of
 from ..keys import action_frames
+from ..options import BakeOptions
 from ..posing import read_motion
+from ..timeline import frame_rate, set_frame_rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +38,17 @@ def read_source(body: bpy.types.Object) -> Source:
     if baked and np.array_equal(baked.frames, frames):
         return Source(action.name, motion, baked.contacts, frames)
     return Source(action.name, motion, detect_contacts(motion).reshape(-1, 2, 2).any(axis=-1), frames)
+
+
+def solved_source(scene: bpy.types.Scene, solution: Solution, options: BakeOptions) -> Source:
+    """A solution that is on no body, on the frames that baking would give it."""
+    motion, contacts = solution.motion, solution.contacts
+    if options.bake_rate == "take":
+        set_frame_rate(scene, motion.fps)
+    if not np.isclose(frame_rate(scene), motion.fps, rtol=1e-6):
+        at = series.frame_times(len(motion), motion.fps, frame_rate(scene))
+        motion, contacts = (
+            solution.limits.clamp(motion.sampled(at, frame_rate(scene))),
+            contacts[at.round().astype(int)],
+        )
+    return Source(Path(solution.name).stem, motion, contacts, scene.frame_start + np.arange(len(motion)))

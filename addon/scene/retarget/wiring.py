@@ -26,6 +26,7 @@ _WHOLLY, _PARTLY = 0.97, 0.03
 class Wiring:
     controls: dict[int, Control]  # by bone; each after those that act on it
     follows: dict[int, int]  # control -> the bone whose segment it goes with
+    poles: dict[int, int]  # for an IK pole among them, which follows a thigh or an upper arm, the end of that limb
     pelvis: int  # the control that turns the pelvis
     mover: int  # the control that carries the body
     resting: list[int]  # other bones that would disturb the result if they were posed
@@ -45,11 +46,13 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
     follows.setdefault(mover, joints["pelvis"] if in_the_hips and mover != root else GROUND)
     if root is not None:
         follows.setdefault(root, GROUND)
-    for handle, bone in _ik_handles(rig, probe, joints):
-        follows.setdefault(handle, bone)
+    poles = {}
+    for handle, bone, end in _ik_handles(rig, probe, joints):
+        if follows.setdefault(handle, bone) == bone != end:
+            poles[handle] = end
     controls = _controls(probe, list(follows))
     resting = [bone for bone in _candidates(probe, list(follows)) + candidates if bone not in follows]
-    return Wiring(controls, follows, pelvis, mover, _posable(trial_bones, sorted(set(resting))))
+    return Wiring(controls, follows, poles, pelvis, mover, _posable(trial_bones, sorted(set(resting))))
 
 
 def _candidates(probe: Probe, bones: list[int]) -> list[int]:
@@ -80,7 +83,8 @@ def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -
         # What turns the whole body is no control for one of its parts.
         working = [other for other in working if other in (bone, *near) or not probe.turn(other).steered[driven[0]]]
         if working:
-            return min(working, key=lambda other: probe.turn(other).steered[driven].sum())
+            # Of two that turn the same bones, the one that also turns the other: an FK control, not its tweak.
+            return min(working, key=lambda c: (probe.turn(c).steered[driven].sum(), -probe.turn(c).steered.sum()))
     return bone
 
 
@@ -94,8 +98,8 @@ def _mover(probe: Probe, pelvis: int, candidates: list[int], joints: Mapping[str
     return min(carriers, key=lambda bone: probe.carries(bone).sum(), default=pelvis)
 
 
-def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) -> Iterator[tuple[int, int]]:
-    """The bones that place the limbs' IK targets and poles, each with the bone that it must go with."""
+def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) -> Iterator[tuple[int, int, int]]:
+    """The bones that place the limbs' IK targets and poles, each with the bone to go with and the limb's end."""
     bones, heads = rig.pose.bones, probe.neutral.heads
     limbs = [[joints[JOINTS[j]] for j in limb] for limb in LIMBS if all(JOINTS[j] in joints for j in limb)]
     for index, owner in enumerate(bones):
@@ -106,7 +110,7 @@ def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) 
                 links = (ik.target, ik.subtarget, lower[-1]), (ik.pole_target, ik.pole_subtarget, upper)
                 for target, name, leader in links:
                     if target == rig and name in bones and (handle := _handle(bones[name], owner)):
-                        yield bones.find(handle.name), leader
+                        yield bones.find(handle.name), leader, lower[-1]
 
 
 def _handle(target: bpy.types.PoseBone, owner: bpy.types.PoseBone) -> bpy.types.PoseBone | None:

@@ -1,0 +1,58 @@
+"""The time to retarget 1,800 frames, against constraints and Blender's Bake Action.
+
+python -m kinesolve.benchmarks.retargeting.speed [RIG...]        part of a file's name; all rigs by default
+"""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ...addon.body.skeleton import JOINTS
+from ...addon.scene.compat import assign_action
+from ...addon.scene.context import select_only, set_mode
+from ...addon.scene.retarget.apply import retarget
+from ...tools.samples.source import sample_motion
+from ..report import best_time, print_table
+from .rigs import open_rig, rig_files, solved_body
+
+_FRAMES = 1800
+
+
+def _constrain_and_bake(body: bpy.types.Object, rig: bpy.types.Object, bone_map: Mapping[str, str]) -> None:
+    """The usual way at its cheapest: only the mapped bones are baked, and there are no rest offsets or foot planting."""
+    assign_action(rig, None)
+    select_only(bpy.context, [rig])
+    set_mode(bpy.context, "POSE")
+    bpy.ops.pose.select_all(action="DESELECT")
+    for joint in (joint for joint in JOINTS if joint in bone_map):
+        bone = rig.pose.bones[bone_map[joint]]
+        (bone if hasattr(bone, "select") else bone.bone).select = True
+        for kind in ("COPY_ROTATION", "COPY_LOCATION")[: 1 + (joint == "pelvis")]:
+            constraint = bone.constraints.new(kind)
+            constraint.target, constraint.subtarget = body, joint
+    bpy.ops.nla.bake(frame_start=1, frame_end=_FRAMES, visual_keying=True, clear_constraints=True, bake_types={"POSE"})
+
+
+def _row(path: Path) -> list[object]:
+    rig, motion = open_rig(path), sample_motion()
+    body = solved_body(motion[np.arange(_FRAMES) % len(motion)])
+    bone_map = retarget(bpy.context, body, rig).bone_map
+    ours = best_time(lambda: retarget(bpy.context, body, rig))
+    for obj in bpy.context.scene.objects:
+        obj.hide_viewport = obj.type == "MESH"  # baking would otherwise deform them on every frame
+    for group in getattr(rig.data, "collections_all", ()):
+        group.is_visible = True  # hidden bones cannot be selected
+    baked = best_time(lambda: _constrain_and_bake(body, rig, bone_map), repeats=1)
+    return [path.stem, len(rig.data.bones), ours, baked, baked / ours]
+
+
+def main() -> None:
+    paths = [path for path in rig_files() if any(word in path.name for word in sys.argv[1:] or [""])]
+    print_table(["Rig", "Bones", "Kinesolve (s)", "Constraints and bake (s)", "Times faster"], map(_row, paths))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Export."""
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+
+from ..addon.errors import KinesolveError
+from ..addon.scene.compat import action_of
+from ..addon.scene.export import export
+from ..addon.scene.properties.access import current_body
+from ..addon.scene.retarget.properties import current_rig
+from .base import Operator, SaveFile
+
+FORMATS = {"bvh": "BVH", "fbx": "FBX", "glb": "glTF", "npz": "NPZ"}
+
+
+def subjects(context: bpy.types.Context) -> dict[str, bpy.types.Object]:
+    """The body and the rig, as far as they have an action."""
+    found = {"body": current_body(context.scene), "rig": current_rig(context)}
+    return {key: armature for key, armature in found.items() if armature and action_of(armature)}
+
+
+class KINESOLVE_OT_export(SaveFile, Operator):
+    bl_idname = "kinesolve.export"
+    bl_label = "Export"
+    bl_description = "Write the armature with its action to a file. FBX and glTF also hold its meshes"
+    bl_options = set()
+
+    subject: EnumProperty(
+        name="Subject",
+        description="What to export",
+        items=[("body", "Body", "The solved body"), ("rig", "Rig", "The rig chosen under Retarget")],
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    file_format: EnumProperty(
+        name="Format",
+        description="The format that the file dialog offers. In a script, the file's suffix decides",
+        items=[(key, label, "") for key, label in FORMATS.items()],
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    filter_glob: StringProperty(default=";".join(f"*.{key}" for key in FORMATS), options={"HIDDEN"})
+
+    @property
+    def default_name(self) -> str:  # type: ignore[override]
+        armature = subjects(bpy.context).get(self.subject)
+        return f"{bpy.path.clean_name(action_of(armature).name) if armature else 'motion'}.{self.file_format}"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return "" if subjects(context) else "Solve a take first"
+
+    def run(self, context: bpy.types.Context) -> None:
+        armature = subjects(context).get(self.subject)
+        if armature is None:
+            raise KinesolveError(f"There is no {self.subject} with an action. Solve a take, or retarget one.")
+        export(context, armature, self.path)
+        self.report({"INFO"}, f"Exported {self.path.name}")
+
+
+CLASSES = (KINESOLVE_OT_export,)

@@ -1,0 +1,97 @@
+"""Retarget, and the other ways of getting a rig and its motion."""
+
+from dataclasses import replace
+
+import bpy
+from bpy.props import StringProperty
+
+from ..addon import tasks
+from ..addon.errors import KinesolveError
+from ..addon.scene.properties import access
+from ..addon.scene.properties.take import set_lines
+from ..addon.scene.retarget.apply import Retargeted, animate, retarget
+from ..addon.scene.retarget.importing import RIG_FORMATS, import_rig
+from ..addon.scene.retarget.properties import current_rig, refresh_map, retarget_options, stored_map
+from ..addon.scene.retarget.source import solved_source
+from ..addon.scene.smpl_rig import is_smpl_rig, smpl_skeleton
+from ..addon.solution import Solution
+from ..addon.takes.take import Take
+from ..addon.worker import Job
+from .base import OpenFile, Operator, no_motion
+from .jobs import JobOperator
+from .load import no_take
+
+
+def no_rig(context: bpy.types.Context) -> str:
+    return "" if current_rig(context) else "Choose a rig under Retarget, or import one"
+
+
+def _tell(operator: Operator, scene: bpy.types.Scene, rig: bpy.types.Object, result: Retargeted) -> None:
+    settings = scene.kinesolve_retarget
+    settings.rig = rig
+    set_lines(settings.warnings, result.warnings)
+    for warning in result.warnings:
+        operator.report({"WARNING"}, warning)
+    operator.report({"INFO"}, f'{rig.name} plays the new action "{result.action.name}"')
+
+
+class KINESOLVE_OT_retarget(Operator):
+    bl_idname = "kinesolve.retarget"
+    bl_label = "Retarget"
+    bl_description = "Give the rig a new action with the body's motion, including your edits to it"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return no_motion(context) or no_rig(context)
+
+    def run(self, context: bpy.types.Context) -> None:
+        scene, rig = context.scene, current_rig(context)
+        try:
+            result = retarget(context, access.current_body(scene), rig, retarget_options(scene), stored_map(rig))
+        except KinesolveError as error:
+            refresh_map(rig)
+            scene.kinesolve_retarget.problem = str(error)
+            scene.kinesolve_retarget.warnings.clear()
+            raise
+        _tell(self, scene, rig, result)
+
+
+class KINESOLVE_OT_import_rig(OpenFile, Operator):
+    bl_idname = "kinesolve.import_rig"
+    bl_label = "Import Rig"
+    bl_description = "Add a character from a .blend, FBX, glTF, VRM or BVH file, and choose it as the rig"
+
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in RIG_FORMATS), options={"HIDDEN"})
+
+    def run(self, context: bpy.types.Context) -> None:
+        context.scene.kinesolve_retarget.rig = import_rig(context, self.path)
+
+
+class KINESOLVE_OT_solve_onto_rig(JobOperator):
+    bl_idname = "kinesolve.solve_onto_rig"
+    bl_label = "Solve onto This SMPL Rig"
+    bl_description = "Solve the take with the bones of an armature from a SMPL add-on, and key that armature directly"
+    activity = "Solving"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        rig = current_rig(context)
+        return no_take(context) or no_rig(context) or ("" if is_smpl_rig(rig) else "The rig does not have SMPL's bones")
+
+    def start(self, context: bpy.types.Context) -> Job:
+        scene, rig = context.scene, current_rig(context)
+        self._rig, path = rig.session_uid, access.take_path(scene)
+        options = replace(access.solve_options(scene), skeleton=smpl_skeleton(rig))
+        return Job(path.name, tasks.load_and_solve, path, access.load_options(scene), options)
+
+    def finish(self, context: bpy.types.Context, result: tuple[Take, Solution]) -> None:
+        scene, solution = context.scene, result[1]
+        rig = next((obj for obj in scene.objects if obj.session_uid == self._rig), None)
+        if rig is None:
+            raise KinesolveError("The rig was removed during the solve. Choose one, and solve again.")
+        source = solved_source(scene, solution, access.bake_options(scene))
+        played = animate(context, source, rig, replace(retarget_options(scene), plant_feet=False))
+        _tell(self, scene, rig, replace(played, warnings=(*solution.warnings, *played.warnings)))
+
+
+CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)

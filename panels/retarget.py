@@ -1,0 +1,76 @@
+"""Retarget: the rig, the button, the options and the bone map."""
+
+import bpy
+
+from ..addon.body.bonemap import ESSENTIAL
+from ..addon.body.skeleton import JOINTS, SIDES
+from ..addon.retarget.map_file import ROOT
+from ..addon.retarget.options import RetargetOptions
+from ..addon.scene.option_groups import draw_options
+from ..addon.scene.retarget.mapping import left_out
+from ..addon.scene.retarget.properties import current_rig, shown_map
+from ..addon.scene.smpl_rig import is_smpl_rig
+from ..operators.retarget import KINESOLVE_OT_solve_onto_rig
+from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+
+_LIMB_PARTS = (("collar", "shoulder", "elbow", "wrist", "hand"), ("hip", "knee", "ankle", "foot"))
+_GROUPS = (
+    (ROOT, *(joint for joint in JOINTS if not joint.startswith(SIDES))),
+    *(tuple(f"{side}_{part}" for part in parts) for parts in _LIMB_PARTS for side in SIDES),
+)
+# SMPL names joints, where rigs name the bones that start there.
+_BONE_LABELS = {
+    "shoulder": "Upper Arm", "elbow": "Forearm", "wrist": "Hand", "hand": "Fingers",
+    "hip": "Thigh", "knee": "Shin", "ankle": "Foot", "foot": "Toes",
+    "pelvis": "Hips", "spine1": "Lower Spine", "spine2": "Mid Spine", "spine3": "Chest",
+}  # fmt: skip
+
+
+class KINESOLVE_PT_retarget(Panel):
+    bl_label = "Retarget"
+    bl_order = 4
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings, rig = self.layout, context.scene.kinesolve_retarget, current_rig(context)
+        row = layout.row(align=True)
+        row.prop(settings, "rig", text="", placeholder=rig.name if rig else "Your rig", icon="ARMATURE_DATA")
+        row.operator("kinesolve.import_rig", text="", icon="IMPORT")
+        row = layout.row()
+        row.scale_y = 1.6
+        row.operator("kinesolve.retarget", icon="POSE_HLT")
+        if rig and is_smpl_rig(rig) and not draw_progress(layout, KINESOLVE_OT_solve_onto_rig):
+            layout.operator(KINESOLVE_OT_solve_onto_rig.bl_idname)
+        draw_problem(layout, context, settings.problem)
+        if settings.warnings:
+            paragraphs(layout.box(), context, settings.warnings, "ERROR")
+        draw_options(layout, settings.options, RetargetOptions())
+        if rig and (body := section(layout, "bone_map", "Bone Map")):
+            _draw_map(body, context, rig)
+
+
+def _draw_map(layout: bpy.types.UILayout, context: bpy.types.Context, rig: bpy.types.Object) -> None:
+    row = layout.row(align=True)
+    row.operator("kinesolve.map_bones")
+    row.operator("kinesolve.load_bone_map", text="", icon="FILE_FOLDER")
+    row.operator("kinesolve.save_bone_map", text="", icon="FILE_TICK")
+    bone_map = shown_map(rig)
+    if not bone_map:
+        return
+    if missing := left_out(bone_map):
+        paragraph(layout, context, f"Left out: {', '.join(map(_label, missing))}.", "INFO")
+    for roles in _GROUPS:
+        column = layout.column(align=True)
+        column.use_property_split, column.use_property_decorate = True, False
+        for role in roles:
+            row = column.row()
+            row.alert = role in ESSENTIAL and not bone_map[role]
+            row.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text=_label(role))
+
+
+def _label(role: str) -> str:
+    side, _, part = role.rpartition("_")
+    return f"{side[:1].upper()} {_BONE_LABELS.get(part, part.title())}".strip()
+
+
+CLASSES = (KINESOLVE_PT_retarget,)

@@ -1,0 +1,130 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from kinesolve.addon.body import rotations as rot
+from kinesolve.addon.body.bonemap import map_bones
+from kinesolve.addon.body.motion import Motion
+from kinesolve.addon.body.series import runs
+from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
+from kinesolve.addon.retarget.build import Build
+from kinesolve.addon.retarget.euler import to_axis_angle, to_euler
+from kinesolve.addon.retarget.figure import pose_figure
+from kinesolve.addon.retarget.options import RetargetOptions
+from kinesolve.addon.solvers.ground.contacts import detect_contacts
+from kinesolve.tools.odd_rigs import odd_rig
+from kinesolve.tools.samples.source import sample_motion
+
+RESTS = {
+    "A-pose": {"left_shoulder": (0, 45, 0), "right_shoulder": (0, -45, 0)},
+    "arms hanging": {"left_shoulder": (0, 88, 0), "right_shoulder": (0, -88, 0)},
+    "hands on the belly": {"left_elbow": (0, 0, -80), "left_shoulder": (60, 50, 20)},
+    "palms forward": {"left_wrist": (-90, 0, 0), "right_wrist": (-90, 0, 20)},
+    "one knee up": {"left_knee": (70, 0, 0), "left_hip": (-30, 0, 0)},
+    "sitting": {"left_knee": (90, 0, 0), "right_knee": (90, 0, 0), "left_hip": (-90, 0, 0), "right_hip": (-90, 0, 0)},
+    "chest turned": {"spine3": (0, 0, 25)},
+}
+
+
+def figure_of(rig, motion, contacts=None, **options):
+    """The paths and the rotations from the T-pose of a rig's bones, by name."""
+    tree = rig.tree
+    bones = {joint: tree.names.index(name) for joint, name in map_bones(tree.names, tree.parents, tree.heads).items()}
+    build = Build(tree, bones, np.zeros(3), np.eye(3))
+    options = RetargetOptions(plant_feet=contacts is not None, **options)
+    segments = pose_figure(build, motion, contacts, options, range(len(tree.names))).segments
+    names = {name: joint for joint, name in rig.joints.items()}
+    keys = {bone: names.get(tree.names[bone], tree.names[bone]) for bone in segments}
+    paths = {keys[bone]: segment.carry(tree.heads[bone]) for bone, segment in segments.items()}
+    return paths, {keys[bone]: rot.multiply(segment.turn, rig.turns[bone]) for bone, segment in segments.items()}
+
+
+def standing(frames=1, **turns):
+    rotations = np.tile(rot.IDENTITY, (frames, 24, 1))
+    rotations[:, 0] = rot.Y_UP_TO_Z_UP
+    for joint, degrees in turns.items():
+        rotations[:, JOINT[joint]] = rot.from_rotvec(np.radians(degrees))
+    height = DEFAULT_SKELETON.rest[0, 1] - DEFAULT_SKELETON.floor
+    return Motion(DEFAULT_SKELETON, rotations, np.tile([0, 0, height], (frames, 1)), 30.0)
+
+
+def degrees_between(a, b):
+    return np.degrees(rot.angle_between(a, b)).max()
+
+
+@pytest.mark.parametrize("rest", RESTS)
+def test_the_rest_pose_makes_no_difference_to_limbs_palms_or_soles(wave, rest):
+    rig, motion = odd_rig("mixamo"), wave(10)
+    (_, wanted), (_, turns) = figure_of(rig, motion), figure_of(rig.posed(RESTS[rest]), motion)
+    for joint in rig.joints:
+        assert degrees_between(turns[joint], wanted[joint]) < 7, joint
+
+
+def test_standing_keeps_the_trunk_and_lays_the_soles_on_the_floor():
+    paths, turns = figure_of(odd_rig("unreal"), standing())
+    for joint in ("pelvis", "spine3", "head", "left_ankle", "right_foot", "left_collar"):
+        assert degrees_between(turns[joint], rot.IDENTITY) < 0.01
+    assert paths["left_ankle"][0, 2] == pytest.approx(0.08, abs=0.002)
+
+
+def test_a_twist_bone_takes_its_share_of_the_hands_twist():
+    _, turns = figure_of(odd_rig("unreal"), standing(left_wrist=(80, 0, 0)))
+    assert degrees_between(turns["left_elbow"], turns["lowerarm_twist_01_l"]) == pytest.approx(40, abs=1)
+
+
+def test_extra_neck_bones_share_the_bend():
+    _, turns = figure_of(odd_rig("unreal"), standing(head=(40, 0, 0)))
+    assert degrees_between(turns["neck_02"], rot.IDENTITY) == pytest.approx(20, abs=0.1)
+
+
+@pytest.mark.parametrize("size", [0.01, 100])
+def test_travel_scales_with_the_legs(size):
+    rig, motion = odd_rig("vroid"), standing(2)
+    motion.root[1] += [2, 1, 0.5]
+    paths, _ = figure_of(replace(rig, tree=replace(rig.tree, heads=rig.tree.heads * size)), motion)
+    scale = 0.82 * size / DEFAULT_SKELETON.leg_length
+    assert np.diff(paths["pelvis"], axis=0)[0] == pytest.approx(scale * np.array([2, 1, 0.5]))
+
+
+def test_planted_feet_hold_on_wide_hips_and_short_legs():
+    rig, motion = odd_rig("mixamo"), sample_motion()
+    rig = replace(rig, tree=replace(rig.tree, heads=rig.tree.heads * [2, 1, 0.6]))
+    heels_and_balls = detect_contacts(motion).reshape(-1, 2, 2)
+    contacts, flat = heels_and_balls.any(axis=-1), runs(heels_and_balls[:, 0].all(axis=-1))
+    free, held = (figure_of(rig, motion, given)[0]["left_foot"] for given in (None, contacts))
+    slides = [max(np.ptp(path[start:stop, :2], axis=0).max() for start, stop in flat) for path in (free, held)]
+    assert slides[0] > 0.03
+    assert slides[1] < 0.01
+    assert np.abs(np.diff(held, 2, axis=0)).max() < 1.5 * np.abs(np.diff(free, 2, axis=0)).max()
+
+
+def test_a_foot_on_a_treadmill_is_let_go():
+    motion = standing(30)
+    motion.root[:, 1] = np.linspace(0, 1, 30)
+    free, held = (figure_of(odd_rig("mixamo"), motion, given)[0] for given in (None, np.ones((30, 2), dtype=bool)))
+    assert np.allclose(free["left_ankle"], held["left_ankle"], atol=0.003)
+
+
+def tumbling():
+    time = np.linspace(0, 14, 400)[:, None]
+    return rot.continuous(rot.multiply(rot.from_rotvec(time * [0, 1, 0]), rot.from_rotvec(time * [0.1, 0, 0.13])))
+
+
+@pytest.mark.parametrize("order", ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"])
+def test_euler_angles_are_exact_and_spin_on_without_jumps(order):
+    def composed(angles):
+        turns = rot.IDENTITY
+        for axis in map("XYZ".index, order):
+            turns = rot.multiply(rot.from_rotvec(angles * np.eye(3)[axis]), turns)
+        return turns
+
+    assert degrees_between(composed(to_euler(tumbling(), order)), tumbling()) < 1e-6
+    for axis in np.eye(3):
+        spin = np.linspace(0, 14, 100)[:, None] * axis
+        assert np.allclose(to_euler(rot.from_rotvec(spin), order), spin)
+
+
+def test_axis_angles_are_exact_and_do_not_jump():
+    values = to_axis_angle(tumbling())
+    assert degrees_between(rot.from_rotvec(values[:, :1] * values[:, 1:]), tumbling()) < 1e-6
+    assert np.abs(np.diff(values[:, 0])).max() < 0.1
