@@ -17,7 +17,7 @@ from .progress import Progress, silent, stage
 from .solution import Solution
 from .solvers.choice import choose_solver
 from .solvers.estimate import Estimate
-from .solvers.ground.contacts import ESTIMATED, MEASURED, detect_contacts
+from .solvers.ground.contacts import detect_contacts, tolerance_for
 from .solvers.ground.locking import lock_feet
 from .solvers.ground.placement import place, settle
 from .solvers.ik.errors import joint_errors
@@ -37,9 +37,9 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
     with _timed(timings, "clean up"):
         causal = solver == "quamo" and options.video.online
         smoothed = options.limits.clamp(smooth(estimate.motion, 0.0 if causal else options.smoothing))
-        placement = place(smoothed, take, options.stay_in_place)
+        placement = place(smoothed, take, options)
         settled, floor = settle(placement.motion)
-        tolerance = ESTIMATED if take.from_video or take.kind is TakeKind.HEADSET else MEASURED
+        tolerance = tolerance_for(settled, take.from_video or take.kind is TakeKind.HEADSET)
         contacts, motion = detect_contacts(settled, tolerance, floor), placement.motion
         if options.foot_lock:
             reporter = stage(progress, 0.7, 0.97)

@@ -7,7 +7,6 @@ Unlike Cardan angles it has no gimbal lock; its one singularity is a swing of 18
 import numpy as np
 
 from ..arrays import Array
-from . import rotations as rot
 from .skeleton import JOINTS
 
 _X, _Y, _Z = np.eye(3)
@@ -47,19 +46,22 @@ _SIGNS = np.pad(AXES.sum(axis=1), ((0, 0), (1, 0)), constant_values=1).ravel()
 
 def to_angles(rotations: Array) -> Array:
     """Angles (..., 23, 3) of the rotations (..., 23, 4) of the joints below the pelvis."""
-    along = np.sum(rotations[..., 1:] * AXES[:, 2], axis=-1)
-    twist = 2 * np.arctan2(along * np.copysign(1, rotations[..., 0]), np.abs(rotations[..., 0]))
-    swing = rot.to_rotvec(rot.multiply(rotations, rot.from_rotvec(-twist[..., None] * AXES[:, 2])))
-    return np.stack([np.sum(swing * AXES[:, 0], axis=-1), np.sum(swing * AXES[:, 1], axis=-1), twist], axis=-1)
+    in_own_axes = (rotations.reshape(*rotations.shape[:-2], len(_SIGNS)) * _SIGNS)[..., np.argsort(_ORDER)]
+    w, x, y, z = np.moveaxis(in_own_axes.reshape(rotations.shape), -1, 0)
+    half_twist = np.arctan2(z * np.copysign(1, w), np.abs(w))
+    cosine, turned = np.cos(half_twist), np.sin(half_twist) * _HANDEDNESS
+    sine = np.maximum(np.sqrt(x * x + y * y), 1e-12)
+    factor = np.copysign(2 * np.arctan2(sine, np.sqrt(w * w + z * z)) / sine, w)
+    return np.stack([factor * (x * cosine - y * turned), factor * (y * cosine + x * turned), 2 * half_twist], axis=-1)
 
 
 def from_angles(angles: Array) -> Array:
     """The inverse of `to_angles`."""
     a, b, twist = np.moveaxis(angles, -1, 0)
-    swing = np.maximum(np.hypot(a, b), 1e-12)
+    swing = np.maximum(np.sqrt(a * a + b * b), 1e-12)
     scalar, factor = np.cos(swing / 2), np.sin(swing / 2) / swing
     cosine, sine = np.cos(twist / 2), np.sin(twist / 2)
     turned = sine * _HANDEDNESS.astype(angles.dtype)
     parts = scalar * cosine, factor * (a * cosine + b * turned), factor * (b * cosine - a * turned), scalar * sine
-    in_own_axes = np.stack(parts, axis=-1).reshape(*a.shape[:-1], -1)
+    in_own_axes = np.stack(parts, axis=-1).reshape(*a.shape[:-1], len(_SIGNS))
     return (in_own_axes[..., _ORDER] * _SIGNS.astype(angles.dtype)).reshape(*a.shape, 4)

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,12 @@ class JointLimits:
 
     lower: Array
     upper: Array
+
+    @cached_property
+    def walls(self) -> tuple[Array, Array]:
+        """The bounds, with infinity on axes that may go all the way round."""
+        whole_turn = self.upper - self.lower > 2 * np.pi - 1e-4
+        return np.where(whole_turn, -np.inf, self.lower), np.where(whole_turn, np.inf, self.upper)
 
     def clamp(self, motion: Motion) -> Motion:
         """The motion with every angle moved into its range."""

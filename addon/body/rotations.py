@@ -9,15 +9,34 @@ Y_UP_TO_Z_UP = np.array([np.sqrt(0.5), np.sqrt(0.5), 0.0, 0.0])
 """(x, y, z) -> (x, -z, y). As a root rotation, it stands the body upright and facing -Y."""
 
 
+def dot(a: Array, b: Array) -> Array:
+    """Along the last axis. Like `cross`, several times faster than numpy's own for short vectors."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def cross(a: Array, b: Array) -> Array:
+    ax, ay, az, bx, by, bz = a[..., 0], a[..., 1], a[..., 2], b[..., 0], b[..., 1], b[..., 2]
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)
+
+
+def length(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
 def unit(vectors: Array) -> Array:
     """Vectors or quaternions scaled to length 1. Zero stays zero."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+    return vectors / np.maximum(length(np.asarray(vectors))[..., None], 1e-12)
+
+
+def _components(values: Array) -> list[Array]:
+    """Each as an array of its own, on which arithmetic is vectorised."""
+    values = np.asarray(values)
+    return [values[..., index].copy() for index in range(values.shape[-1])]
 
 
 def multiply(a: Array, b: Array) -> Array:
     """The rotation `b`, then `a`."""
-    aw, ax, ay, az = np.moveaxis(a, -1, 0)
-    bw, bx, by, bz = np.moveaxis(b, -1, 0)
+    (aw, ax, ay, az), (bw, bx, by, bz) = _components(a), _components(b)
     return np.stack(
         [
             aw * bw - ax * bx - ay * by - az * bz,
@@ -34,18 +53,19 @@ def inverse(q: Array) -> Array:
 
 
 def rotate(q: Array, vectors: Array) -> Array:
-    twice = 2 * np.cross(q[..., 1:], vectors)
-    return vectors + q[..., :1] * twice + np.cross(q[..., 1:], twice)
+    (w, x, y, z), (a, b, c) = _components(q), _components(vectors)
+    i, j, k = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return np.stack([a + w * i + y * k - z * j, b + w * j + z * i - x * k, c + w * k + x * j - y * i], axis=-1)
 
 
 def from_rotvec(rotvec: Array) -> Array:
-    half = np.linalg.norm(rotvec, axis=-1, keepdims=True) / 2
+    half = length(np.asarray(rotvec))[..., None] / 2
     return np.concatenate([np.cos(half), rotvec * (0.5 * np.sinc(half / np.pi))], axis=-1)
 
 
 def to_rotvec(q: Array) -> Array:
     """Axis times angle, the short way round."""
-    sine = np.maximum(np.linalg.norm(q[..., 1:], axis=-1, keepdims=True), 1e-12)
+    sine = np.maximum(length(q[..., 1:])[..., None], 1e-12)
     return q[..., 1:] * np.copysign(2 * np.arctan2(sine, np.abs(q[..., :1])) / sine, q[..., :1])
 
 
@@ -55,7 +75,7 @@ def about_z(angle: Array | float) -> Array:
 
 
 def to_matrix(q: Array) -> Array:
-    w, x, y, z = np.moveaxis(q, -1, 0)
+    w, x, y, z = _components(q)
     rows = [
         [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
         [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
@@ -81,20 +101,20 @@ def from_matrix(matrix: Array) -> Array:
 
 def angle_between(a: Array, b: Array) -> Array:
     """The geodesic angle between two rotations."""
-    return np.linalg.norm(to_rotvec(multiply(inverse(a), b)), axis=-1)
+    return length(to_rotvec(multiply(inverse(a), b)))
 
 
 def vector_angle(a: Array, b: Array) -> Array:
     """The angle between two vectors."""
-    return np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), np.sum(a * b, axis=-1))
+    return np.arctan2(length(np.cross(a, b)), dot(a, b))
 
 
 def between(a: Array, b: Array) -> Array:
     """The smallest rotation that turns the direction `a` into `b`."""
     a, b = np.broadcast_arrays(unit(a), unit(b))
-    scalar = 1 + np.sum(a * b, axis=-1, keepdims=True)
-    any_normal = np.cross(a, np.eye(3)[np.argmin(np.abs(a), axis=-1)])
-    return unit(np.concatenate([scalar, np.where(scalar < 1e-10, any_normal, np.cross(a, b))], axis=-1))
+    scalar = 1 + dot(a, b)[..., None]
+    any_normal = cross(a, np.eye(3)[np.argmin(np.abs(a), axis=-1)])
+    return unit(np.concatenate([scalar, np.where(scalar < 1e-10, any_normal, cross(a, b))], axis=-1))
 
 
 def best_fit(source: Array, target: Array) -> Array:
@@ -117,5 +137,5 @@ def slerp(a: Array, b: Array, share: Array | float) -> Array:
 
 def continuous(q: Array) -> Array:
     """The same rotations, with signs that do not flip along the first axis."""
-    flips = np.cumsum(np.sum(q[1:] * q[:-1], axis=-1) < 0, axis=0) % 2 == 1
+    flips = np.cumsum(dot(q[1:], q[:-1]) < 0, axis=0) % 2 == 1
     return np.concatenate([q[:1], np.where(flips[..., None], -q[1:], q[1:])])

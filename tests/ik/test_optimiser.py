@@ -41,9 +41,10 @@ def disturbed(motion, amount=0.15):
 
 @pytest.mark.parametrize("make", [positions, orientations, directions, lambda _: Above(ALL, OFFSETS, 3.0, 0.01)])
 def test_jacobians_match_finite_differences(wave, make):
-    motion = wave(3, fps=1, reach=0.9)
+    motion = wave(3, fps=1, seed=2, reach=0.9)  # no link lies level, where its two rows change basis
     term, pose = make(motion), Pose.of(motion, EVERY_COORDINATE)
     jacobian = term.linearise(pose)[1]
+    assert np.abs(jacobian).max() > 10
     for column, step in enumerate(np.eye(75) * 2e-3):
         ahead, behind = (term.linearise(pose.stepped(np.tile(s, (3, 1)), preset("none")))[0] for s in (step, -step))
         np.testing.assert_allclose(jacobian[..., column], (ahead - behind) / 4e-3, atol=np.abs(jacobian).max() * 2e-3)

@@ -13,6 +13,7 @@ from ...body.smoothing import blur
 
 _SHORTEST_CONTACT = 0.06  # seconds
 _SHORTEST_STEP = 0.2  # seconds; a foot above the floor must rest this long to be standing on something
+_STEADY = 0.003  # metres that a measured sole strays from its smoothed path, in a typical frame
 _RADII = {"pelvis": 0.1, "spine1": 0.08, "spine2": 0.09, "spine3": 0.1, "head": 0.07, "hip": 0.07, "knee": 0.05}
 _FLESH = np.array([_RADII.get(name.split("_")[-1], 0.02) for name in JOINTS])
 
@@ -31,6 +32,13 @@ MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, blur=0.015)
 """For feet that carried sensors."""
 ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, blur=0.035)
 """For feet that a network inferred."""
+
+
+def tolerance_for(motion: Motion, inferred: bool) -> Tolerance:
+    """`ESTIMATED` if the feet were `inferred` or if they shake as though they were."""
+    points = soles(motion)
+    shake = np.median(np.linalg.norm(points - blur(points, 0.04 * motion.fps), axis=-1))
+    return ESTIMATED if inferred or shake > _STEADY else MEASURED
 
 
 def lowest(motion: Motion) -> Array:

@@ -7,7 +7,9 @@ import numpy as np
 from ...body import rotations as rot
 from ...body.motion import Motion
 from ...takes.take import Take, TakeKind
+from ..options import SolveOptions
 from .contacts import floor_height
+from .flat_feet import flatten_feet
 from .levelling import camera_tilt, stand_on_floor
 from .travel import recover_travel
 
@@ -20,7 +22,7 @@ class Placement:
     assumptions: dict[str, str]
 
 
-def place(motion: Motion, take: Take, stay_in_place: bool) -> Placement:
+def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     """Level a take from a camera, and stand it on height 0. A take from a room keeps its origin and heading."""
     assumptions = {}
     if take.camera_space:
@@ -31,9 +33,12 @@ def place(motion: Motion, take: Take, stay_in_place: bool) -> Placement:
             motion = motion.moved(tilt)
             angle = np.degrees(rot.angle_between(tilt, rot.IDENTITY))
             assumptions["camera tilt"] = f"{angle:.1f} degrees, from the person's balance"
+    if take.kind is TakeKind.KEYPOINTS and not any(name.endswith(("toe", "_foot")) for name in take.labels):
+        motion = options.limits.clamp(flatten_feet(motion))
+        assumptions["feet"] = "flat when they bear weight, since the take has no points on them"
     if take.hip_centred:
-        assumptions["travel"] = "none (Stay In Place)" if stay_in_place else "recovered from the foot contacts"
-        return Placement(recover_travel(motion, stay_in_place), assumptions)
+        assumptions["travel"] = "none (Stay In Place)" if options.stay_in_place else "recovered from the foot contacts"
+        return Placement(recover_travel(motion, options.stay_in_place), assumptions)
     if take.camera_space:
         motion = motion.moved(shift=-motion.root[0] * [1, 1, 0])
     if take.camera_space or (take.from_video and take.kind is TakeKind.POSES):

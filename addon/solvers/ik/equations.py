@@ -76,7 +76,9 @@ def linearise(
 
     tether, coupling = weights
     departure = pose.departure(prior)
-    change = np.diff(departure, axis=0) * coupling
+    change = np.diff(departure, axis=0)
+    change[:, ROOT:] -= 2 * np.pi * np.round(change[:, ROOT:] / (2 * np.pi))  # an unlimited twist wraps round
+    change *= coupling
     gradient = gradient + departure * tether
     gradient[1:] += change
     gradient[:-1] -= change
@@ -93,6 +95,6 @@ def linearise(
 def _pressing(pose: Pose, gradient: Array, limits: JointLimits) -> Array:
     columns = pose.free[ROOT:] - ROOT
     angles, slope = pose.angles[:, columns], gradient[:, ROOT:]
-    low = (angles <= limits.lower.ravel()[columns] + 1e-6) & (slope > 0)
-    high = (angles >= limits.upper.ravel()[columns] - 1e-6) & (slope < 0)
+    lower, upper = (wall.ravel()[columns] for wall in limits.walls)
+    low, high = (angles <= lower + 1e-6) & (slope > 0), (angles >= upper - 1e-6) & (slope < 0)
     return np.pad(low | high, ((0, 0), (ROOT, 0)))

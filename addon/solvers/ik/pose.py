@@ -69,7 +69,7 @@ class Pose:
         """Moved by `step` (T, free), as far as the limits allow."""
         whole = np.zeros((len(step), len(_OWNER)))
         whole[:, self.free] = step
-        angles = np.clip(self.angles + whole[:, ROOT:], limits.lower.ravel(), limits.upper.ravel())
+        angles = np.clip(self.angles + whole[:, ROOT:], *(wall.ravel() for wall in limits.walls))
         turn = rot.multiply(rot.from_rotvec(whole[:, 3:ROOT]), self.turn)
         return Pose(self.skeleton, self.root + whole[:, :3], turn, angles, self.free)
 
@@ -104,7 +104,7 @@ class Pose:
     def _screws(self) -> Array:
         """(T, 6, free): per unit of each coordinate, the angular velocity and the velocity at the root."""
         a, b = self._angles[..., 0], self._angles[..., 1]
-        swing = np.maximum(np.hypot(a, b), 0.02)  # both factors are flat below this, and float32 would cancel
+        swing = np.maximum(np.sqrt(a * a + b * b), 0.02)  # both factors are flat below this, and float32 would cancel
         first, second = 2 * (np.sin(swing / 2) / swing) ** 2, (swing - np.sin(swing)) / swing**3
         # The first two columns of SO(3)'s left Jacobian, in the basis of the swing axes.
         mixed = second * a * b
@@ -117,7 +117,7 @@ class Pose:
         axes[:, 2:, :2] = np.swapaxes(swings, -1, -2)
         axes[:, 2:, 2] = _apply(self.rotations[:, 1:], AXES[:, 2])
         angular = axes.reshape(frames, -1, 3)[:, self.free]
-        linear = np.cross(self.joints[:, _OWNER[self.free]], angular)
+        linear = rot.cross(self.joints[:, _OWNER[self.free]], angular)
         linear[:, :3] = np.eye(3)
         return np.ascontiguousarray(np.swapaxes(np.concatenate([angular, linear], axis=-1), 1, 2))
 
@@ -130,7 +130,7 @@ class Pose:
 
     def point_jacobian(self, joints: Array, points: Array, rows: Array) -> Array:
         """The Jacobian of `rows` (T, P, R, 3) times the position of `points` (T, P, 3) fixed to `joints`."""
-        return self.jacobian(joints, np.concatenate([rows @ cross_matrices(points), rows], axis=-1))
+        return self.jacobian(joints, np.concatenate([rot.cross(points[..., None, :], rows), rows], axis=-1))
 
 
 def _apply(matrices: Array, vectors: Array) -> Array:

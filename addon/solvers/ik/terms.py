@@ -43,7 +43,7 @@ class _Tracking(Term):
     def weigh(self, errors: Array) -> tuple[Array, Array]:
         """Residuals (T, 3P) and the weights (T, P, 1, 1) that they carry, from errors (T, P, 3)."""
         errors = errors.astype(np.float32)
-        squared = np.einsum("tpi,tpi->tp", errors, errors)
+        squared = rot.dot(errors, errors)
         weights = (np.square(self.sigma, dtype=np.float32) + squared / self.robust**2) ** -0.5
         unseen = np.isnan(weights)
         weights[unseen], errors[unseen] = 0, 0
@@ -111,13 +111,26 @@ class Direction(_Tracking):
 
     def linearise(self, pose: Pose) -> tuple[Array, Array]:
         bases, tips = pose.points(self.base_joints, self.base_offsets), pose.points(self.joints, self.offsets)
-        lengths = np.maximum(np.linalg.norm(tips - bases, axis=-1, keepdims=True), 1e-3)
+        lengths = np.maximum(rot.length(tips - bases), 1e-3)[..., None]
         directions = (tips - bases) / lengths
         residuals, weights = self.weigh(directions - self.targets)
-        rows = (_EYE - directions[..., None] * directions[..., None, :]) * (weights / lengths[..., None])
+
+        # A direction can only move across itself, so two rows a link hold all that three would.
+        across = _tangents(directions)
+        residuals = rot.dot(across, residuals.reshape(*directions.shape[:2], 1, 3)).reshape(len(tips), -1)
+        rows = across * (weights / lengths[..., None])
         jacobian = pose.point_jacobian(self.joints, tips, rows)
         jacobian -= pose.point_jacobian(self.base_joints, bases, rows)
         return residuals, jacobian
+
+
+def _tangents(directions: Array) -> Array:
+    """Two unit vectors (..., 2, 3) at right angles to each direction and to each other."""
+    x, y, z = np.moveaxis(directions, -1, 0)
+    side = np.copysign(np.float32(1), z)
+    bend = -1 / (side + z)
+    tangents = [1 + side * x * x * bend, side * x * y * bend, -side * x, x * y * bend, side + y * y * bend, -y]
+    return np.stack(tangents, axis=-1).reshape(*x.shape, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...body.skeleton import JOINTS, Skeleton
 from ...errors import SolveError
 from ...progress import Progress, silent
 from ...takes.take import Take
@@ -13,14 +14,16 @@ from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
 from .landmarks import KEYPOINTS, place
 from .links import link_terms
-from .proportions import fit_skeleton
+from .proportions import fit_skeleton, length_variance
 from .start import first_pose, has_trunk, placed
 from .tracks import Tracks
 
 _MIDPOINTS = {"mid_hip": "left_hip right_hip", "mid_shoulder": "left_shoulder right_shoulder"}
 _NOISE = (0.002, 0.02)  # metres; the upper end also stands in where a take is too short to measure
-_ROOT_WEIGHTS = {"hip": 1.0, "pelvis": 1.0, "knee": 0.3, "ankle": 0.3, "shoulder": 0.3}
-_ITERATIONS = 4
+_LOOSEST_JOINT = 0.004  # metres by which a rigid skeleton's bone may seem to stretch
+_LEVERAGE = {"hip": 0.5, "pelvis": 0.5, "knee": 1.5, "shoulder": 1.5}  # how far an error in lengths carries to a joint
+_SAME_POINT = 0.012
+_ITERATIONS = 3
 
 
 def solve_keypoints(
@@ -32,6 +35,8 @@ def solve_keypoints(
         raise SolveError(nothing_to_solve(take, "both hips or both shoulders"))
     # Frame by frame, nothing else bridges a gap.
     tracks = (seen.without_spikes(take.fps) if options.temporal else seen.filled()).with_means(_MIDPOINTS)
+    if tracks.distance("thorax", "mid_shoulder", measured) < _SAME_POINT:  # OpenPose's neck, under another name
+        del tracks.points["thorax"], tracks.confidence["thorax"]
 
     performer = fit_skeleton(tracks, measured)
     skeleton = options.body_for(performer)
@@ -42,12 +47,26 @@ def solve_keypoints(
         raise SolveError(nothing_to_solve(take, "two neighbouring joints in one frame"))
 
     whole = tracks.filled()
-    marks = place([KEYPOINTS[name] for name in tracks.points], skeleton)
-    points = Position(*marks, whole.stack(whole.points), noise)
+    points = Position(*place([KEYPOINTS[name] for name in whole.points], skeleton), whole.stack(whole.points), noise)
     start = first_pose(whole.points, points, skeleton, options.limits, take.fps, options.temporal)
-    stiffness = posture.stiffness(options.temporal)
-    motion = refine(start, terms, options.limits, stiffness, posture.relaxed(start), _ITERATIONS, progress)
+    joints, rigid = _joint_positions(tracks, skeleton, noise, measured)
+    if rigid:
+        start = placed(start, joints)
+    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
+    motion = refine(start, terms + [joints] * rigid, options.limits, stiffness, prior, _ITERATIONS, progress)
+    return Estimate(
+        motion if rigid else placed(motion, joints), (terms[0],), warnings=coverage_warnings(seen, terms[0].joints)
+    )
 
-    weights = [_ROOT_WEIGHTS.get(name.split("_")[-1], 0.01) * trust**2 for name, trust in tracks.confidence.items()]
-    motion = placed(motion, Position(*marks, tracks.stack(tracks.points), noise), np.stack(weights, axis=1))
-    return Estimate(motion, (terms[0],), warnings=coverage_warnings(seen, terms[0].joints))
+
+def _joint_positions(tracks: Tracks, skeleton: Skeleton, noise: float, measured: slice) -> tuple[Position, bool]:
+    """The keypoints that are joints, and whether their bones keep the skeleton's lengths to within the noise.
+
+    If they do, positions add to what directions say. If not, they only place the body, by the joints nearest its root.
+    """
+    names = [name for name in JOINTS if name in tracks.points]
+    misfit = np.sqrt(max(length_variance(tracks, skeleton, measured) - 2 * noise**2, 0))
+    spread = noise + _LOOSEST_JOINT / 2 + misfit * np.array([_LEVERAGE.get(name.split("_")[-1], 3) for name in names])
+    trust = np.stack([tracks.confidence[name] for name in names], axis=1).clip(1e-3)
+    marks = place([KEYPOINTS[name] for name in names], skeleton)
+    return Position(*marks, tracks.stack(names), spread / trust, robust=3.0), bool(misfit < _LOOSEST_JOINT + noise / 2)

@@ -16,14 +16,17 @@ from .tracks import Tracks
 _CHAINS = {
     0.01: ("left_hip left_knee left_ankle", "left_shoulder left_elbow left_wrist", "right_hip left_hip"),
     0.02: ("right_shoulder left_shoulder",),
+    0.03: (
+        "thorax left_shoulder", "thorax head_top", "mid_hip pelvis spine1 spine2 spine3 neck head",
+        "spine3 left_collar left_shoulder", "pelvis spine3", "left_ankle left_foot",
+    ),
     0.05: (
-        "left_ankle left_foot", "left_wrist left_hand", "left_heel left_toe", "left_heel left_big_toe",
+        "left_wrist left_hand", "left_heel left_toe", "left_heel left_big_toe",
         "left_heel left_small_toe", "right_ear left_ear", "left_ear nose",
     ),
     0.1: (
-        "mid_hip pelvis spine1 spine2 spine3 neck head", "spine3 left_collar left_shoulder",
         "mid_hip mid_spine thorax", "left_wrist left_index", "left_wrist left_pinky left_index",
-        "left_ankle left_toe", "left_ankle left_big_toe", "right_eye left_eye", "mid_shoulder head_top",
+        "left_ankle left_toe", "left_ankle left_big_toe", "right_eye left_eye",
     ),
     0.15: ("mid_shoulder nose head_top",),
 }  # fmt: skip

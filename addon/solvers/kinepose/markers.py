@@ -18,7 +18,7 @@ from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
 from .landmarks import MARKERS, place, span
-from .start import first_pose, has_trunk
+from .start import first_pose, has_trunk, placed
 from .tracks import Tracks
 
 # Markers near each joint, best first.
@@ -45,8 +45,9 @@ def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent
     landmarks = [MARKERS[name] for name in tracks.points]
     markers = Position(*place(landmarks, skeleton), tracks.stack(tracks.points), _SIGMA, _ROBUST)
     bridged = whole.stack(whole.points)
-    start = first_pose(centres, replace(markers, targets=bridged), skeleton, options.limits, take.fps, options.temporal)
-    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start)
+    gapless = replace(markers, targets=bridged)
+    start = placed(first_pose(centres, gapless, skeleton, options.limits, take.fps, options.temporal), gapless)
+    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
     body = calibrate(
         start,
         markers,

@@ -5,21 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
+from ...body import rotations as rot
 from ...body.angles import from_angles, to_angles
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, SIDES
+from ...body.smoothing import blur
 from ..ik.equations import Stiffness
 
 _LOOSE = 5.0  # so that a limb that drops out for a moment is bridged instead of sagging
 # Radians by which each part strays from its relaxed angles, about the axes of `angles.AXIS_NAMES`.
 _SPREAD = {
-    "pelvis": (_LOOSE, _LOOSE, _LOOSE), "hip": (1.2, 2.0, 2.0), "knee": (_LOOSE, 0.03, 0.12),
+    "pelvis": (_LOOSE, _LOOSE, _LOOSE), "hip": (1.2, 2.0, 0.6), "knee": (_LOOSE, 0.06, 0.12),
     "ankle": (1.0, 0.3, 0.3), "foot": (0.3, 0.1, 0.1), "spine1": (0.3, 0.15, 0.15), "spine2": (0.15, 0.12, 0.15),
     "spine3": (0.12, 0.12, 0.15), "neck": (0.3, 0.2, 0.4), "head": (0.35, 0.25, 0.4), "collar": (0.12, 0.1, 0.05),
-    "shoulder": (_LOOSE, _LOOSE, 2.0), "elbow": (_LOOSE, 0.03, 1.5), "wrist": (0.8, 0.4, 0.15), "hand": (0.1, 0.1, 0.1),
+    "shoulder": (_LOOSE, _LOOSE, 1.2), "elbow": (_LOOSE, 0.08, 1.5), "wrist": (0.8, 0.4, 0.15), "hand": (0.1, 0.1, 0.1),
 }  # fmt: skip
-_RELAXED = {"collar": (-0.2, 0.0, 0.0), "shoulder": (-1.15, 0.1, 0.0), "elbow": (0.25, 0.0, 0.0)}
-_SPEED = 4.0  # radians a second
+# The zero pose's limbs are not quite straight; the hinges' small abductions make up for that.
+_RELAXED = {
+    "collar": (-0.2, 0.0, 0.0), "shoulder": (-1.15, 0.1, 0.0), "elbow": (0.25, -0.06, 0.0), "knee": (0.0, 0.08, 0.0),
+}  # fmt: skip
+_SPEED = 2.5  # radians a second
+_STEADYING = 0.06  # seconds
 _COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward
 
 RELAXED = np.array([_RELAXED.get(name.split("_")[-1], (0.0, 0.0, 0.0)) for name in JOINTS[1:]])
@@ -32,12 +38,18 @@ def collar_angles(arm_swing: Array) -> Array:
     return arm_swing * _COLLAR_SHARE
 
 
-def relaxed(motion: Motion) -> Motion:
-    """The prior for `motion`: its path, in the relaxed pose, with collars that follow its arms."""
+def relaxed(motion: Motion, temporal: bool) -> Motion:
+    """The prior for `motion`: its path, in the relaxed pose, with collars that follow its arms.
+
+    The temporal term keeps the departure from the prior steady, so for it the prior must not shake with the take.
+    """
+    width = _STEADYING * motion.fps * temporal
     angles = to_angles(motion.rotations[:, 1:])
     prior = np.tile(RELAXED, (len(motion), 1, 1))
-    prior[:, _COLLARS, :2] = collar_angles(angles[:, _COLLARS, :2] + angles[:, _SHOULDERS, :2])
-    return replace(motion, rotations=np.concatenate([motion.rotations[:, :1], from_angles(prior)], axis=1))
+    prior[:, _COLLARS, :2] = blur(collar_angles(angles[:, _COLLARS, :2] + angles[:, _SHOULDERS, :2]), width)
+    pelvis = rot.unit(blur(rot.continuous(motion.rotations[:, :1]), width))
+    rotations = np.concatenate([pelvis, from_angles(prior)], axis=1)
+    return replace(motion, rotations=rotations, root=blur(motion.root, width))
 
 
 def stiffness(temporal: bool) -> Stiffness:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES, Skeleton
 from .tracks import Tracks
 
@@ -40,6 +41,17 @@ def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
         spine = skeleton.rest[JOINT["left_collar"], 1] - skeleton.rest[0, 1]
         offsets[_TRUNK, 1] *= 1 + (plausible(trunk / usual) - size) * usual / spine
     return Skeleton.from_offsets(offsets)
+
+
+def length_variance(tracks: Tracks, skeleton: Skeleton, frames: slice) -> float:
+    """The mean squared difference between the limbs' bones and their keypoints' distances; robust to a few outliers."""
+    squares = [
+        (rot.length(tracks.points[JOINTS[joint]] - tracks.points[JOINTS[PARENTS[joint]]])[frames] - length) ** 2
+        for joint, length in zip(_LIMBS, skeleton.lengths[_LIMBS], strict=True)
+        if {JOINTS[joint], JOINTS[PARENTS[joint]]} <= tracks.points.keys()
+    ]
+    seen = [values[np.isfinite(values)] for values in squares if np.isfinite(values).any()]
+    return float(np.mean([np.median(values) for values in seen]) / 0.455) if seen else 1.0  # chi-squared's median
 
 
 def _trunk_length(skeleton: Skeleton) -> float:

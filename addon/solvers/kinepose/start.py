@@ -16,7 +16,7 @@ from ..ik.terms import Position
 from .posture import RELAXED, collar_angles
 
 _UP = np.array([0.0, 0.0, 1.0])
-_CLEAR_BEND = 0.3  # sine of the bend from which a limb's plane shows its twist
+_CLEAR_BEND = 25  # per metre of noise: the sine of the bend from which a limb's plane shows its twist
 _LIMBS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
 
 
@@ -28,8 +28,9 @@ def has_trunk(centres: Mapping[str, Array]) -> bool:
 def first_pose(
     centres: Mapping[str, Array], points: Position, skeleton: Skeleton, limits: JointLimits, fps: float, temporal: bool
 ) -> Motion:
-    """Pose the trunk and limbs from joint `centres` (T, 3) with no gaps, then head, hands and feet from `points`."""
+    """Turn trunk and limbs by gapless joint `centres` (T, 3), then head, hands and feet by `points`."""
     pelvis, chest = _trunk(centres, skeleton)
+    clear_bend = min(_CLEAR_BEND * float(np.mean(points.sigma)), 0.35)
     rotations = np.concatenate([pelvis[:, None], np.tile(from_angles(RELAXED), (len(pelvis), 1, 1))], axis=1)
     bend = rot.multiply(rot.inverse(pelvis), chest)
     rotations[:, [JOINT["spine1"], JOINT["spine2"], JOINT["spine3"]]] = rot.slerp(rot.IDENTITY, bend, 1 / 3)[:, None]
@@ -39,15 +40,15 @@ def first_pose(
             if names[0] in centres and names[1] in centres:
                 chain = np.stack([centres[name] for name in names if name in centres], axis=1)
                 bones = rot.unit(rot.rotate(rot.inverse(trunk)[:, None], np.diff(chain, axis=1)))
-                _Limb(*(JOINT[name] for name in names), skeleton, limits).pose(rotations, bones, temporal)
+                _Limb(*(JOINT[name] for name in names), skeleton, limits, clear_bend).pose(rotations, bones, temporal)
     motion = Motion(skeleton, rotations, np.zeros((len(pelvis), 3)), fps)
-    return placed(limits.clamp(_with_ends(motion, points)), points, 1.0)
+    return limits.clamp(_with_ends(motion, points))
 
 
-def placed(motion: Motion, points: Position, weights: Array | float) -> Motion:
+def placed(motion: Motion, points: Position) -> Motion:
     """The motion shifted, frame by frame, onto the weighted mean of the points that are seen."""
     misses = points.targets - motion.points(points.joints, points.offsets)
-    weights = (np.isfinite(misses[..., 0]) * weights)[..., None]
+    weights = (np.isfinite(misses[..., 0]) / np.square(points.sigma))[..., None]
     total = weights.sum(axis=1)
     root = motion.root + np.sum(np.nan_to_num(misses) * weights, axis=1) / np.where(total > 0, total, np.nan)
     return replace(motion, root=series.fill_gaps(root))
@@ -81,6 +82,7 @@ class _Limb:
     end: int
     skeleton: Skeleton
     limits: JointLimits
+    clear_bend: float
 
     def pose(self, rotations: Array, bones: Array, temporal: bool) -> None:
         """Write the rotations that give `bones` (T, 1 or 2, 3), the limb's directions in the trunk's frame."""
@@ -96,15 +98,17 @@ class _Limb:
             rotations[:, self.hinge] = rot.between(lower, rot.rotate(rot.inverse(rotations[:, self.ball]), bones[:, 1]))
 
     def _twist(self, lower: Array, upper: Array, temporal: bool) -> Array:
-        """The turn about `upper` that puts `lower` in the hinge's plane; from other frames where the limb is straight."""
+        """The turn about `upper` that puts `lower` in the hinge's plane. A straight limb borrows other frames'."""
         bends_to = rot.unit(np.cross(AXES[self.hinge - 1, 0], upper))
         along, across = lower @ bends_to, lower @ np.cross(upper, bends_to)
         twist = np.arctan2(across, along)
         anatomical, row = twist * np.sign(upper @ AXES[self.ball - 1, 2]), (self.ball - 1, 2)
         beyond = np.abs(np.clip(anatomical, self.limits.lower[row], self.limits.upper[row]) - anatomical)
         # A slight bend towards an impossible side is noise or an overstretched joint, not a twist.
-        clear = (np.hypot(along, across) > _CLEAR_BEND + beyond / 2) | (lower @ upper < 0)
+        clear = (np.hypot(along, across) > self.clear_bend + beyond / 2) | (lower @ upper < 0)
         twist = np.where(clear, twist, np.nan)
+        if temporal:
+            twist[clear] = np.unwrap(twist[clear])
         return np.nan_to_num(series.fill_gaps(twist) if temporal else twist)
 
 
