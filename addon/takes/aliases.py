@@ -20,7 +20,7 @@ ESTIMATOR = {
     "*mouth": "mouth",
     "*shoulder": "shoulder sjc",
     "*elbow": "elbow ejc",
-    "*wrist": "wristpose wrist wjc hand",
+    "*wrist": "wrist wjc hand",
     "*pinky": "pinky pinkymcp pinkyfinger1",
     "*index": "index indexfingermcp forefinger1",
     "*thumb": "thumb thumbmcp",

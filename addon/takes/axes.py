@@ -93,11 +93,13 @@ def up_of_body(figure: Figure, convention: Convention, has_floor: bool) -> Findi
         scores[axis] = upright - RARITY.get(axis, 0) + 0.6 * (-0.06 < lowest < 0.16)
         scores[axis] += 0.6 * (upright > 0.8 and max(across) > 0.7) - 0.5 * (along > 1.5)  # travel is level
         if axis == convention.up:
-            is_in_room = lowest > -0.06 and convention.up != "y-down"
+            is_in_room = -0.06 < lowest < 1 and convention.up != "y-down"
             scores[axis] += 1.1 if is_in_room and upright > -0.5 else 0.6
     found = best_up(scores, evidence)
-    is_upright = upward @ TO_Z_UP[found.value][2] > 0.5
-    return found if is_upright else Finding(found.value, "the body is not upright in it", found.is_doubtful)
+    if upward @ TO_Z_UP[found.value][2] > 0.5:
+        return found
+    stands_otherwise = any(upward @ TO_Z_UP[axis][2] > 0.8 for axis in TO_Z_UP.keys() - RARITY.keys())
+    return Finding(found.value, "the body is not upright in it", found.is_doubtful or stands_otherwise)
 
 
 def _longest_axis(points: Array, centre: Array) -> Array:

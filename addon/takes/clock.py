@@ -20,7 +20,7 @@ _MOST_STRETCH = 50  # frames out per row in
 
 def in_seconds(stamps: Array, unit: float | None = None) -> Array | None:
     """Time stamps from 0, in seconds. Without a `unit`, the one that gives a likely rate. None if they only count."""
-    steps = np.diff(stamps[np.isfinite(stamps)])
+    steps = np.abs(np.diff(stamps[np.isfinite(stamps)]))
     if not (steps > 0).any():
         return None
     step, first = np.median(steps[steps > 0]), stamps[np.isfinite(stamps)][0]

@@ -47,14 +47,14 @@ def device_axes(devices: Devices, convention: Convention, options: LoadOptions) 
     up = Finding(options.up, "given") if options.up else _up(devices, convention)
     right, top = _right_and_top(devices, TO_Z_UP[up.value][2])
     back = np.cross(right, top)  # if the file is right-handed
-    if options.handedness or convention.handedness:
-        hand = Finding(
-            options.handedness or convention.handedness or "", "given" if options.handedness else "the format's"
-        )
+    if options.handedness:
+        hand = Finding(options.handedness, "given")
+    elif convention.handedness:
+        hand = Finding(convention.handedness, "the format's")
     else:
-        votes = _forward_votes(devices, -back, TO_Z_UP[up.value][2])
-        votes += 0.2 if convention.usual_handedness == "right" else -0.2
-        hand = Finding("right" if votes > 0 else "left", "from where the hands and the neck are", abs(votes) < 0.7)
+        odds = _forward_odds(devices, -back, TO_Z_UP[up.value][2])
+        odds += 0.4 if convention.usual_handedness == "right" else -0.4
+        hand = Finding("right" if odds > 0 else "left", "from how the head and hands move", abs(odds) < 1.5)
     return Axes(up, hand), np.stack([right, top, back if hand.value == "right" else -back], axis=1)
 
 
@@ -86,18 +86,17 @@ def _right_and_top(devices: Devices, up: Array) -> tuple[Array, Array]:
     return np.eye(3)[right_axis] * np.copysign(1, across[right_axis]), np.eye(3)[top_axis] * np.sign(local_up[top_axis])
 
 
-def _forward_votes(devices: Devices, forward: Array, up: Array) -> float:
-    """Positive if the local axis `forward` is where the player looks, negative if it is the back of the head."""
+def _forward_odds(devices: Devices, forward: Array, up: Array) -> float:
+    """Roughly the log odds that the local axis `forward` is where the player looks, not the back of the head."""
     gaze = devices.turn @ forward
     level = rot.unit(gaze - (gaze @ up)[:, None] * up)
     ahead = np.einsum("thi,ti->th", devices.hands, level)
-    reach = np.nanpercentile(ahead, [10, 90]).mean() if np.isfinite(ahead).any() else 0.0
-    # Hands that hang are a little behind the headset, so only a clear reach counts.
-    hands = np.sign(reach) * max(abs(reach) - 0.12, 0) / 0.06
-    walking = mean(np.sum(np.diff(devices.head, axis=0) * level[1:], axis=-1)) * _RATE / 0.15
-    looking_down = -mean(gaze @ up) / 0.4
-    votes = np.nan_to_num([hands, walking, _lever(devices) @ forward / 0.05, looking_down])
-    return float(np.clip(votes, [-3, -1.5, -1, -0.5], [3, 1.5, 1, 0.5]).sum())
+    # Raised hands are in front of the headset; hanging ones are a little behind it.
+    hanging = np.clip((-devices.hands @ up - 0.5) / 0.2, 0, 1) * np.clip((0.24 - np.abs(ahead)) / 0.1, 0, 1)
+    hands = np.clip(ahead / 0.15, -1, 1) * (2 - 4.5 * hanging)
+    walking = np.clip(np.sum(np.diff(devices.head, axis=0) * level[1:], axis=-1) * _RATE / 0.5, -1, 1)
+    before_the_neck = np.clip(_lever(devices) @ forward / 0.1, -1, 1)
+    return float(np.nansum([mean(hands.ravel()), 4 * mean(walking), 4 * before_the_neck, -4 * mean(gaze @ up)]))
 
 
 def _lever(devices: Devices) -> Array:
@@ -105,4 +104,5 @@ def _lever(devices: Devices) -> Array:
     turns, moves = np.diff(devices.turn, 2, axis=0), np.diff(devices.head, 2, axis=0)
     usable = np.isfinite(turns).all(axis=(1, 2)) & (np.linalg.norm(moves, axis=-1) < 0.05)
     turns, moves = turns[usable].reshape(-1, 3), moves[usable].reshape(-1)
-    return np.linalg.solve(turns.T @ turns + 0.01 * np.eye(3), turns.T @ moves)
+    doubt = 0.01 + 2000 * np.sum(moves**2) / max(len(moves), 1)  # the body's own movement hides it
+    return np.linalg.solve(turns.T @ turns + doubt * np.eye(3), turns.T @ moves)

@@ -1,5 +1,6 @@
 """What kind of take a recording is, and which track is which."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -11,13 +12,17 @@ from . import aliases
 from .clusters import bodies_from_points
 from .layouts import name_keypoints
 from .name_map import ASSIGNABLE
-from .naming import recognise
+from .naming import candidates, recognise
 from .options import LoadOptions
 from .recording import Recording, seen_tracks
 from .take import TakeKind
 from .vocabulary import DEVICES, LAYOUTS
 
 _ENOUGH_POINTS = 10  # a lower-body marker set
+_NOT_WORN = re.compile(
+    r"(?i)eye|gaze|origin|xr|rig(?![a-z])|base|lighthouse|reference|vel|acc|aim|pointer|target|camera|local"
+    r"|thumb|index|middle|ring|pinky|little|palm"
+)
 _FEWEST_BODIES = 6  # with fewer, a head and hands are a headset
 
 
@@ -50,7 +55,10 @@ def identify(recording: Recording, options: LoadOptions) -> Identity:
     still = [track for track in range(len(recording.labels)) if track not in turning]
     every = replace(recording, orientations=None)
     points = _points(every.tracks(still) if turning and still else every, options)
-    known = sum(map(bool, points.names))
+    labels = set(every.labels)  # a point with a partner on its Y axis is the origin of a body, whatever its name
+    known = sum(
+        bool(n) and f"{label}Y" not in labels for n, label in zip(points.names, points.recording.labels, strict=True)
+    )
     # Joints that also carry rotations, as a depth camera's do, are keypoints; a suit's bones are rigid bodies.
     are_joints = {"left_hip", "left_knee"} <= recognise(every.labels, aliases.ESTIMATOR).keys()
     is_enough = known >= _ENOUGH_POINTS and (bool(still) or are_joints)
@@ -88,23 +96,34 @@ def _points(recording: Recording, options: LoadOptions) -> Identity:
 
 
 def _recognise_seen(recording: Recording, table: Mapping[str, str]) -> dict[str, int]:
-    """Of two tracks with one name, the one that holds data."""
-    order = sorted(range(len(recording.labels)), key=seen_tracks(recording.positions).__getitem__, reverse=True)
+    """Of two tracks with one name, the one that holds more data."""
+    order = np.argsort(-np.isfinite(recording.positions[..., 0]).mean(axis=0).round(1), kind="stable").tolist()
     return {name: order[i] for name, i in recognise([recording.labels[i] for i in order], table).items()}
 
 
 def _bodies(recording: Recording, options: LoadOptions) -> Identity:
     named = _with_users(_recognise_seen(recording, aliases.BODIES), recording, options, TakeKind.RIGID_BODIES)
     recording = _without_unused(replace(recording, from_video=False, confidence=None), options)
-    live = int(seen_tracks(recording.positions).sum())
     is_log = recording.convention.handedness is None
-    is_headset = live < _FEWEST_BODIES and (set(DEVICES) <= named.keys() or is_log)
+    is_headset = _worn(recording, named) < _FEWEST_BODIES and (set(DEVICES) <= named.keys() or is_log)
     if not is_headset:
         return _identity(recording, TakeKind.RIGID_BODIES, named)
     first = [named[name] for name in DEVICES if name in named]
     order = first + [track for track in range(len(recording.labels)) if track not in first]
     named = {name: order.index(named[name]) for name in DEVICES if name in named}
     return _identity(recording.tracks(order), TakeKind.HEADSET, named)
+
+
+def _worn(recording: Recording, named: dict[str, int]) -> int:
+    """How many bodies can be strapped to someone. Headset logs also hold eyes, fingers, base stations and doubles."""
+    matches = candidates(recording.labels, aliases.BODIES)
+    doubles = {match.track for name in DEVICES for match in matches[name]}
+    seen = seen_tracks(recording.positions)
+    return sum(
+        track in named.values() or not (track in doubles or _NOT_WORN.search(label))
+        for track, label in enumerate(recording.labels)
+        if seen[track]
+    )
 
 
 def _with_users(named: dict[str, int], recording: Recording, options: LoadOptions, kind: TakeKind) -> dict[str, int]:

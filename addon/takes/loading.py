@@ -15,7 +15,22 @@ from .identify import Identity, identify
 from .name_map import check_name_map
 from .options import LoadOptions
 from .people import choose_person, split_people
-from .readers import aframe, amass, arrays, bsor, c3d, easymocap, estimators, flat, mmpose, motive, nexus, records, trc
+from .readers import (
+    aframe,
+    amass,
+    arrays,
+    bsor,
+    bvh,
+    c3d,
+    easymocap,
+    estimators,
+    flat,
+    mmpose,
+    motive,
+    nexus,
+    records,
+    trc,
+)
 from .readers.easymocap import is_take_folder
 from .readers.foreign import why_unreadable
 from .recording import Recording
@@ -28,6 +43,8 @@ __all__ = ["is_take_folder", "load_take"]
 READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     c3d.read,
     bsor.read,
+    bvh.read,
+    bvh.read,
     trc.read,
     motive.read,
     nexus.read,

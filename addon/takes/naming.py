@@ -10,6 +10,7 @@ from functools import lru_cache
 WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+|[^\W\d_]+")
 _SIDES = {"l": "left", "left": "left", "r": "right", "right": "right", "lt": "left", "rt": "right"}
 _FILLERS = {"tracker", "marker", "joint", "rb", "rigid", "body", "segment", "cluster", "transform", "jnt"}
+_SPACES = {"world", "global", "local", "pose", "device", "raw"}  # as in head_world_pos_x
 _FUSED = re.compile(r"(left|right|l|r)(.+)|(.+?)(left|right)")
 # Before a known word these name another part, not a person.
 _NO_PREFIX = {
@@ -50,6 +51,7 @@ def readings(label: str) -> tuple[tuple[str, str, str], ...]:
             break
         prefix = ":".join(filter(None, (subject.strip(), rest[:start].strip(" _-./|"))))
         parts = [word for _, word in found[skip:] if word not in _FILLERS]
+        parts = parts[:-1] if len(parts) > 1 and parts[-1] in _SPACES else parts
         result += [(prefix, side, part) for side, part in _sided(parts) if part != "-" or not skip]
     return tuple(result)
 

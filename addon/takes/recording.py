@@ -23,7 +23,7 @@ class Convention:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Tracks in the file's own names, units, axes and clock. A recording without labels holds keypoints in some layout."""
+    """Tracks in the file's own names, units, axes and clock. Without labels, they are keypoints in some layout."""
 
     format: str
     positions: Array  # (T, N, 3); for SMPL poses (T, 1, 3), the pelvis's travel
@@ -38,6 +38,7 @@ class Recording:
     times: Array | None = None  # (T,) seconds
     frames: Array | None = None  # (T,) frame numbers
     unit: str | None = None  # a key of `options.UNITS`
+    unit_length: float | None = None  # metres to a unit, where the reader has measured a skeleton in that unit
     convention: Convention = Convention()
     layout: str = ""
     from_video: bool = False

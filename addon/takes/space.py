@@ -18,7 +18,7 @@ from .take import TakeKind
 from .units import METRES, Scale, image_scale, scale_for
 
 # How far a body's size may be from an average adult's before a unit is ruled out.
-_MEASURED, _ESTIMATED, _ROUGH = (0.45, 1.5), (0.8, 1.25), (0.3, 3.3)
+_MEASURED, _ESTIMATED, _ROUGH = (0.45, 1.5), (0.8, 1.25), (0.1, 10)
 _STILL = 0.004  # of a metre of body: a root that moves less than this does not move
 
 
@@ -88,8 +88,7 @@ def _handedness_of_trackers(identity: Identity, turns: Array, scale: Scale, up: 
 
 
 def _space_of_poses(recording: Recording, poses: Array, options: LoadOptions) -> Space:
-    unit = options.units if options.units in METRES else recording.unit or "m"
-    scale = Scale(METRES[unit], unit, "given" if options.units in METRES else "the format's")
+    scale = _scale_of_poses(recording, options.units)
     root = sampled(_pelvis(recording, scale))
     is_centred = len(root) > 1 and not np.nanmax(np.abs(root - np.nanmean(root, axis=0)), initial=0) > 1e-6
     is_flat = recording.from_video and not np.nanmax(np.abs(root[:, 2] - median(root[:, 2])), initial=0) > 1e-6
@@ -97,6 +96,16 @@ def _space_of_poses(recording: Recording, poses: Array, options: LoadOptions) ->
     up = Finding(options.up, "given") if options.up else up_of_body(figure, recording.convention, not is_centred)
     hand = Finding(options.handedness, "given") if options.handedness else Finding("right", "the format's")
     return Space(scale, Axes(up, hand), np.eye(3), up.value == "y-down", is_centred or (is_flat and len(root) > 1))
+
+
+def _scale_of_poses(recording: Recording, given: str | None) -> Scale:
+    if given in METRES:
+        return Scale(METRES[given], given, "given")
+    if recording.unit_length is None:
+        return Scale(METRES[recording.unit or "m"], recording.unit or "m", "the format's")
+    if given:
+        return Scale(recording.unit_length / recording.skeleton.size, "normalised", "scaled to a human size, as given")
+    return Scale(recording.unit_length, recording.unit or "", "from the length of the legs")
 
 
 def _pelvis(recording: Recording, scale: Scale) -> Array:
@@ -120,7 +129,10 @@ def world_tracks(recording: Recording, space: Space) -> tuple[Array, Array | Non
 
 
 def world_motion(recording: Recording, poses: Array, space: Space, fps: float) -> Motion:
-    motion = Motion(recording.skeleton, poses, _pelvis(recording, space.scale), fps)
+    skeleton = recording.skeleton
+    if recording.unit_length is not None:
+        skeleton = skeleton.scaled(space.scale.factors / recording.unit_length)
+    motion = Motion(skeleton, rot.continuous(poses), _pelvis(recording, space.scale), fps)
     if space.axes.handedness.value == "right":
         return motion.moved(rot.from_matrix(space.axes.matrix))
     return motion.mirrored().moved(rot.from_matrix(space.axes.matrix * [-1, 1, 1]))

@@ -41,7 +41,7 @@ def scale_for(size: float, stated: str | None, given: str | None, plausible: tup
     if stated and 0.2 < size * METRES[stated] < 4:
         return Scale(METRES[stated], stated, "stored in the file")
     fitting = [unit for unit in ("m", "cm", "mm") if plausible[0] < size * METRES[unit] < plausible[1]]
-    fitting += ["in"] if 0.85 < size * METRES["in"] < 1.15 and plausible[0] < 0.8 else []
+    fitting = fitting or (["in"] if 0.85 < size * METRES["in"] < 1.15 else [])
     unit = min(fitting, key=lambda name: abs(np.log(size * METRES[name])), default="normalised")
     doubt = f"The file says {stated}, which no body fits; it was read as {unit}. Set Units (--units)." if stated else ""
     if unit in METRES:
@@ -50,7 +50,7 @@ def scale_for(size: float, stated: str | None, given: str | None, plausible: tup
 
 
 def image_scale(figure: Figure, aspect: float | None) -> Scale:
-    """MediaPipe divides x and y by the image's width and height, and exaggerates z. The body's proportions undo both."""
+    """MediaPipe divides x and y by the image's width and height, and exaggerates z. Human proportions undo both."""
     widths = [(figure.place(place, "left") - figure.place(place, "right"), length) for place, length in _WIDTHS]
     bones = np.array([bone / length for bone, length in (*figure.bones(), *widths)])  # (B, T, 3)
     in_pixels = median(np.abs(figure.points[..., :2])) > 5

@@ -11,7 +11,7 @@ __all__ = ["holds_arrays", "load_arrays", "parse_arrays"]
 
 
 def load_arrays(path: Path) -> Any:
-    """Tensors, chumpy objects and sparse matrices come back as arrays, which may be read-only; object arrays as lists."""
+    """Tensors, chumpy objects and sparse matrices become arrays, perhaps read-only; object arrays become lists."""
     with blaming(path):
         data = read_bytes(path)
         if not holds_arrays(data):

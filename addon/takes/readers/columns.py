@@ -20,6 +20,7 @@ Columns = Mapping[str, Array]  # heading -> values (T,)
 
 _NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d{1,3})")
 _NOT_A_BODY = re.compile(r"(?i)face|hand|marker|unlabel|^m$|\*")
+_UNITY = re.compile(r"(?i)unity|anchor|sincestartup|main ?camera")
 _FEWEST_NUMBERED = 12
 
 
@@ -49,8 +50,8 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
     turning = [track for track in tracks if track.orientation is not None]
     is_video = any(track.confidence is not None for track in tracks) or any("nose" in words(t.label) for t in tracks)
     unit = next(iter(by_track.values()))["px"][0].unit
-    # Euler angles in a log almost always come from Unity or Unreal.
-    usual = "left" if "rotations" in notes else "right"
+    is_engine = "rotations" in notes or any(_UNITY.search(heading) for heading in columns)  # Euler angles, or its terms
+    fixed = "right" if "LeftTouchOrientationW" in columns else None  # Questset, straight from the Oculus SDK
     up = "y" if turning and not is_z_up else "y-down" if is_video else "z"
     recording = recording_of(
         format,
@@ -59,7 +60,7 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
         times=times_of(columns),
         frames=next((values for heading, values in columns.items() if is_frame(heading)), None),
         unit=unit if unit in METRES else None,
-        convention=Convention(up, usual_handedness=usual),
+        convention=Convention(up, handedness=fixed, usual_handedness="left" if is_engine else "right"),
         from_video=is_video,
         assumptions=notes,
     )
@@ -69,13 +70,13 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
 
 
 def times_of(columns: Columns) -> Array | None:
-    """Seconds, from the first column of time that runs on; else summed from one that holds each frame's duration."""
+    """Seconds, from the finest column of time that runs on; else summed from one that holds each frame's duration."""
     clocks = {heading: values for heading, values in columns.items() if is_time(heading)}
-    for heading, values in clocks.items():
-        steps = np.diff(values[np.isfinite(values)])
-        if len(steps) and np.sum(steps > 0) > 3 * np.sum(steps < 0):
-            if (seconds := in_seconds(values, time_unit(heading))) is not None:
-                return seconds
+    steps = {heading: np.sign(np.diff(values[np.isfinite(values)])) for heading, values in clocks.items()}
+    running = [heading for heading, signs in steps.items() if abs(signs.sum()) > np.abs(signs).sum() / 2]
+    for heading in sorted(running, key=lambda heading: -round(float(np.abs(steps[heading]).mean()), 1)):
+        if (seconds := in_seconds(clocks[heading], time_unit(heading))) is not None:
+            return seconds
     for heading, values in clocks.items():
         if {"delta", "deltatime", "dt"} & set(words(heading)):
             return in_seconds(np.nancumsum(values), time_unit(heading))

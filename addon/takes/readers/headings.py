@@ -81,7 +81,8 @@ def _without(heading: str, spent: list[re.Match[str]]) -> str:
 
 def is_time(heading: str) -> bool:
     parts = words(heading)
-    return bool(_TIME_WORDS & set(parts)) or (0 < len(parts) <= 2 and parts[0] in ("t", "ts", "dt", *_TIME_UNITS))
+    is_short = 0 < len(parts) <= 3 and parts[0] in ("t", "ts", "dt", *_TIME_UNITS) and not channel(heading)
+    return is_short or bool(_TIME_WORDS & set(parts))
 
 
 def time_unit(heading: str) -> float | None:

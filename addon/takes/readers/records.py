@@ -40,7 +40,7 @@ def read(source: Source) -> list[Recording] | None:
 
 
 def _is_scalar_first(columns: Columns, scalars: list[str]) -> bool:
-    """A head mostly turns about the vertical, Y: its quaternion lies in the second and last place, or first and third."""
+    """A head mostly turns about Y, so its quaternion is large in the second and last place, or the first and third."""
     head = next((heading[:-1] for heading in scalars if {"head", "hmd", "headset"} & set(words(heading))), None)
     if head is None:
         return False

@@ -54,7 +54,7 @@ def as_rotations(first: Any, body: Any = None) -> Array:
 def pose_recording(
     format: str, poses: Array, travel: Any, convention: Convention, betas: Any, **facts: Any
 ) -> Recording:
-    """`travel` (T, 3) or None; `betas` for the take, for each frame, or None. `facts` are other fields of `Recording`."""
+    """`travel` (T, 3) or None; `betas` for the take, each frame, or None. `facts` are fields of `Recording`."""
     moved = np.zeros(3) if travel is None else np.asarray(travel, dtype=float).reshape(-1, 3)
     shape = np.atleast_2d(np.asarray([] if betas is None else betas, dtype=float))
     if facts.get("frames") is not None:

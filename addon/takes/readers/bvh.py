@@ -1,0 +1,41 @@
+"""BVH skeletons, carried onto SMPL's tree with their own proportions."""
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.alignment import fit_alignment
+from ...body.transfer import transfer
+from ...errors import TakeError
+from ..bvh_body import find_bones, find_units, find_up
+from ..bvh_file import parse_bvh
+from ..recording import Convention, Recording
+from ..source import Source
+
+
+def read(source: Source) -> list[Recording] | None:
+    if not any(row.starts_with("hierarchy") for row in source.head):
+        return None
+    performance = parse_bvh(source.data)
+    is_whole = np.isfinite(performance.positions).all(axis=(1, 2)) & np.isfinite(performance.rotations).all(axis=(1, 2))
+    if not is_whole.any():
+        raise TakeError("holds no frame with all its values. Export it again.")
+    whole = performance[is_whole]
+    bones = find_bones(whole)
+    unit, length = find_units(whole, bones)
+    turn = find_up(whole, bones, length)[1]
+    upright = whole.converted(length, turn)
+    # Back in the file's axes, so that doubts and the user's overrides work as for any format.
+    motion = transfer(upright, fit_alignment(upright, bones)).moved(rot.inverse(turn))
+    return [
+        Recording(
+            "BVH",
+            motion.root[:, None] / length,
+            poses=motion.rotations,
+            skeleton=motion.skeleton,
+            fps=performance.fps,
+            frames=np.flatnonzero(is_whole).astype(float),
+            unit=unit,
+            unit_length=length,
+            convention=Convention("y"),
+        )
+    ]
