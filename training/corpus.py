@@ -23,14 +23,16 @@ from scipy.ndimage import median_filter
 from tqdm import tqdm
 
 from ..addon.body import rotations as rot
+from ..addon.body import series
 from ..addon.body.alignment import fit_alignment
 from ..addon.body.motion import Motion
 from ..addon.body.performance import Performance
-from ..addon.body.skeleton import DEFAULT_SKELETON, Skeleton
+from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skeleton
 from ..addon.body.transfer import grounded, transfer
 from ..addon.errors import KinesolveError, TakeError
 from ..addon.files import atomic
-from ..addon.takes.bvh_body import UP_AXES, find_bones, find_units, find_up
+from ..addon.takes.access import blaming, read_bytes
+from ..addon.takes.bvh_body import find_bones, find_units, find_up
 from ..addon.takes.bvh_file import parse_bvh
 from .data_folder import data_folder
 
@@ -39,6 +41,8 @@ SPLITS = ("train", "val", "test")
 _CACHE_VERSION = 1
 _SHORTEST_SECONDS = 0.8
 _HIGHEST_RATE = 60.0
+_ENDS = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("ankle", "wrist")]
+_FLIPPED = np.radians(115)
 WRIST_SLACK = np.radians(12)  # CMU's solve bends some performers' wrists by 40 degrees throughout
 
 
@@ -46,7 +50,7 @@ WRIST_SLACK = np.radians(12)  # CMU's solve bends some performers' wrists by 40 
 class Clip:
     """An unbroken stretch of one file."""
 
-    name: str  # such as "cmu_full/01_01"; later stretches of a file end in "#1", "#2"...
+    name: str  # such as "cmu_full/01_01"; later stretches of a file have a suffix
     source: str  # the top folder, such as "accad"
     motion: Motion
 
@@ -71,7 +75,16 @@ def load_clips(split: str, sources: Sequence[str] | None = None, folder: Path | 
         cache.mkdir(parents=True, exist_ok=True)
         for name, clips in _convert(folder, files).items():
             _save(clips, cache / f"{name}.npz")
-    return [clip for clip in _load(cache / f"{split}.npz") if sources is None or clip.source in sources]
+    clips = (clip for clip in _load(cache / f"{split}.npz") if sources is None or clip.source in sources)
+    return [piece for clip in clips for piece in _without_flips(clip)]
+
+
+def _without_flips(clip: Clip) -> Iterator[Clip]:
+    """The stretches in which the source's own solve has not turned a foot or a hand over."""
+    sound = (np.abs(clip.motion.rotations[:, _ENDS, 0]) > np.cos(_FLIPPED / 2)).all(axis=1)
+    for start, stop in series.runs(sound):
+        if stop - start >= _SHORTEST_SECONDS * clip.motion.fps:
+            yield Clip(clip.name + (f"@{start}" if start else ""), clip.source, clip.motion[start:stop])
 
 
 def cut_at_jumps(motion: Motion) -> list[Motion]:
@@ -125,7 +138,7 @@ def _motions(entries: list[_Entry], roots: tuple[Path, ...]) -> Iterator[tuple[_
             if path.suffix.lower() == ".npz":
                 yield entry, _read_amass(path)
             else:
-                performance, bones = _read_bvh(path, entry.scale)
+                performance, bones = read_bvh(path, entry.scale)
                 skeletons[performance.names, performance.rest.round(2).tobytes()].append((entry, performance, bones))
         except TakeError as error:
             tqdm.write(f"Left out: {error}")
@@ -141,21 +154,27 @@ def _motions(entries: list[_Entry], roots: tuple[Path, ...]) -> Iterator[tuple[_
             yield entry, transfer(performance, alignment).resampled(min(performance.fps, _HIGHEST_RATE))
 
 
-def _read_bvh(path: Path, scale: float | None) -> tuple[Performance, dict[int, int]]:
-    performance = parse_bvh(path)
-    if np.isnan(performance.fps) or np.isnan(performance.positions).any():
-        raise TakeError(f"{path.name}: has gaps or no frame time.")
-    bones = find_bones(performance)
-    up = "Y" if scale else find_up(performance, bones)
-    return performance.converted(scale or find_units(performance, bones)[1], UP_AXES[up]), bones
+def read_bvh(path: Path, unit: float | None = None) -> tuple[Performance, dict[int, int]]:
+    """A file in metres with Z up, and its bones. Where `unit` is given, Y is taken to be up."""
+    with blaming(path):
+        performance = parse_bvh(read_bytes(path))
+        if np.isnan(performance.fps) or np.isnan(performance.positions).any():
+            raise TakeError("has gaps or no frame time.")
+        bones = find_bones(performance)
+    # Skeletons share a bend among these joints in ways of their own, CMU's in a zigzag. Left out, they bend evenly.
+    bones = {joint: bone for joint, bone in bones.items() if JOINTS[joint] not in ("spine2", "neck")}
+    if unit is not None:
+        return performance.converted(unit, rot.Y_UP_TO_Z_UP), bones
+    unit = find_units(performance, bones)[1]
+    return performance.converted(unit, find_up(performance, bones, unit)[1]), bones
 
 
 def _read_amass(path: Path) -> Motion:
     """Onto the default body, since a shape means nothing without SMPL's own files."""
-    with np.load(path) as file:
+    with blaming(path), np.load(path) as file:
         rates = [key for key in ("mocap_framerate", "mocap_frame_rate") if key in file]
         if not rates or "poses" not in file or "trans" not in file:
-            raise TakeError(f"{path.name}: holds no poses, trans and frame rate.")
+            raise TakeError("holds no poses, trans and frame rate.")
         poses, trans, fps = file["poses"], file["trans"], float(file[rates[0]])
     rotations = rot.from_rotvec(np.pad(poses[:, :66], ((0, 0), (0, 6))).reshape(-1, 24, 3))
     motion = Motion(DEFAULT_SKELETON, rot.continuous(rotations), trans + DEFAULT_SKELETON.rest[0], fps)

@@ -30,6 +30,7 @@ def export(model: nn.Module, inputs: Mapping[str, Tensor], outputs: Sequence[str
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # the newer exporter needs another package
             warnings.simplefilter("ignore", torch.jit.TracerWarning)  # tracing on another batch size checks those
+            warnings.filterwarnings("ignore", "Constant folding")
             torch.onnx.export(
                 model,
                 tuple(torch.cat([value, value[:1]]) for value in example),

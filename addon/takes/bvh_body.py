@@ -2,49 +2,63 @@
 
 import numpy as np
 
+from ..arrays import Array
 from ..body import rotations as rot
-from ..body.alignment import ANKLES, LIMBS
+from ..body.alignment import HIPS, LIMBS, SHOULDERS
+from ..body.bonemap import map_bones
 from ..body.performance import Performance
-from ..body.skeleton import DEFAULT_SKELETON, JOINT, SIDES
+from ..body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, PARENTS
+from ..errors import TakeError
+from .anatomy import Figure
+from .axes import TO_Z_UP, up_of_body
+from .recording import Convention, sampled
+from .units import METRES
 
-_KNOWN = {
-    "pelvis": "Hips hip", "spine1": "LowerBack abdomen Spine", "spine3": "Spine1 chest", "head": "Head head",
-    "hip": "{S}UpLeg {s}Thigh", "knee": "{S}Leg {s}Shin", "ankle": "{S}Foot {s}Foot", "foot": "{S}ToeBase",
-    "collar": "{S}Shoulder {s}Collar", "shoulder": "{S}Arm {s}Shldr", "elbow": "{S}ForeArm {s}ForeArm",
-    "wrist": "{S}FingerBase {S}Hand {s}Hand",
-}  # fmt: skip
-UNITS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "inches": 0.0254, "CMU units": 0.0254 / 0.45}
-UP_AXES = {"Y": rot.Y_UP_TO_Z_UP, "Z": rot.IDENTITY}
+CMU_UNIT = 0.0254 / 0.45
+_UNITS = {**{name: METRES[name] for name in ("m", "dm", "cm", "mm", "in")}, "CMU units": CMU_UNIT}
+_NEEDED = (0, JOINT["head"], *(joint for limb in LIMBS for joint in limb))
 
 
 def find_bones(performance: Performance) -> dict[int, int]:
-    """SMPL joint -> bone, for the joints that the skeleton has."""
-    bones = {}
-    for name, joint in JOINT.items():
-        side, _, part = name.partition("_")
-        options = _KNOWN.get(part if side in SIDES else name, "").format(S=side.title(), s=side[0]).split()
-        for option in reversed(options):
-            if option in performance.names:
-                bones[joint] = performance.names.index(option)
+    """SMPL joint -> bone, for the joints that the skeleton has. Raises `TakeError` unless it is a whole biped."""
+    names = performance.names
+    bones = {
+        JOINT[joint]: names.index(bone)
+        for joint, bone in map_bones(names, performance.parents, performance.rest).items()
+    }
+    if names[bones.get(JOINT["spine1"], 0)] == "ToSpine" and JOINT["spine2"] in bones:  # ACCAD's fixed link
+        bones[JOINT["spine1"]] = bones.pop(JOINT["spine2"])
+    for joint in _NEEDED:  # an end site will do for a head, hand or foot
+        if joint not in bones and bones.get(PARENTS[joint], -2) in performance.parents:
+            bones[joint] = performance.parents.index(bones[PARENTS[joint]])
+    missing = [JOINTS[joint] for joint in _NEEDED if joint not in bones]
+    if missing:
+        lack = f"lacks {', '.join(missing)}" if bones else "is not that of a biped"
+        raise TakeError(f"its skeleton {lack}. Export a whole human body.")
+    spans = [HIPS, SHOULDERS, (HIPS[0], SHOULDERS[0]), *(limb[first : first + 2] for limb in LIMBS for first in (0, 1))]
+    for start, stop in spans:
+        if not np.nanmedian(_distance(performance, bones[start], bones[stop])) > 0:
+            raise TakeError(f"its {JOINTS[start]} and {JOINTS[stop]} are in one place. Export a whole human body.")
     return bones
 
 
 def find_units(performance: Performance, bones: dict[int, int]) -> tuple[str, float]:
     """The name and the length in metres of the unit that gives human legs; failing that, of one made to."""
-    leg = performance.positions[:, [bones[joint] for joint in LIMBS[0]]]
-    exact = DEFAULT_SKELETON.leg_length / np.median(np.linalg.norm(np.diff(leg, axis=1), axis=-1).sum(axis=1))
-    name = min(UNITS, key=lambda name: abs(np.log(UNITS[name] / exact)))
-    return (name, UNITS[name]) if 0.6 < UNITS[name] / exact < 1.35 else ("arbitrary", float(exact))
+    hip, knee, ankle = (bones[joint] for joint in LIMBS[0])
+    leg = np.nanmedian(_distance(performance, hip, knee) + _distance(performance, knee, ankle))
+    exact = DEFAULT_SKELETON.leg_length / float(leg)
+    name = min(_UNITS, key=lambda name: abs(np.log(_UNITS[name] / exact)))
+    return (name, _UNITS[name]) if 0.6 < _UNITS[name] / exact < 1.35 else ("arbitrary", exact)
 
 
-def find_up(performance: Performance, bones: dict[int, int]) -> str:
-    """Y, as is usual, unless the body stands along Z."""
-    head, ankles = bones[JOINT["head"]], [bones[joint] for joint in ANKLES]
-    posed = rot.unit(performance.positions[:, head] - performance.positions[:, ankles].mean(axis=1)).mean(axis=0)
-    at_rest = rot.unit(performance.rest[head] - performance.rest[ankles].mean(axis=0))
-    if at_rest[2] > 0.9:
-        return "Z" if posed[2] > posed[1] - 0.3 else "Y"
-    # Someone who lies along Z in a Y-up file has the head at about the floor's Y, and moves little along Z.
-    heights = performance.positions[:, ankles].min(axis=1)
-    reach = np.linalg.norm(performance.rest[head] - performance.rest[ankles[0]])
-    return "Z" if posed[2] > 0.9 and np.abs(np.median(heights[:, 2])) < 0.15 * reach else "Y"
+def find_up(performance: Performance, bones: dict[int, int], unit: float) -> tuple[str, Array]:
+    """The vertical axis, and the rotation that turns it into Z."""
+    figure = Figure(
+        tuple(JOINTS[joint] for joint in bones), sampled(performance.positions)[:, list(bones.values())] * unit
+    )
+    up = up_of_body(figure, Convention("y"), has_floor=True).value
+    return up, rot.from_matrix(TO_Z_UP[up])
+
+
+def _distance(performance: Performance, first: int, second: int) -> Array:
+    return np.linalg.norm(performance.positions[:, first] - performance.positions[:, second], axis=-1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +9,8 @@ from ..arrays import Array
 from ..body import rotations as rot
 from ..body.performance import Performance
 from ..errors import TakeError
+from .bounds import check_frames
+from .text import decode
 
 _CHANNELS = {f"{axis}{kind}": (kind, index) for kind in ("position", "rotation") for index, axis in enumerate("xyz")}
 _MOST_BONES = 2000
@@ -23,19 +24,15 @@ class _Bone:
     channels: list[tuple[str, int]] = field(default_factory=list)
 
 
-def parse_bvh(path: Path) -> Performance:
+def parse_bvh(data: bytes) -> Performance:
     """Every bone and end site, in the file's own units and axes. The rate is NaN if the file gives none."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise TakeError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    is_wide = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-    lines = iter(raw.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").splitlines())
+    lines = iter(decode(data).splitlines())
     try:
         bones = _read_bones(lines)
         fps, rows = _read_rows(lines, sum(len(bone.channels) for bone in bones))
     except ValueError as error:
-        raise TakeError(f"{path.name}: not a valid BVH file ({str(error)[:80]}). Export it again.") from error
+        raise TakeError(f"is not a valid BVH file ({str(error)[:80]}). Export it again.") from error
+    check_frames(len(rows), 7 * len(bones))
     return _pose(bones, rows, fps)
 
 
@@ -89,19 +86,23 @@ def _channels(words: list[str], bone: str) -> list[tuple[str, int]]:
 
 def _read_rows(lines: Iterator[str], width: int) -> tuple[float, Array]:
     """The rate, and the rows that are there, whatever count the header claims. A cut last row is dropped."""
-    fps, rows = np.nan, []
+    fps, texts = np.nan, []
     for line in lines:
         label, colon, value = line.replace(",", ".").partition(":")
-        if not colon:
-            rows += label.split()
-        elif "time" in label.lower() and 1e-4 < float(value) <= 10:
+        if colon and "time" in label.lower() and 1e-4 < float(value) <= 10:
             fps = 1 / float(value)
             fps = round(fps) if abs(fps / max(round(fps), 1) - 1) < 5e-4 else fps  # the time is rounded in the file
-        if len(rows) == len(label.split()) > width:
-            raise ValueError(f"a row has {len(rows)} values for {width} channels")
-    if not 0 < width <= len(rows):
+        elif not colon and label.strip():
+            texts.append(label)
+    if texts and len(texts[-1].split()) < width:
+        texts.pop()
+    if not texts:
         raise ValueError("it holds no whole frame")
-    values = np.array(rows[: len(rows) // width * width], dtype=float).reshape(-1, width)
+    rows = [np.array(text.split(), dtype=float) for text in texts]
+    for frame, row in enumerate(rows):
+        if len(row) != width:
+            raise ValueError(f"frame {frame} has {len(row)} values for {width} channels")
+    values = np.array(rows)
     return float(fps), np.where(np.abs(values) < 1e9, values, np.nan)
 
 
@@ -117,8 +118,8 @@ def _pose(bones: list[_Bone], rows: Array, fps: float) -> Performance:
             elif kind == "rotation":
                 turn = rot.multiply(turn, rot.from_rotvec(np.radians(values)[:, None] * np.eye(3)[axis]))
         if bone.parent >= 0:
-            if not shift.any():  # some exporters write position channels that are relative to the offset
-                shift += bone.offset
+            if (np.linalg.norm(shift, axis=-1) < 0.2 * np.linalg.norm(bone.offset)).mean() > 0.5:
+                shift += bone.offset  # some exporters write position channels that are relative to the offset
             rest[index] = rest[bone.parent] + bone.offset
             shift = positions[:, bone.parent] + rot.rotate(rotations[:, bone.parent], shift)
             turn = rot.multiply(rotations[:, bone.parent], turn)

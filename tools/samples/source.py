@@ -14,9 +14,8 @@ from ...addon.body.alignment import fit_alignment
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
 from ...addon.body.transfer import grounded, transfer
-from ...addon.takes.bvh_body import UNITS, UP_AXES, find_bones
-from ...addon.takes.bvh_file import parse_bvh
-from ...training.corpus import WRIST_SLACK
+from ...addon.takes.bvh_body import CMU_UNIT
+from ...training.corpus import WRIST_SLACK, read_bvh
 
 SOURCE = Path("/usr/share/assimp/models/BVH/01_01.bvh")
 TRUTH = Path(__file__).parents[2] / "tests" / "data" / "sample_truth.npz"
@@ -30,8 +29,9 @@ def sample_motion() -> Motion:
 
 
 def _convert() -> Motion:
-    performance = parse_bvh(SOURCE).converted(UNITS["CMU units"], UP_AXES["Y"])[1:]  # the first frame is a T-pose
-    motion = transfer(performance, fit_alignment(performance, find_bones(performance), WRIST_SLACK))
+    performance, bones = read_bvh(SOURCE, CMU_UNIT)
+    performance = performance[1:]  # the first frame is a T-pose
+    motion = transfer(performance, fit_alignment(performance, bones, WRIST_SLACK))
     # This conversion leaves the upper chest and a third of each forearm out, so only its legs keep their lengths.
     is_leg = np.array([name.endswith(("hip", "knee", "ankle")) for name in JOINTS])
     skeleton = Skeleton.from_offsets(np.where(is_leg[:, None], motion.skeleton.offsets, DEFAULT_SKELETON.offsets))
