@@ -1,0 +1,47 @@
+"""The same tasks on a Dask cluster whose machines have Kinesolve and see the same paths."""
+
+from typing import Any
+
+from ..errors import KinesolveError
+from .records import Record
+from .run import run_to_end
+from .task import Task
+
+_CONNECT_SECONDS = 10
+
+
+def connect(address: str) -> Any:
+    """A Dask client, to be closed after use."""
+    try:
+        from distributed import Client  # an optional extra
+    except ImportError as error:
+        raise KinesolveError(
+            "--scheduler needs Dask. Use `python -m kinesolve` after `pip install distributed`."
+        ) from error
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise KinesolveError(f"{address}: no Dask scheduler answers ({error}). Check the address.") from error
+
+
+class ClusterRun:
+    """A task handed to the cluster, with the methods of `LocalRun`."""
+
+    progress = 0.0
+
+    def __init__(self, client: Any, task: Task) -> None:
+        self._task = task
+        self._future = client.submit(run_to_end, task, pure=False)
+
+    def poll(self) -> Record | None:
+        if not self._future.done():
+            return None
+        try:
+            return self._future.result()
+        except Exception as error:  # whatever went wrong on that machine, the other takes go on
+            return self._task.failed(
+                f"{self._task.source.name}: the cluster could not run it ({error!r}). See its logs."
+            )
+
+    def close(self) -> None:
+        self._future.release()

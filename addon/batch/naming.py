@@ -1,0 +1,57 @@
+"""A name for each take's results that no other take has, and that overwrites none of the user's files."""
+
+import itertools
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from .records import Record, load_records, relative_source, stamp, state_file
+
+REPORT = ".report.json"
+_LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
+
+
+def claim_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:
+    """The record of each take in `out`: its earlier one, or a new one. `suffixes` are those of the planned results."""
+    earlier = {record.source_path(out): record for record in load_records(out)}
+    moved = {(path.name, record.stamp): record for path, record in earlier.items() if not path.exists()}
+    uses = Counter(form.casefold() for take in takes for form in _forms(take))
+    records = []
+    for take in takes:
+        record = earlier.get(take) or moved.pop((take.name, stamp(take)), None)
+        if record is None:
+            record = next(filter(None, (_claim(name, take, out, suffixes) for name in _candidates(take, uses))))
+        record = replace(record, source=relative_source(take, out))
+        if record != earlier.get(take):
+            record.save(out)
+        records.append(record)
+    return records
+
+
+def _forms(take: Path) -> list[str]:
+    stem, folder, kind = take.stem, take.parent.name, take.suffix.lstrip(".")
+    forms = [(stem,), (stem, kind), (folder, stem), (folder, stem, kind)]
+    return list(dict.fromkeys(_file_name("_".join(filter(None, parts))) for parts in forms))
+
+
+def _file_name(text: str) -> str:
+    return text.encode(errors="replace")[:_LONGEST].decode(errors="ignore").replace("?", "_").lstrip(".") or "take"
+
+
+def _candidates(take: Path, uses: Counter[str]) -> Iterator[str]:
+    forms = _forms(take)
+    yield from (form for form in forms if uses[form.casefold()] == 1)
+    yield from (f"{forms[0]}_{number}" for number in itertools.count(2))
+
+
+def _claim(name: str, take: Path, out: Path, suffixes: Collection[str]) -> Record | None:
+    present = [name + suffix for suffix in suffixes if (out / (name + suffix)).exists()]
+    are_results = name + REPORT in present and not any(out / file == take for file in present)
+    if present and not are_results:
+        return None
+    try:
+        state_file(out, name, "record").touch(exist_ok=False)  # atomic, so that the machines of a farm agree
+    except FileExistsError:
+        return None
+    return Record(name, "", files=dict.fromkeys(present, ""))

@@ -1,0 +1,124 @@
+"""Everything that decides what a batch makes, and the settings file that holds it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..body.limits import load_limits
+from ..errors import KinesolveError
+from ..files import atomic, read_versioned
+from ..retarget.map_file import load_bone_map
+from ..retarget.options import RetargetOptions
+from ..scene.options import BakeOptions, HeatmapOptions
+from ..scene.render.options import RenderOptions
+from ..settings import setting, settings_of, with_values
+from ..solvers.options import SolveOptions
+from ..takes.name_map import load_name_map
+from ..takes.options import LoadOptions
+
+FORMAT_VERSION = 1
+EXPORTS = {"blend": "Blender", "bvh": "BVH", "fbx": "FBX", "glb": "glTF"}
+"""The formats that Blender writes. The .npz is always written."""
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    retarget: str | None = setting(
+        str, None, "Rig File", "A character to animate and export in place of the body", is_path=True
+    )
+    reference: str | None = setting(
+        str, None, "Reference File", "A BVH or SMPL pose file that the heatmap compares each take with", is_path=True
+    )
+    scene_fps: float = setting(
+        float, 24.0, "Scene's Rate", "The rate of exports baked at the scene's", bounds=(1, 2000)
+    )
+    render: bool = setting(bool, False, "Render", "Render each take with a camera that follows the body")
+
+
+@dataclass(frozen=True)
+class BatchOptions:
+    load: LoadOptions = field(default_factory=LoadOptions)
+    solve: SolveOptions = field(default_factory=SolveOptions)
+    output: OutputOptions = field(default_factory=OutputOptions)
+    baking: BakeOptions = field(default_factory=lambda: BakeOptions(bake_rate="take"))
+    colouring: HeatmapOptions = field(default_factory=HeatmapOptions)
+    retargeting: RetargetOptions = field(default_factory=RetargetOptions)
+    rendering: RenderOptions = field(default_factory=RenderOptions)
+    export: tuple[str, ...] = ()  # keys of EXPORTS
+    bones: Mapping[str, str] = field(default_factory=dict)  # joint -> the rig's bone; empty maps automatically
+
+    @property
+    def needs_blender(self) -> bool:
+        return bool(self.export or self.output.retarget or self.output.render)
+
+
+def check_exports(formats: Any, where: str) -> tuple[str, ...]:
+    """The keys of `EXPORTS` among a list of formats."""
+    known = ["npz", *EXPORTS]
+    if not isinstance(formats, list) or any(name not in known for name in formats):
+        raise KinesolveError(f"{where}: cannot export {formats}. The formats are {', '.join(known)}.")
+    return tuple(name for name in EXPORTS if name in formats)
+
+
+def check_options(options: BatchOptions) -> None:
+    """Refuse at once what would fail every take."""
+    for name, path in named_files(options).items():
+        if not path.is_file():
+            raise KinesolveError(f"{path}: no such file. Correct or clear the {name.replace('_', ' ')} setting.")
+    compares = options.needs_blender and options.colouring.heatmap and options.colouring.against == "reference"
+    if compares and not options.output.reference:
+        raise KinesolveError("The heatmap is to compare with a reference, and none is given. Name a reference file.")
+
+
+def named_files(options: Any) -> dict[str, Path]:
+    """The options that name a file, by name."""
+    return {name: Path(value) for name, spec, value in settings_of(options) if spec.is_path and value}
+
+
+def anchored(options: BatchOptions, folder: Path) -> BatchOptions:
+    """With relative paths taken as starting at `folder`."""
+    paths = {name: str((folder / path.expanduser()).resolve()) for name, path in named_files(options).items()}
+    return with_values(options, paths)
+
+
+def save_settings(options: BatchOptions, path: Path) -> None:
+    """One file that is also a valid file of joint limits, name map and bone map."""
+    with atomic(path) as scratch:
+        options.solve.limits.save(scratch)
+        document = {
+            "format_version": FORMAT_VERSION,
+            "settings": {**{name: value for name, _, value in settings_of(options)}, "export": options.export},
+            "names": dict(options.load.names),
+            "bones": dict(options.bones),
+            "joints": json.loads(scratch.read_bytes())["joints"],
+        }
+        scratch.write_text(json.dumps(document, indent=2) + "\n")
+
+
+def load_settings(path: Path) -> BatchOptions:
+    """Read a file of `save_settings`. What it leaves out keeps its default; its paths start at its own folder."""
+    values = read_versioned(path, "settings", FORMAT_VERSION)
+    options = BatchOptions(export=check_exports(values.pop("export", []), path.name))
+    unknown = values.keys() - {name for name, _, _ in settings_of(options)}
+    if unknown:
+        raise KinesolveError(f"{path.name}: unknown setting {min(unknown)!r}. `kinesolve solve --help` lists them.")
+    try:
+        options = with_values(options, values)
+    except KinesolveError as error:
+        raise KinesolveError(f"{path.name}: {error}") from error
+    tables = json.loads(path.read_bytes())
+    present = {table: path for table in ("joints", "names", "bones") if tables.get(table)}
+    return anchored(with_tables(options, **present), path.parent)
+
+
+def with_tables(
+    options: BatchOptions, joints: Path | str | None = None, names: Path | None = None, bones: Path | None = None
+) -> BatchOptions:
+    """With the joint limits, the name map and the bone map of whichever files are given."""
+    if joints:
+        options = replace(options, solve=replace(options.solve, limits=load_limits(joints)))
+    if names:
+        options = replace(options, load=replace(options.load, names=load_name_map(names)))
+    return replace(options, bones=load_bone_map(bones)) if bones else options

@@ -1,0 +1,79 @@
+"""What an output folder remembers of each take, so that a batch can resume and names do not collide."""
+
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from ..errors import KinesolveError
+from ..files import read_versioned, write_versioned
+
+FORMAT_VERSION = 1
+STATE = ".kinesolve"
+SUMMARY_CSV, SUMMARY_HTML = "summary.csv", "summary.html"
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str  # the stem of its results
+    source: str  # the take, relative to the output folder where it can be, so that both can be moved together
+    stamp: str = ""  # the take's, when it was last tried
+    files: dict[str, str] = field(default_factory=dict)  # result -> the key of the take and settings that made it
+    error: str = ""
+    solver: str = ""
+    frames: int = 0
+    fps: float = 0.0
+    mean_error: float | None = None  # degrees
+    worst_error: float | None = None
+    seconds: float = 0.0  # to load and solve
+    warnings: list[str] = field(default_factory=list)  # of the solve
+    scene_warnings: list[str] = field(default_factory=list)  # of retargeting and rendering
+    thumbnail: str = ""  # SVG
+    plot: str = ""
+
+    def source_path(self, out: Path) -> Path:
+        return Path(os.path.normpath(out / self.source))
+
+    def save(self, out: Path) -> None:
+        write_versioned(state_file(out, self.name, "record"), "take", FORMAT_VERSION, asdict(self))
+
+
+def state_file(out: Path, name: str, kind: str) -> Path:
+    """Names that differ only in case share these files, as their results would on Windows and macOS."""
+    return out / STATE / f"{name.casefold()}.{kind}"
+
+
+def relative_source(source: Path, out: Path) -> str:
+    return Path(os.path.relpath(source, out) if source.drive == out.drive else source).as_posix()
+
+
+def load_record(out: Path, name: str) -> Record:
+    return _read(state_file(out, name, "record"))
+
+
+def load_records(out: Path) -> list[Record]:
+    records = []
+    for path in sorted((out / STATE).glob("*.record")):
+        # A damaged record, or one that another machine is only now writing, costs no more than solving again.
+        with suppress(KinesolveError, TypeError):
+            records.append(_read(path))
+    return [record for record in records if state_file(out, record.name, "record").exists()]
+
+
+def written_files(folder: Path) -> set[Path]:
+    """What batches have written into `folder`."""
+    if not os.path.isdir(folder / STATE):  # noqa: PTH112 - Path.is_dir raises in a folder that cannot be read
+        return set()
+    names = [SUMMARY_CSV, SUMMARY_HTML, *(file for record in load_records(folder) for file in record.files)]
+    return {folder / name for name in names}
+
+
+def stamp(path: Path) -> str:
+    """Changes when a file, or any file of a folder, does."""
+    files = [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else [path] if path.exists() else []
+    stats = [file.stat() for file in files]
+    return f"{sum(stat.st_size for stat in stats)}-{sum(stat.st_mtime_ns for stat in stats)}"
+
+
+def _read(path: Path) -> Record:
+    return Record(**read_versioned(path, "take", FORMAT_VERSION))

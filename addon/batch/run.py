@@ -1,0 +1,90 @@
+"""One task on this machine. Each step has a process of its own, so that a crash costs only its take."""
+
+import sys
+import time
+from importlib import import_module
+from importlib.util import find_spec
+
+from ..errors import KinesolveError
+from ..progress import Progress
+from ..worker import Job
+from .records import Record
+from .task import SOLVED, Task
+
+POLL_SECONDS = 0.02
+
+_SOLVE, _STAGE = ("solving", "solve_take"), ("staging", "stage_take")
+
+
+def blender_program() -> str:
+    """The Blender that this code runs in; empty in plain Python, with or without the bpy module."""
+    return sys.modules["bpy"].app.binary_path if "bpy" in sys.modules else ""
+
+
+def check_blender() -> None:
+    if "bpy" not in sys.modules and find_spec("bpy") is None:
+        raise KinesolveError(
+            "Rendering, retargeting and every export but npz need Blender. Run `blender --background --command "
+            "kinesolve ...`, or `pip install bpy` on Python 3.11 or 3.13."
+        )
+
+
+class LocalRun:
+    """A task under way. Its failure is a record with an `error`, never an exception."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        wanted = {_SOLVE if suffix in SOLVED else _STAGE for suffix in task.keys}
+        self._steps = [step for step in (_SOLVE, _STAGE) if step in wanted]
+        self._started = 0
+        self._job: Job | None = None
+
+    @property
+    def progress(self) -> float:
+        return (self._started - 1 + self._job.progress) / len(self._steps) if self._job else 0.0
+
+    def poll(self) -> Record | None:
+        """Move the work on without blocking. Gives the take's record once the task is over."""
+        if self._job and self._job.running:
+            return None
+        try:
+            if self._job:
+                self._job.result()
+                self.close()
+            else:
+                self._task.prepare()
+            if self._started == len(self._steps):
+                return self._task.record()
+            self._start(self._steps[self._started])
+        except (KinesolveError, OSError) as error:
+            self.close()
+            return self._task.failed(str(error))
+        return None
+
+    def close(self) -> None:
+        if self._job:
+            self._job.close()
+            self._job = None
+
+    def _start(self, step: tuple[str, str]) -> None:
+        if step == _STAGE:
+            check_blender()
+        blender = blender_program() if step == _STAGE else ""
+        self._job = Job(self._task.source.name, _call, step, self._task, blender=blender)
+        self._started += 1
+
+
+def run_to_end(task: Task) -> Record:
+    run = LocalRun(task)
+    try:
+        while (record := run.poll()) is None:
+            time.sleep(POLL_SECONDS)
+    finally:
+        run.close()
+    return record
+
+
+def _call(step: tuple[str, str], task: Task, progress: Progress) -> None:
+    """Steps go by name, so that only the child imports the solvers and bpy."""
+    module, function = step
+    getattr(import_module(f".{module}", __package__), function)(task, progress)

@@ -1,0 +1,118 @@
+"""A batch: it plans the tasks, keeps a number of them running, and sums up."""
+
+import tempfile
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Protocol
+
+from ..errors import KinesolveError
+from .naming import claim_names
+from .options import BatchOptions
+from .records import STATE, Record, load_records
+from .run import LocalRun
+from .summary import check_summary_is_ours, write_summary
+from .task import Task, plan, result_keys
+
+
+class Run(Protocol):
+    @property
+    def progress(self) -> float: ...
+
+    def poll(self) -> Record | None: ...
+
+    def close(self) -> None: ...
+
+
+class Batch:
+    """Nothing here blocks: the command line polls it in a loop, and the panel from a timer."""
+
+    def __init__(
+        self,
+        takes: Sequence[Path],
+        out: Path,
+        options: BatchOptions,
+        jobs: int = 1,
+        force: bool = False,
+        start: Callable[[Task], Run] = LocalRun,
+    ) -> None:
+        self.out = out = out.resolve()
+        keys = result_keys(options)
+        try:
+            (out / STATE).mkdir(parents=True, exist_ok=True)
+            for folder in (out, out / STATE):
+                tempfile.TemporaryFile(dir=folder).close()
+            check_summary_is_ours(out)
+            records = claim_names(takes, out, keys)
+        except OSError as error:
+            raise KinesolveError(f"{out}: cannot be written ({error.strerror}). Choose another folder.") from error
+        tasks = [plan(take, out, record, options, keys, force) for take, record in zip(takes, records, strict=True)]
+        # A take that failed under other settings may be complete under these; its task then only clears the error.
+        self._waiting = deque(task for task, record in zip(tasks, records, strict=True) if task.keys or record.error)
+        self._running: list[Run] = []
+        self._jobs, self._start = jobs, start
+        self._began = time.monotonic()
+        self.planned = len(self._waiting)
+        self.skipped = len(takes) - self.planned
+        self.finished: list[Record] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting or self._running)
+
+    @property
+    def failed(self) -> list[Record]:
+        return [record for record in self.finished if record.error]
+
+    @property
+    def progress(self) -> float:
+        return (len(self.finished) + sum(run.progress for run in self._running)) / self.planned if self.planned else 1.0
+
+    def poll(self) -> list[Record]:
+        """Move the work on, and give the takes that have ended since the last call."""
+        while self._waiting and len(self._running) < self._jobs:
+            self._running.append(self._start(self._waiting.popleft()))
+        ended = []
+        for run in list(self._running):
+            if record := run.poll():
+                run.close()
+                self._running.remove(run)
+                ended.append(record)
+        self.finished += ended
+        return ended
+
+    def status(self) -> str:
+        """Such as "2 of 7 takes, 31%, 1:05 left"."""
+        share = self.progress
+        text = f"{len(self.finished)} of {self.planned} takes, {share:.0%}"
+        # Failures are over at once, and would make the rest look quick.
+        worked = share * self.planned - len(self.failed)
+        if worked < 0.05:
+            return text
+        minutes, seconds = divmod(round((time.monotonic() - self._began) / worked * (1 - share) * self.planned), 60)
+        return f"{text}, {minutes}:{seconds:02} left"
+
+    def outcome(self) -> str:
+        counts = {
+            "solved": len(self.finished) - len(self.failed),
+            "already done": self.skipped,
+            "failed": len(self.failed),
+            "not finished": self.planned - len(self.finished),
+        }
+        return ", ".join(f"{count} {label}" for label, count in counts.items() if count)
+
+    def stop(self) -> None:
+        for run in self._running:
+            run.close()
+        self._running.clear()
+        self._waiting.clear()
+
+    def close(self) -> None:
+        """Stop what still runs, and write the summary of everything in the folder."""
+        self.stop()
+        records = {record.name: record for record in load_records(self.out) if self._is_current(record)}
+        write_summary(list((records | {record.name: record for record in self.finished}).values()), self.out)
+
+    def _is_current(self, record: Record) -> bool:
+        return (record.source_path(self.out) if record.error else self.out / f"{record.name}.npz").exists()

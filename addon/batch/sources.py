@@ -1,0 +1,70 @@
+"""From the files, folders and globs that the user names to a list of takes."""
+
+import glob
+import os
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from ..errors import KinesolveError
+from ..takes.loading import is_take_folder
+from ..takes.options import EXTENSIONS
+from .records import written_files
+
+
+def find_takes(patterns: Iterable[str], ignored: Collection[Path] = ()) -> list[Path]:
+    """Absolute paths, each once. A path that does not exist is kept, so that it fails as a take and is reported.
+
+    Folders and globs pass over hidden files, the `ignored` ones and the results of earlier batches.
+    """
+    patterns = list(patterns)
+    skipped = {path.resolve() for path in ignored}
+    takes: dict[Path, Path] = {}
+    for pattern in patterns:
+        path = Path(pattern).expanduser()
+        matches = [path] if os.path.lexists(path) else _matches(path)
+        scanned = [take for take in _scan(matches, named=matches == [path]) if take.resolve() not in skipped]
+        for take in scanned or [path]:
+            takes.setdefault(take.resolve(), _absolute(take))
+    found = list(takes.values())
+    if all(_holds_nothing(path) for path in found):
+        raise KinesolveError(f"{', '.join(patterns)}: no takes found. Takes end in {', '.join(EXTENSIONS)}.")
+    return found
+
+
+def _absolute(path: Path) -> Path:
+    """Without `..`, but a link keeps its own name."""
+    return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name
+
+
+def _is_glob(path: Path) -> bool:
+    return glob.escape(str(path)) != str(path)
+
+
+def _holds_nothing(path: Path) -> bool:
+    return not _is_one_take(path) if path.is_dir() else _is_glob(path) and not path.exists()
+
+
+def _is_one_take(folder: Path) -> bool:
+    """A folder that cannot be read counts as one, so that it fails alone and is reported."""
+    try:
+        return not os.access(folder, os.R_OK | os.X_OK) or is_take_folder(folder)
+    except KinesolveError:
+        return True
+
+
+def _matches(pattern: Path) -> list[Path]:
+    return [Path(match) for match in sorted(glob.glob(str(pattern), recursive=True))]  # noqa: PTH207
+
+
+def _scan(paths: list[Path], named: bool = False) -> Iterator[Path]:
+    results = {file for folder in {path.parent for path in paths} for file in written_files(folder)}
+    for path in paths:
+        if not named and (path.name.startswith(".") or path in results):
+            continue
+        if not path.is_dir():
+            if named or path.suffix.lower() in EXTENSIONS:
+                yield path
+        elif _is_one_take(path):
+            yield path
+        elif named or not (path.is_symlink() and path.parent.resolve().is_relative_to(path.resolve())):
+            yield from _scan(sorted(path.iterdir()))

@@ -1,0 +1,93 @@
+"""The second step of a task, in a Blender of its own: from the .npz to the exports and the render."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..body.skeleton import JOINTS
+from ..progress import Progress, stage
+from ..results import load_npz
+from ..scene.apply import apply_solution
+from ..scene.export import export
+from ..scene.heatmap.display import update_heatmap
+from ..scene.reference import reference_action
+from ..scene.render.files import empty_scene, save_scene
+from ..scene.render.options import SUFFIXES
+from ..scene.render.output import render_scene, write_render
+from ..scene.render.shot import hide_body, only_rig, place_legend, set_up_shot
+from ..scene.retarget.apply import retarget
+from ..scene.retarget.importing import import_rig
+from ..solution import Solution
+from ..takes.loading import load_take
+from .options import EXPORTS, BatchOptions
+from .task import Task
+
+
+@dataclass(frozen=True)
+class Cast:
+    body: Any  # Blender objects
+    lead: Any  # the rig if there is one, else the body
+    bones: dict[str, str]  # joint -> the lead's bone
+    warnings: tuple[str, ...] = ()
+
+
+def stage_take(task: Task, progress: Progress) -> None:
+    solution = load_npz(task.path(".npz"))
+    exports = [suffix for suffix in task.keys if suffix.lstrip(".") in EXPORTS]
+    renders = SUFFIXES[task.options.rendering.render_format] in task.keys
+    share = 0.1 if renders else 1.0
+    if exports:
+        _export(task, solution, exports, stage(progress, 0, share))
+    if renders:
+        _render(task, solution, stage(progress, share, 1))
+
+
+def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progress) -> None:
+    context = empty_scene(task.options.output.scene_fps)
+    cast = _cast(context, solution, task.options)
+    task.note(scene_warnings=list(cast.warnings))
+    for done, suffix in enumerate(suffixes, start=1):
+        with task.writing(suffix) as scratch:
+            if suffix == ".blend" and cast.lead is cast.body:
+                save_scene(context, cast.body, scratch)
+            else:
+                export(context, cast.lead, scratch)
+        progress(done / len(suffixes))
+
+
+def _render(task: Task, solution: Solution, progress: Progress) -> None:
+    options, rendering = task.options, task.options.rendering
+    context = render_scene(rendering)
+    at_film_rate = replace(options, baking=replace(options.baking, bake_rate="scene"))
+    cast = _cast(context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None)
+    task.note(scene_warnings=list(cast.warnings))
+    set_up_shot(context.scene, cast.lead, cast.bones, rendering)
+    if cast.lead is not cast.body:
+        hide_body(cast.body)
+    place_legend(context.scene, cast.body, options.colouring.error_range)
+    with task.writing(SUFFIXES[rendering.render_format]) as scratch:
+        write_render(context.scene, rendering.render_format, scratch, progress)
+
+
+def _rig_is_in_template(options: BatchOptions) -> bool:
+    return options.output.retarget is not None and options.output.retarget == options.rendering.template
+
+
+def _cast(context: Any, solution: Solution, options: BatchOptions, rig: Any = None) -> Cast:
+    """Put the solved body into the scene, and the retargeted rig."""
+    colouring, output = options.colouring, options.output
+    if output.retarget and not options.retargeting.rig_heatmap:
+        colouring = replace(colouring, heatmap=False)
+    body = apply_solution(
+        context, solution, solve_options=options.solve, bake_options=options.baking, heatmap_options=colouring
+    )
+    if output.reference and colouring.against == "reference":
+        skipped = (options.load.first_frame or 0) / solution.motion.fps
+        reference = reference_action(body, load_take(Path(output.reference)), skipped)
+        update_heatmap(context.scene, body, colouring, reference)
+    if not output.retarget:
+        return Cast(body, body, {joint: joint for joint in JOINTS})
+    rig = rig or import_rig(context, Path(output.retarget))
+    result = retarget(context, body, rig, options.retargeting, options.bones)
+    bones = {joint: bone for joint, bone in result.bone_map.items() if bone and joint in JOINTS}
+    return Cast(body, rig, bones, result.warnings)

@@ -1,0 +1,128 @@
+"""One take's work: the results that it is to leave, and which of them are there already."""
+
+import glob
+import hashlib
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import KinesolveError
+from ..files import atomic
+from ..scene.render.options import SUFFIXES
+from ..settings import settings_of
+from .naming import REPORT
+from .options import EXPORTS, BatchOptions, named_files
+from .records import Record, load_record, relative_source, stamp
+
+SOLVED = (".npz", REPORT)
+"""The results that need no Blender."""
+
+
+@dataclass(frozen=True)
+class Task:
+    source: Path
+    out: Path
+    name: str
+    options: BatchOptions
+    keys: dict[str, str]  # suffix of each result still to be made -> the key of what it is made from
+
+    def path(self, suffix: str) -> Path:
+        return self.out / (self.name + suffix)
+
+    def record(self) -> Record:
+        return load_record(self.out, self.name)
+
+    def note(self, **changes: Any) -> None:
+        replace(self.record(), **changes).save(self.out)
+
+    @contextmanager
+    def writing(self, suffix: str) -> Iterator[Path]:
+        """Yield a scratch path that becomes the result. Wherever a kill lands, a result that is there has its key."""
+        path = self.path(suffix)
+        with atomic(path) as scratch:
+            try:
+                yield scratch
+            except BaseException:
+                remove(scratch)
+                raise
+            remove(path)
+            self.note(files={**self.record().files, path.name: self.keys[suffix]})
+
+    def prepare(self) -> None:
+        """Clear away what a killed run left, and refuse to overwrite what no run wrote."""
+        known, inputs = self.record().files, named_files(self.options).values()
+        for path in map(self.path, self.keys):
+            if path in inputs or (path.name not in known and path.exists()):
+                raise KinesolveError(f"{path}: a result would overwrite this file. Move it, or choose another folder.")
+        for scratch in self.out.glob(f".*{glob.escape(self.name)}.*.part*"):
+            if re.fullmatch(rf"\.+{re.escape(self.name)}(\.report)?(\.\d+\.part)+\.\w+", scratch.name):
+                remove(scratch)
+        self.note(error="", stamp=stamp(self.source))
+
+    def failed(self, message: str) -> Record:
+        """The take's record with this error, which is stored too unless the folder itself is the trouble."""
+        record = Record(self.name, relative_source(self.source, self.out), error=message)
+        with suppress(KinesolveError):
+            earlier = self.record()
+            record = replace(record, files=earlier.files) if ".npz" in self.keys else replace(earlier, error=message)
+            record.save(self.out)
+        return record
+
+
+def remove(path: Path) -> None:
+    """Delete a result, which may be a folder of frames."""
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def result_keys(options: BatchOptions) -> dict[str, str]:
+    """The suffix of each result -> a digest of the settings and the files, other than the take, that shape it."""
+    limits = options.solve.limits
+    tables = sorted(options.load.names.items()), limits.lower.round(5).tolist(), limits.upper.round(5).tolist()
+    solved = _digest(tables, _values(options.load), _values(options.solve))
+    groups = replace(options.output, render=False), options.baking, options.colouring, options.retargeting
+    animated = _digest(solved, sorted(options.bones.items()), *map(_values, groups))
+    keys = dict.fromkeys(SOLVED, solved) | {f".{name}": animated for name in _exports(options)}
+    if options.output.render:
+        keys[SUFFIXES[options.rendering.render_format]] = _digest(animated, _values(options.rendering))
+    return keys
+
+
+def plan(source: Path, out: Path, record: Record, options: BatchOptions, keys: dict[str, str], force: bool) -> Task:
+    """The task of making what `record` lacks of the results in `keys`."""
+    version = stamp(source)
+    wanted = {suffix: _digest(key, version) for suffix, key in keys.items()}
+    missing = {
+        suffix
+        for suffix, key in wanted.items()
+        if force or record.files.get(record.name + suffix) != key or not (out / (record.name + suffix)).exists()
+    }
+    if missing.intersection(SOLVED) or not record.solver:
+        missing.update(SOLVED)
+    return Task(source, out, record.name, options, {suffix: key for suffix, key in wanted.items() if suffix in missing})
+
+
+def _exports(options: BatchOptions) -> tuple[str, ...]:
+    """A rig for which no format is asked goes out in the format that it came in, or as glTF."""
+    if options.export or not options.output.retarget:
+        return options.export
+    own = Path(options.output.retarget).suffix.lower().lstrip(".")
+    return (own if own in EXPORTS else "glb",)
+
+
+def _values(group: Any) -> list[tuple[str, Any]]:
+    stamps = {name: stamp(path) for name, path in named_files(group).items()}
+    return [
+        (name, stamps.get(name, float(value) if spec.kind is float and value is not None else value))
+        for name, spec, value in settings_of(group)
+    ]
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]

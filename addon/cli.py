@@ -1,0 +1,88 @@
+"""The command line, for `python -m kinesolve` and for `blender --background --command kinesolve`."""
+
+import argparse
+import io
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from .batch.arguments import make_parser, options_from
+from .batch.cluster import ClusterRun, connect
+from .batch.options import named_files
+from .batch.records import SUMMARY_HTML, Record
+from .batch.run import POLL_SECONDS, check_blender
+from .batch.runner import Batch
+from .batch.sources import find_takes
+from .errors import KinesolveError
+
+FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+_STATUS_SECONDS = {True: 0.25, False: 10.0}  # on a terminal, and in a log
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and give its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        arguments = make_parser().parse_args(argv)
+    except SystemExit as stop:  # argparse has printed the help or the mistake
+        return int(stop.code or 0)
+    try:
+        return _solve(arguments)
+    except KinesolveError as error:
+        print(f"kinesolve: {_plain(str(error))}", file=sys.stderr)
+        return WRONG_CALL
+    except KeyboardInterrupt:
+        print("\nStopped. The same command resumes.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    options = options_from(arguments)
+    tables = map(Path, filter(None, (arguments.settings, arguments.rom, arguments.names, arguments.bone_map)))
+    takes = find_takes(arguments.takes, [*tables, *named_files(options).values()])
+    if arguments.scheduler:
+        with closing(connect(arguments.scheduler)) as client:
+            return _follow(
+                Batch(takes, arguments.out, options, len(takes), arguments.force, partial(ClusterRun, client))
+            )
+    if options.needs_blender:
+        check_blender()
+    return _follow(Batch(takes, arguments.out, options, arguments.jobs, arguments.force))
+
+
+def _follow(batch: Batch) -> int:
+    live = sys.stdout.isatty()
+    shown = time.monotonic()
+    with closing(batch):
+        while batch.busy:
+            ended = batch.poll()
+            if live and ended:
+                print("\r" + " " * 50, end="\r")
+            for record in ended:
+                _tell(record)
+            if batch.busy and (ended or time.monotonic() - shown > _STATUS_SECONDS[live]):
+                print(f"{batch.status():<50}" if live else batch.status(), end="\r" if live else "\n", flush=True)
+                shown = time.monotonic()
+            if not ended:
+                time.sleep(POLL_SECONDS)
+    print(f"{batch.outcome()}. See {batch.out / SUMMARY_HTML}")
+    return FAILED if batch.failed else 0
+
+
+def _tell(record: Record) -> None:
+    if record.error:
+        print(_plain(f"{record.name} FAILED. {record.error}"), file=sys.stderr, flush=True)
+        return
+    error = "" if record.mean_error is None else f", mean error {record.mean_error:g} deg"
+    print(_plain(f"{record.name}: {record.solver}, {record.frames} frames{error}"))
+    for warning in record.warnings + record.scene_warnings:
+        print(_plain(f"  warning: {warning}"))
+
+
+def _plain(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -1,0 +1,52 @@
+"""Everything around an animated armature that a render needs."""
+
+from collections.abc import Mapping
+
+import bpy
+import numpy as np
+
+from ...body.skeleton import SIDES
+from ..body import skins_of
+from ..compat import action_of
+from ..heatmap.legend import legend_of, remove_legend
+from ..keys import action_frames
+from .camera import add_corner_legend, add_follow_camera, bone_tracks
+from .options import RenderOptions
+from .stage import add_stage
+
+
+def set_up_shot(
+    scene: bpy.types.Scene, armature: bpy.types.Object, bones: Mapping[str, str], options: RenderOptions
+) -> None:
+    """Choose the frames, and add the camera and stage that the scene lacks. `bones` maps joints to the armature's."""
+    frames = action_frames(action_of(armature))
+    if options.render_format == "still":
+        frames = frames[[len(frames) // 2]]
+    scene.frame_start, scene.frame_end = int(frames[0]), int(frames[-1])
+    if options.template and scene.camera and not options.follow:
+        return
+    tracks = bone_tracks(scene, armature, bones.values())
+    left, right = (tracks[:, list(bones).index(f"{side}_hip")] for side in SIDES)
+    across = (left - right).mean(axis=0)
+    heading = float(np.arctan2(across[1], across[0]))
+    add_follow_camera(scene, tracks, heading)
+    if not options.template:
+        add_stage(scene, tracks, heading)
+
+
+def place_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: float) -> None:
+    """Trade the legend beside the body for one that is always in the picture, unless cuts or blur would lose it."""
+    if legend_of(body) and not scene.camera.data.dof.use_dof and not any(cut.camera for cut in scene.timeline_markers):
+        remove_legend(body)
+        add_corner_legend(scene, error_range)
+
+
+def hide_body(body: bpy.types.Object) -> None:
+    for skin in skins_of(body):
+        skin.hide_render = True
+
+
+def only_rig(scene: bpy.types.Scene) -> bpy.types.Object | None:
+    """The scene's one visible armature, if it has just one."""
+    rigs = [obj for obj in scene.objects if obj.type == "ARMATURE" and obj.visible_get()]
+    return rigs[0] if len(rigs) == 1 else None

@@ -1,0 +1,57 @@
+"""Batch: solve a folder of takes into files."""
+
+import bpy
+
+from ..addon.batch.options import OutputOptions
+from ..addon.scene.option_groups import draw_options
+from ..addon.scene.properties.access import load_options
+from ..addon.scene.render.options import RenderOptions
+from ..addon.settings import settings_of
+from ..operators.batch import BatchJob, KINESOLVE_OT_solve_folder
+from ..operators.jobs import running
+from .base import Panel, draw_problem, draw_progress, paragraph
+
+_FAILURES_SHOWN = 5
+
+
+class KINESOLVE_PT_batch(Panel):
+    bl_label = "Batch"
+    bl_order = 6
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.kinesolve_batch
+        column = layout.column()
+        column.use_property_split, column.use_property_decorate = True, False
+        column.prop(settings, "folder")
+        column.prop(settings, "out", placeholder="solved")
+        column.prop(settings, "jobs")
+        column.prop(settings, "force")
+        layout.row(align=True).prop(settings, "export")
+        reference = ["reference"] if context.scene.kinesolve.heatmap.against == "reference" else []
+        draw_options(layout, settings.output, OutputOptions(), ["retarget", *reference, "render"])
+        if settings.output.render:
+            draw_options(layout, settings.rendering, RenderOptions())
+        if chosen := [
+            spec.label for _, spec, value in settings_of(load_options(context.scene)) if value != spec.default
+        ]:
+            paragraph(layout, context, f"Every take gets the Take panel's {', '.join(chosen)}.", "INFO")
+        self._draw_run(context)
+        row = layout.row(align=True)
+        row.operator("kinesolve.save_settings", icon="EXPORT")
+        row.operator("kinesolve.load_settings", icon="IMPORT")
+
+    def _draw_run(self, context: bpy.types.Context) -> None:
+        layout, settings, run = self.layout, context.scene.kinesolve_batch, running()
+        if not draw_progress(layout, KINESOLVE_OT_solve_folder):
+            layout.operator("kinesolve.solve_folder", icon="FILE_FOLDER")
+        if run and isinstance(run.job, BatchJob):
+            paragraph(layout, context, run.job.batch.status(), "TIME")
+        elif settings.outcome:
+            paragraph(layout, context, settings.outcome, "ERROR" if settings.failures else "CHECKMARK")
+        for failure in settings.failures[:_FAILURES_SHOWN]:
+            draw_problem(layout, context, failure.name)
+        layout.operator("kinesolve.open_summary", icon="URL")
+
+
+CLASSES = (KINESOLVE_PT_batch,)

@@ -1,0 +1,62 @@
+"""Everything that Blender gets when the add-on is enabled."""
+
+import bpy
+
+from .addon.scene import handlers
+from .addon.scene.properties import limits, preferences, settings, take
+from .addon.scene.retarget import properties as retarget_properties
+from .operators import batch, batch_command, batch_properties, export, jobs, load, names, retarget, retarget_map, solve
+from .operators import heatmap as heatmap_operators
+from .operators import limits as limit_operators
+from .panels import batch as batch_panel
+from .panels import export as export_panel
+from .panels import heatmap as heatmap_panel
+from .panels import limits as limits_panel
+from .panels import retarget as retarget_panel
+from .panels import solve as solve_panel
+from .panels import take as take_panel
+
+MODULES = (
+    preferences,
+    take,
+    limits,
+    settings,
+    retarget_properties,
+    handlers,
+    jobs,
+    load,
+    names,
+    solve,
+    limit_operators,
+    heatmap_operators,
+    retarget,
+    retarget_map,
+    export,
+    batch_properties,
+    batch,
+    batch_command,
+    take_panel,
+    solve_panel,
+    limits_panel,
+    heatmap_panel,
+    retarget_panel,
+    export_panel,
+    batch_panel,
+)
+"""In order of dependence. Each has any of `CLASSES`, `register` and `unregister`."""
+
+
+def register() -> None:
+    for module in MODULES:
+        for cls in getattr(module, "CLASSES", ()):
+            bpy.utils.register_class(cls)
+        if hasattr(module, "register"):
+            module.register()
+
+
+def unregister() -> None:
+    for module in reversed(MODULES):
+        if hasattr(module, "unregister"):
+            module.unregister()
+        for cls in reversed(getattr(module, "CLASSES", ())):
+            bpy.utils.unregister_class(cls)
