@@ -1,5 +1,7 @@
 """Everything that Blender gets when the add-on is enabled."""
 
+import atexit
+
 import bpy
 
 from .addon.scene import handlers
@@ -52,9 +54,12 @@ def register() -> None:
             bpy.utils.register_class(cls)
         if hasattr(module, "register"):
             module.register()
+    if not bpy.app.binary_path:  # the bpy wheel hangs or crashes on exit if anything is still registered
+        atexit.register(unregister)
 
 
 def unregister() -> None:
+    atexit.unregister(unregister)
     for module in reversed(MODULES):
         if hasattr(module, "unregister"):
             module.unregister()

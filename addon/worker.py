@@ -22,20 +22,30 @@ _STEPS = 200  # the progress file grows by one byte a step, so it can never be r
 
 def module_command(module: str, *arguments: str, blender: str = "") -> list[str]:
     """The command that calls `main(arguments)` of a module such as `addon.worker`, in Python or in `blender`."""
-    in_blender = [blender, "--background", "--factory-startup", "--python-exit-code", "1", "--python"]
+    in_blender = [
+        blender,
+        "--background",
+        "--factory-startup",
+        "--python-use-system-env",
+        "--python-exit-code",
+        "1",
+        "--python",
+    ]
     return [*(in_blender if blender else [sys.executable, "-P"]), _LAUNCHER, "--", _PACKAGE, module, *arguments]
 
 
 def child_environment() -> dict[str, str]:
     """This process's packages, and one BLAS thread, which is the fastest on the solver's small matrices."""
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return {**threads, **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+    # Blender's own scripts hold a `bpy` folder, which would shadow the real module in the child.
+    paths = [path for path in sys.path if path and not Path(path, "bpy_extras").is_dir()]
+    return {**os.environ, **dict.fromkeys(threads, "1"), "PYTHONPATH": os.pathsep.join(paths)}
 
 
 class Job:
     """`work(*arguments, progress)`, started in a child process. `subject` names it in messages."""
 
-    def __init__(self, subject: str, work: Callable[..., Any], *arguments: Any) -> None:
+    def __init__(self, subject: str, work: Callable[..., Any], *arguments: Any, blender: str = "") -> None:
         self.subject = subject
         self._scratch = tempfile.TemporaryDirectory(prefix="kinesolve-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
@@ -43,7 +53,7 @@ class Job:
         (self._folder / "progress").touch()
         with (self._folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
-                module_command("addon.worker", str(self._folder)),
+                module_command("addon.worker", str(self._folder), blender=blender),
                 env=child_environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -80,9 +90,7 @@ class Job:
         print(log, file=sys.stderr)
         code = self._process.returncode
         cause = log.splitlines()[-1][:200] if code == 1 and log else f"exit code {code}"
-        return KinesolveError(
-            f"{self.subject}: the worker process stopped ({cause}). The scene is unchanged; try fewer frames."
-        )
+        return KinesolveError(f"{self.subject}: its process stopped ({cause}). Try a shorter frame range.")
 
 
 def main(arguments: list[str]) -> None:

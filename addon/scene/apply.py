@@ -5,10 +5,13 @@ from pathlib import Path
 import bpy
 
 from ..body.mesh import BodyMesh, builtin_mesh
+from ..smpl.model import SmplModel, load_model
 from ..solution import Solution
+from ..solvers.options import SolveOptions
 from .bake import bake, baked_with
-from .body import build_body, fits
+from .body import build_body, fits, same_proportions
 from .compat import action_of
+from .context import object_mode
 from .heatmap.display import update_heatmap
 from .options import BakeOptions, HeatmapOptions
 from .timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
@@ -19,7 +22,7 @@ def apply_solution(
     solution: Solution,
     *,
     body: bpy.types.Object | None = None,
-    mesh: BodyMesh | None = None,
+    solve_options: SolveOptions | None = None,
     bake_options: BakeOptions = BakeOptions(),  # noqa: B008
     heatmap_options: HeatmapOptions = HeatmapOptions(),  # noqa: B008
     reference: bpy.types.Action | None = None,
@@ -27,20 +30,20 @@ def apply_solution(
     """Bake the solution into a new action from the scene's first frame, and return the armature that plays it.
 
     That is `body` if it has the solution's proportions. A body is never resized, which would spoil its earlier
-    actions: otherwise a new one is made, from `mesh` or the built-in mesh.
+    actions: otherwise a new one is made, from the SMPL model of `solve_options` if they name one.
     """
-    scene = context.scene
-    name = Path(solution.name).stem
-    skeleton = solution.motion.skeleton
-    if body is None or not fits(body, skeleton):
-        body = build_body(mesh or builtin_mesh(skeleton), name)
-    if bake_options.bake_rate == "take":
-        set_frame_rate(scene, solution.motion.fps)
-    action = bake(body, solution, name, frame_rate(scene), scene.frame_start)
-    update_heatmap(scene, body, heatmap_options, reference)
-    if bake_options.contacts:
-        show_contacts(scene, body)
-    cover_frames(scene, round(action.frame_range[1]), body)
+    scene, name = context.scene, Path(solution.name).stem
+    model = load_model(solve_options.smpl_model) if solve_options and solve_options.smpl_model else None
+    with object_mode(context):
+        if body is None or not fits(body, solution.motion.skeleton):
+            body = build_body(_mesh(solution, model), name)
+        if bake_options.bake_rate == "take":
+            set_frame_rate(scene, solution.motion.fps)
+        action = bake(body, solution, name, frame_rate(scene), scene.frame_start)
+        update_heatmap(scene, body, heatmap_options, reference)
+        if bake_options.contacts:
+            show_contacts(scene, body)
+        cover_frames(scene, round(action.frame_range[1]), body)
     return body
 
 
@@ -49,3 +52,11 @@ def show_contacts(scene: bpy.types.Scene, body: bpy.types.Object) -> None:
     clear_contacts(scene)
     if baked := baked_with(action_of(body)):
         mark_contacts(scene, baked.contacts, baked.first_frame)
+
+
+def _mesh(solution: Solution, model: SmplModel | None) -> BodyMesh:
+    skeleton = solution.motion.skeleton
+    # A solve onto given bones has no betas that make them.
+    if model and same_proportions(model.skeleton(solution.betas), skeleton):
+        return model.mesh(solution.betas)
+    return builtin_mesh(skeleton)

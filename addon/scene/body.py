@@ -29,6 +29,7 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
     """Add an armature with `mesh` skinned to it, in a collection of their own, and return the armature."""
     context = bpy.context
     collection = bpy.data.collections.new(name)
+    write_record(collection, "body")
     context.scene.collection.children.link(collection)
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     armature.scale = (1 / unit_length(context.scene),) * 3
@@ -59,7 +60,8 @@ def is_body(obj: bpy.types.Object | None) -> bool:
 
 
 def bodies(scene: bpy.types.Scene) -> list[bpy.types.Object]:
-    return [obj for obj in scene.objects if is_body(obj)]
+    """Those that can be changed: a linked one cannot."""
+    return [obj for obj in scene.objects if is_body(obj) and not obj.library]
 
 
 def skins_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
@@ -90,9 +92,11 @@ def skeleton_of(body: bpy.types.Object) -> Skeleton:
 
 def fits(body: bpy.types.Object, skeleton: Skeleton) -> bool:
     """Whether a motion of `skeleton` puts the body's bones on its joints."""
-    if missing_bones(body):
-        return False
-    return bool(np.abs(skeleton_of(body).offsets - skeleton.offsets)[1:].max() < _SAME_PLACE)
+    return not missing_bones(body) and same_proportions(skeleton_of(body), skeleton)
+
+
+def same_proportions(a: Skeleton, b: Skeleton) -> bool:
+    return bool(np.abs(a.offsets - b.offsets)[1:].max() < _SAME_PLACE)
 
 
 def _add_bones(armature: bpy.types.Armature, heads: Array) -> None:

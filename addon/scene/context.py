@@ -34,6 +34,15 @@ def select_only(context: bpy.types.Context, chosen: Iterable[bpy.types.Object]) 
         layer.objects.active = obj
 
 
+def focus(context: bpy.types.Context, obj: bpy.types.Object) -> None:
+    """Select the object, and bring it into view in the 3D Viewport that the user is working in."""
+    select_only(context, [obj])
+    area = context.area
+    if area and area.type == "VIEW_3D" and area.spaces.active.region_3d.view_perspective != "CAMERA":
+        with context.temp_override(region=next(region for region in area.regions if region.type == "WINDOW")):
+            bpy.ops.view3d.view_selected()
+
+
 def set_mode(context: bpy.types.Context, mode: str) -> None:
     """Put the active object, if there is one, into `mode`."""
     active = context.view_layer.objects.active

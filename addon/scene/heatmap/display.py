@@ -68,19 +68,19 @@ def painted_skins(body: bpy.types.Object) -> list[bpy.types.Object]:
     return [obj for obj in bpy.data.objects if painted_from(obj) == body]
 
 
-def is_current(body: bpy.types.Object) -> bool:
-    """Whether the heatmap was measured on the action that the body plays now."""
+def is_outdated(body: bpy.types.Object | None) -> bool:
+    """Whether the heatmap on show was measured on another action than the one that the body plays now."""
     record = read_record(body, "heatmap")
-    return record is not None and record["action"] == _action_name(body)
+    return record is not None and record["action"] != _action_name(body)
 
 
-def problem_of(body: bpy.types.Object) -> str:
+def problem_of(body: bpy.types.Object | None) -> str:
     """Why the whole body is grey; empty if it is not."""
     record = read_record(body, "heatmap")
     return record["problem"] if record else ""
 
 
-def joint_errors(body: bpy.types.Object) -> list[JointError]:
+def joint_errors(body: bpy.types.Object | None) -> list[JointError]:
     """The joints that have an error, the largest mean first."""
     record = read_record(body, "heatmap")
     rows = record["joints"].items() if record else ()

@@ -1,0 +1,1 @@
+"""The panel's settings, which the .blend stores as `Scene.kinesolve`."""

@@ -1,0 +1,76 @@
+"""A scene's settings as the values that the rest of the add-on takes."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+
+from ...samples import SAMPLES
+from ...solvers.options import SolveOptions
+from ...takes.options import LoadOptions
+from ..apply import show_contacts
+from ..body import bodies
+from ..context import object_mode
+from ..heatmap.display import update_heatmap
+from ..option_groups import read_options
+from ..options import BakeOptions, HeatmapOptions
+from ..performers import Performer, body_sized_to, performer_of
+from ..timeline import clear_contacts
+from .limits import read_limits
+from .preferences import preferred_model
+from .take import assigned_names
+
+
+def take_path(scene: bpy.types.Scene) -> Path:
+    take = scene.kinesolve.take
+    return SAMPLES[take.sample][1] if take.sample in SAMPLES else Path(take.path)
+
+
+def load_options(scene: bpy.types.Scene) -> LoadOptions:
+    return read_options(scene.kinesolve.load, LoadOptions(names=assigned_names(scene.kinesolve.take)))
+
+
+def solve_options(scene: bpy.types.Scene) -> SolveOptions:
+    options = read_options(scene.kinesolve.solve, SolveOptions(limits=read_limits(scene.kinesolve.limits)))
+    return replace(options, smpl_model=options.smpl_model or preferred_model())
+
+
+def bake_options(scene: bpy.types.Scene) -> BakeOptions:
+    return read_options(scene.kinesolve.bake, BakeOptions())
+
+
+def heatmap_options(scene: bpy.types.Scene) -> HeatmapOptions:
+    return read_options(scene.kinesolve.heatmap, HeatmapOptions())
+
+
+def current_body(scene: bpy.types.Scene) -> bpy.types.Object | None:
+    """The body chosen in the panel; if that one is gone or none was chosen, any in the scene."""
+    present = bodies(scene)
+    return scene.kinesolve.body if scene.kinesolve.body in present else next(reversed(present), None)
+
+
+def current_performer(scene: bpy.types.Scene) -> Performer:
+    person = scene.kinesolve.load.person or scene.kinesolve.take.person
+    return performer_of(take_path(scene), person, load_options(scene), solve_options(scene))
+
+
+def body_to_solve_onto(scene: bpy.types.Scene) -> bpy.types.Object | None:
+    """None if the next solve makes a new body."""
+    body = current_body(scene)
+    return body if scene.kinesolve.keep_body else body_sized_to(scene, current_performer(scene), body)
+
+
+def refresh_heatmap(scene: bpy.types.Scene) -> None:
+    if body := current_body(scene):
+        # A mesh in Edit mode takes no new attributes.
+        with object_mode(bpy.context) if bpy.context.mode == "EDIT_MESH" else nullcontext():
+            update_heatmap(scene, body, heatmap_options(scene), scene.kinesolve.reference)
+
+
+def refresh_contacts(scene: bpy.types.Scene) -> None:
+    body = current_body(scene)
+    if body and scene.kinesolve.bake.contacts:
+        show_contacts(scene, body)
+    else:
+        clear_contacts(scene)

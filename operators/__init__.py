@@ -1,0 +1,1 @@
+"""The buttons. Each reads properties, calls `addon` and reports."""

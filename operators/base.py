@@ -1,0 +1,81 @@
+"""What every operator shares: a reason for being disabled, errors as one line, and file dialogs."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+
+from ..addon.errors import KinesolveError
+from ..addon.scene.compat import PATH_OPTIONS, action_of
+from ..addon.scene.properties.access import current_body
+
+
+class Operator(bpy.types.Operator):
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        """Why the operator cannot run now; empty if it can."""
+        return ""
+
+    def run(self, context: bpy.types.Context) -> None:
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        if reason := cls.obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        try:
+            self.run(context)
+        except KinesolveError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+def no_motion(context: bpy.types.Context) -> str:
+    """The obstacle of operators that need a solved body."""
+    body = current_body(context.scene)
+    return "" if body and action_of(body) else "Solve a take first"
+
+
+class OpenFile:
+    """Mix in before `Operator` to ask for `self.path`, unless it was given or dropped."""
+
+    filepath: StringProperty(
+        name="File", description="The file", subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"} | PATH_OPTIONS
+    )
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    @property
+    def path(self) -> Path:
+        if not self.filepath:
+            raise KinesolveError("No file was chosen. Choose one.")
+        return Path(bpy.path.abspath(self.filepath)).absolute()
+
+    def invoke(self: Any, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
+class SaveFile(OpenFile):
+    """Mix in before `Operator` to ask where to write `self.path`, whose suffix is that of `default_name`."""
+
+    default_name = "untitled.json"
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        self.filepath = self.filepath or bpy.path.abspath(f"//{self.default_name}")
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Adds the suffix while the dialog is open, so that it warns about the file that would really be replaced."""
+        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, Path(self.default_name).suffix)
+        return typed != self.filepath

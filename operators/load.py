@@ -1,0 +1,174 @@
+"""Loading a take: from a dialog, File > Import, a dropped file or the samples; and showing its points."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+
+from ..addon import tasks
+from ..addon.errors import KinesolveError
+from ..addon.samples import SAMPLES
+from ..addon.scene.option_groups import draw_options, option_properties, read_options, write_options
+from ..addon.scene.points import points_of, remove_points, show_points
+from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.take import assign_names, describe, list_tracks
+from ..addon.takes.options import EXTENSIONS, LoadOptions
+from ..addon.takes.take import Take
+from ..addon.worker import Job
+from .base import OpenFile, Operator
+from .jobs import JobOperator
+
+_SAMPLE_HELP = "A few seconds of a jump and a turn, as this kind of sensor records them"
+
+
+def no_take(context: bpy.types.Context) -> str:
+    return "" if context.scene.kinesolve.take.path else "Load a take or a sample first"
+
+
+def note_loaded(scene: bpy.types.Scene, take: Take, options: LoadOptions) -> None:
+    """Bring the panel, and the points if they are on show, up to date with a take."""
+    describe(scene.kinesolve.take, take)
+    scene.kinesolve.take.loaded_with = repr(options)
+    if points_of(scene):
+        show_points(scene, take)
+
+
+class Loader(JobOperator):
+    """Makes a file the scene's take. If it does not load, the panel says why and offers the overrides."""
+
+    activity = "Loading"
+
+    def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
+        return take_path(context.scene), load_options(context.scene)
+
+    def start(self, context: bpy.types.Context) -> Job:
+        self._path, self._options = self.request(context)
+        return Job(self._path.name, tasks.load, self._path, self._options)
+
+    def finish(self, context: bpy.types.Context, take: Take) -> None:
+        self._adopt(context.scene.kinesolve)
+        note_loaded(context.scene, take, load_options(context.scene))
+        self.report({"INFO"}, f"{take.name}: {take.kind.value}, {len(take)} frames at {take.fps:.5g} fps")
+
+    def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
+        self._adopt(context.scene.kinesolve)
+        take = context.scene.kinesolve.take
+        take.problem = str(error)
+        if labels := getattr(error, "labels", ()):
+            list_tracks(take, dict.fromkeys(labels, ""))
+        remove_points(context.scene)
+
+    def _adopt(self, settings: Any) -> None:
+        if self._path != take_path(settings.id_data):
+            for name in ("take", "solve_warnings", "solve_assumptions"):
+                settings.property_unset(name)
+        settings.solve_problem = ""
+        settings.take.path = str(self._path)
+        settings.take.sample = next((key for key, (_, path) in SAMPLES.items() if path == self._path), "")
+        write_options(settings.load, self._options)
+        assign_names(settings.take, self._options.names)
+
+
+class KINESOLVE_OT_load_take(OpenFile, Loader):
+    bl_idname = "kinesolve.load_take"
+    bl_label = "Load Take"
+    bl_description = "Load motion capture from video, a headset or an optical system. You can also drop the file here"
+
+    __annotations__ = option_properties(LoadOptions(), remember=False) | {
+        "filter_glob": StringProperty(default=";".join(f"*{suffix}" for suffix in EXTENSIONS), options={"HIDDEN"})
+    }
+
+    def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
+        return self.path, read_options(self, LoadOptions())
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_options(self.layout, self, LoadOptions())
+
+
+class KINESOLVE_OT_load_sample(Loader):
+    bl_idname = "kinesolve.load_sample"
+    bl_label = "Load Sample"
+    bl_description = "Load one of the takes that come with Kinesolve"
+
+    sample: EnumProperty(
+        name="Sample",
+        description="The kind of sensor",
+        items=[(key, label, _SAMPLE_HELP) for key, (label, _) in SAMPLES.items()],
+    )
+
+    def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
+        return SAMPLES[self.sample][1], LoadOptions()
+
+
+class KINESOLVE_OT_reload_take(Loader):
+    bl_idname = "kinesolve.reload_take"
+    bl_label = "Reload"
+    bl_description = "Read the take's file again, with the overrides and names as they are now"
+
+    person: StringProperty(name="Person", description="Switch to this person", options={"SKIP_SAVE"})
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return no_take(context)
+
+    def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
+        path, options = super().request(context)
+        return path, replace(options, person=self.person or options.person)
+
+
+class KINESOLVE_OT_show_points(Loader):
+    bl_idname = "kinesolve.show_points"
+    bl_label = "Show Points"
+    bl_description = "Show the take's raw points in the viewport, as they were read"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return no_take(context)
+
+    def finish(self, context: bpy.types.Context, take: Take) -> None:
+        remove_points(context.scene)
+        super().finish(context, take)
+        show_points(context.scene, take)
+
+
+class KINESOLVE_OT_hide_points(Operator):
+    bl_idname = "kinesolve.hide_points"
+    bl_label = "Hide Points"
+    bl_description = "Take the raw points out of the scene"
+
+    def run(self, context: bpy.types.Context) -> None:
+        remove_points(context.scene)
+
+
+class KINESOLVE_FH_take(bpy.types.FileHandler):
+    bl_label = "Kinesolve Take"
+    bl_import_operator = KINESOLVE_OT_load_take.bl_idname
+    bl_file_extensions = ";".join(EXTENSIONS)
+
+    @classmethod
+    def poll_drop(cls, context: bpy.types.Context) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"
+
+
+def _import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.operator(KINESOLVE_OT_load_take.bl_idname, text="Kinesolve Take (.c3d, .csv, .json, ...)")
+
+
+CLASSES = (
+    KINESOLVE_OT_load_take,
+    KINESOLVE_OT_load_sample,
+    KINESOLVE_OT_reload_take,
+    KINESOLVE_OT_show_points,
+    KINESOLVE_OT_hide_points,
+    KINESOLVE_FH_take,
+)
+
+
+def register() -> None:
+    bpy.types.TOPBAR_MT_file_import.append(_import_entry)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_import_entry)

@@ -1,0 +1,80 @@
+"""Solve Kinematics."""
+
+from dataclasses import replace
+
+import bpy
+
+from ..addon import tasks
+from ..addon.errors import KinesolveError
+from ..addon.scene.apply import apply_solution
+from ..addon.scene.body import bodies, skeleton_of
+from ..addon.scene.compat import action_of
+from ..addon.scene.context import focus
+from ..addon.scene.performers import claim
+from ..addon.scene.properties import access
+from ..addon.scene.properties.take import assumption_lines, set_lines
+from ..addon.solution import Solution
+from ..addon.solvers.options import SOLVERS
+from ..addon.takes.take import Take
+from ..addon.worker import Job
+from .jobs import JobOperator
+from .load import no_take, note_loaded
+
+
+class KINESOLVE_OT_solve(JobOperator):
+    bl_idname = "kinesolve.solve"
+    bl_label = "Solve Kinematics"
+    bl_description = "Solve the take onto a body and bake a new action. Blender stays usable meanwhile; Esc cancels"
+    activity = "Solving"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return no_take(context)
+
+    def start(self, context: bpy.types.Context) -> Job:
+        scene = context.scene
+        body, path = access.body_to_solve_onto(scene), access.take_path(scene)
+        self._body = body.session_uid if body else None
+        self._performer = access.current_performer(scene)
+        self._path, self._load = path, access.load_options(scene)
+        self._solve = replace(access.solve_options(scene), skeleton=skeleton_of(body) if body else None)
+        return Job(path.name, tasks.load_and_solve, path, self._load, self._solve)
+
+    def finish(self, context: bpy.types.Context, result: tuple[Take, Solution]) -> None:
+        (take, solution), scene = result, context.scene
+        settings = scene.kinesolve
+        earlier = next((body for body in bodies(scene) if body.session_uid == self._body), None)
+        body = apply_solution(
+            context,
+            solution,
+            body=earlier,
+            solve_options=self._solve,
+            bake_options=access.bake_options(scene),
+            heatmap_options=access.heatmap_options(scene),
+            reference=settings.reference,
+        )
+        claim(scene, body, self._performer)
+        if settings.body != body:
+            settings.body = body
+        if body != earlier and context.mode == "OBJECT":
+            focus(context, body)
+        if self._path == access.take_path(scene):  # undo can have brought back another take meanwhile
+            note_loaded(scene, take, self._load)
+        self._tell(context, take, solution, action_of(body).name)
+
+    def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
+        context.scene.kinesolve.solve_problem = str(error)
+
+    def _tell(self, context: bpy.types.Context, take: Take, solution: Solution, action: str) -> None:
+        settings = context.scene.kinesolve
+        warnings = [warning for warning in solution.warnings if warning not in take.warnings]
+        assumed = {topic: text for topic, text in solution.assumptions.items() if take.assumptions.get(topic) != text}
+        settings.solve_problem = ""
+        set_lines(settings.solve_warnings, warnings)
+        set_lines(settings.solve_assumptions, assumption_lines(assumed))
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
+        self.report({"INFO"}, f'{SOLVERS[solution.solver]} solved {len(take)} frames into the action "{action}"')
+
+
+CLASSES = (KINESOLVE_OT_solve,)

@@ -1,0 +1,56 @@
+"""Joint Limits: each joint's axes, one part of the body at a time."""
+
+from typing import Any
+
+import bpy
+
+from ..addon.body.angles import AXIS_NAMES
+from ..addon.body.limits import PRESETS
+from ..addon.body.skeleton import other_side
+from ..addon.scene.properties.limits import PARTS, matches, title
+from .base import Panel
+
+
+class KINESOLVE_PT_limits(Panel):
+    bl_label = "Joint Limits"
+    bl_order = 2
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, limits = self.layout, context.scene.kinesolve.limits
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        for name, label in PRESETS.items():
+            row.operator("kinesolve.limits_preset", text=label, depress=matches(limits, name)).preset = name
+        row = column.row(align=True)
+        row.operator("kinesolve.load_limits", text="Load", icon="FILEBROWSER")
+        row.operator("kinesolve.save_limits", text="Save", icon="FILE_TICK")
+        part = limits.part or "spine"
+        row = layout.row(align=True)
+        row.prop(limits, "part", text="")
+        _draw_buttons(row, part)
+        for joint in PARTS[part]:
+            _draw_joint(layout.box().column(align=True), joint, getattr(limits, joint))
+
+
+def _draw_buttons(row: bpy.types.UILayout, joints: str, emboss: bool = True) -> None:
+    if other_side(joints) != joints:
+        row.operator("kinesolve.mirror_limits", text="", icon="MOD_MIRROR", emboss=emboss).joints = joints
+    row.operator("kinesolve.reset_limits", text="", icon="LOOP_BACK", emboss=emboss).joints = joints
+
+
+def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any) -> None:
+    header = column.row(align=True)
+    header.label(text=title(joint), icon="BONE_DATA")
+    _draw_buttons(header, joint, emboss=False)
+    for axis in AXIS_NAMES[joint]:
+        split = column.split(factor=0.47, align=True)
+        split.label(text=title(axis))
+        row = split.row(align=True)
+        locked = getattr(properties, f"{axis}_lock")
+        for field in ("at",) if locked else ("min", "max"):
+            row.prop(properties, f"{axis}_{field}", text="")
+        row.prop(properties, f"{axis}_lock", text="", icon="LOCKED" if locked else "UNLOCKED")
+
+
+CLASSES = (KINESOLVE_PT_limits,)

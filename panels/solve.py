@@ -1,0 +1,73 @@
+"""Solve: the button, the options that matter for this take, and the body."""
+
+from typing import Any
+
+import bpy
+
+from ..addon.scene.option_groups import draw_options
+from ..addon.scene.options import BakeOptions
+from ..addon.scene.properties.access import body_to_solve_onto, current_body
+from ..addon.settings import settings_of
+from ..addon.solvers.options import SOLVERS, SolveOptions
+from ..operators.solve import KINESOLVE_OT_solve
+from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+
+_DEFAULTS = SolveOptions()
+_MAIN = ("solver", "smoothing", "foot_lock")
+
+
+def _names(options: Any) -> list[str]:
+    return [name for name, _, _ in settings_of(options)]
+
+
+_SOLVER_OPTIONS = {
+    "kinepose": ["temporal"],
+    "quamo": ["refine", *_names(_DEFAULTS.video)],
+    "kinest": ["refine", *_names(_DEFAULTS.headset)],
+    "rbm": ["refine", *_names(_DEFAULTS.rigid_bodies)],
+}
+_PLACED = {*_MAIN, "stay_in_place"}.union(*_SOLVER_OPTIONS.values())
+_BODY_OPTIONS = [name for name in _names(_DEFAULTS) if name not in _PLACED]
+
+
+class KINESOLVE_PT_solve(Panel):
+    bl_label = "Solve"
+    bl_order = 1
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.kinesolve
+        row = layout.row()
+        row.scale_y = 1.6
+        if not draw_progress(row, KINESOLVE_OT_solve):
+            row.operator(KINESOLVE_OT_solve.bl_idname, icon="ARMATURE_DATA")
+        draw_problem(layout, context, settings.solve_problem)
+        if settings.solve_warnings:
+            paragraphs(layout.box(), context, settings.solve_warnings, "ERROR")
+        travel = ["stay_in_place"] if settings.take.hip_centred else []
+        draw_options(layout, settings.solve, _DEFAULTS, [*_MAIN, *travel])
+        solver = settings.solve.solver if settings.solve.solver in SOLVERS else settings.take.solver
+        if solver in SOLVERS and (body := section(layout, "solver", f"{SOLVERS[solver]} Options")):
+            draw_options(body, settings.solve, _DEFAULTS, _SOLVER_OPTIONS[solver])
+            paragraphs(body, context, settings.solve_assumptions, "DOT")
+        if body := section(layout, "body", "Body and Bake"):
+            _draw_body(body, context)
+            draw_options(body, settings.solve, _DEFAULTS, _BODY_OPTIONS)
+            draw_options(body, settings.bake, BakeOptions())
+
+
+def _draw_body(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    scene = context.scene
+    if body := current_body(scene):
+        column = layout.column()
+        column.use_property_split, column.use_property_decorate = True, False
+        column.prop(scene.kinesolve, "body", placeholder=body.name)
+        column.prop(scene.kinesolve, "keep_body")
+        if body.animation_data:
+            column.prop(body.animation_data, "action")
+    if scene.kinesolve.take.path:
+        target = body_to_solve_onto(scene)
+        outcome = f"adds an action to {target.name}" if target else "makes a body of the performer's size"
+        paragraph(layout, context, f"The next solve {outcome}.", "INFO")
+
+
+CLASSES = (KINESOLVE_PT_solve,)

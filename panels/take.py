@@ -1,0 +1,130 @@
+"""Take: what is loaded, what was found in it, and how to correct that."""
+
+from typing import Any
+
+import bpy
+
+from ..addon.scene.option_groups import draw_options
+from ..addon.scene.points import points_of
+from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.settings import FORMAT_VERSION
+from ..addon.settings import settings_of
+from ..addon.takes.options import LoadOptions
+from ..addon.takes.take import TakeKind
+from ..operators.load import Loader
+from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+
+# Options that mean something only for some kinds of take.
+_KINDS = {"layout": (TakeKind.KEYPOINTS,), "tracks": (TakeKind.MARKERS, TakeKind.RIGID_BODIES)}
+_RANGE = ("first_frame", "last_frame")
+
+
+class KINESOLVE_UL_tracks(bpy.types.UIList):
+    def draw_item(
+        self, context: bpy.types.Context, layout: Any, data: Any, track: Any, icon: int, owner: Any, active: str
+    ) -> None:
+        state = "GREASEPENCIL" if track.is_assigned else "CHECKMARK" if track.found else "QUESTION"
+        row = layout.split(factor=0.5)
+        row.label(text=track.name, icon=state, translate=False)
+        row.prop(track, "role", text="")
+
+
+class KINESOLVE_MT_people(bpy.types.Menu):
+    bl_label = "Person"
+    bl_description = "Whom to solve; the file holds several people"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        for person in context.scene.kinesolve.take.people:
+            self.layout.operator("kinesolve.reload_take", text=person.name, translate=False).person = person.name
+
+
+class KINESOLVE_PT_take(Panel):
+    bl_label = "Take"
+    bl_order = 0
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.kinesolve
+        if settings.format_version > FORMAT_VERSION:
+            draw_problem(layout, context, "A later Kinesolve saved this file; some settings may be ignored. Update it.")
+        row = layout.row(align=True)
+        row.scale_y = 1.25
+        if not draw_progress(row, Loader):
+            row.operator("kinesolve.load_take", icon="FILEBROWSER")
+            row.operator_menu_enum("kinesolve.load_sample", "sample")
+        take = settings.take
+        if not take.path:
+            paragraph(layout, context, "Load a file, drop one on the viewport, or try a sample.", "INFO")
+            return
+        _draw_found(layout.box(), context, take)
+        draw_problem(layout, context, take.problem)
+        if take.problem or take.loaded_with != repr(load_options(context.scene)):
+            layout.operator("kinesolve.reload_take", text="Reload with Changes", icon="FILE_REFRESH")
+        if take.problem:  # the way out is among them
+            _draw_overrides(layout, settings)
+        else:
+            _draw_sections(layout, context, settings)
+        if take.tracks or take.problem:
+            _draw_tracks(layout, take)
+
+
+def _draw_found(box: bpy.types.UILayout, context: bpy.types.Context, take: Any) -> None:
+    header = box.row(align=True)
+    header.label(text=take_path(context.scene).name, icon="FILE", translate=False)
+    shown = points_of(context.scene) is not None
+    toggle = "kinesolve.hide_points" if shown else "kinesolve.show_points"
+    header.operator(toggle, text="", icon="OUTLINER_DATA_POINTCLOUD", depress=shown)
+    header.operator("kinesolve.reload_take", text="", icon="FILE_REFRESH")
+    if take.problem:
+        return
+    facts = {
+        "Kind": f"{take.kind.capitalize()} ({take.format})",
+        "Frames": f"{take.frames} at {take.fps:.5g} fps, {take.frames / take.fps:.1f} s",
+        "Units": take.units,
+        "Axes": take.axes,
+    }
+    column = box.column(align=True)
+    column.scale_y = 0.85
+    for name, value in facts.items():
+        _fact(column, name).label(text=value, translate=False)
+    if len(take.people) > 1:
+        _fact(box, "Person").menu(KINESOLVE_MT_people.__name__, text=take.person, translate=False)
+    paragraphs(box, context, take.warnings, "ERROR")
+
+
+def _fact(layout: bpy.types.UILayout, name: str) -> bpy.types.UILayout:
+    row = layout.split(factor=0.24)
+    label = row.row()
+    label.active = False
+    label.label(text=name)
+    return row
+
+
+def _draw_sections(layout: bpy.types.UILayout, context: bpy.types.Context, settings: Any) -> None:
+    if body := section(layout, "range", "Frame Range"):
+        draw_options(body, settings.load, LoadOptions(), _RANGE)
+    if body := section(layout, "overrides", "Assumptions and Overrides"):
+        paragraphs(body, context, settings.take.assumptions, "DOT")
+        _draw_overrides(body, settings)
+
+
+def _draw_overrides(layout: bpy.types.UILayout, settings: Any) -> None:
+    take = settings.take
+    names = [name for name, _, _ in settings_of(LoadOptions())]
+    if not take.problem:
+        kind = TakeKind(take.kind)
+        names = [name for name in names if name not in ("person", *_RANGE) and kind in _KINDS.get(name, TakeKind)]
+    draw_options(layout, settings.load, LoadOptions(), names)
+
+
+def _draw_tracks(layout: bpy.types.UILayout, take: Any) -> None:
+    used = sum(bool(track.role) for track in take.tracks)
+    if body := section(layout, "tracks", f"Trackers ({used} of {len(take.tracks)} assigned)"):
+        body.template_list(KINESOLVE_UL_tracks.__name__, "", take, "tracks", take, "active_track", rows=6)
+        row = body.row(align=True)
+        row.operator("kinesolve.load_names", text="Load", icon="FILEBROWSER")
+        row.operator("kinesolve.save_names", text="Save", icon="FILE_TICK")
+        row.operator("kinesolve.reset_names", text="Reset", icon="LOOP_BACK")
+
+
+CLASSES = (KINESOLVE_UL_tracks, KINESOLVE_MT_people, KINESOLVE_PT_take)
