@@ -1,6 +1,7 @@
 """Finding up, and the floor, in a take that only knows its camera."""
 
 import numpy as np
+from scipy.ndimage import grey_opening, maximum_filter1d
 
 from ...arrays import Array
 from ...body import rotations as rot
@@ -9,48 +10,71 @@ from ...body.feet import soles
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS
 from ...body.smoothing import blur
-from .contacts import ESTIMATED, detect_contacts, floor_height, lowest
+from .contacts import ESTIMATED, STEP, lowest, velocity
 
 _UP = np.array([0.0, 0.0, 1.0])
 _SHARES = {"pelvis": 8, "spine1": 10, "spine2": 10, "spine3": 12, "neck": 6, "head": 7, "hip": 6, "knee": 7, "ankle": 3}
 _MASS = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints
 _STEEPEST_CAMERA = np.radians(55)
-_SMALLEST_STAIR = 0.11  # metres between footholds; less is the estimator's drift
+_SWAY, _FOOT_ERROR = 0.05, 0.025  # radians and metres by which the two clues to the vertical miss
+_CAMERA_SPREAD = np.array([0.2, 0.6])  # radians of roll and of pitch
+_LONGEST_FLIGHT = 1.0  # seconds
+_FLATTEST_STAIRS = 0.4  # rise over run; a gentler climb is the estimator's drift
 
 
 def camera_tilt(motion: Motion) -> Array | None:
     """The rotation that levels the take, or None if the person never stands.
 
-    On average a standing or walking person has their centre of mass above their feet. That holds wherever they go,
-    whereas a plane through the footprints inherits the estimator's errors in depth.
+    Someone who stands has their centre of mass over their feet, and two feet at rest are usually equally high. Both hold
+    within each frame, whereas a plane through the footprints would inherit the estimator's errors in depth.
     """
     joints, rest = motion.joints, motion.skeleton.rest
-    ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], JOINT["head"]
-    stretch = np.linalg.norm(joints[:, ankles] - joints[:, [head]], axis=-1) / np.linalg.norm(
-        rest[ankles] - rest[head], axis=-1
-    )
-    feet = soles(motion).reshape(-1, 2, 2, 3).mean(axis=2)
-    # A foot that is lifted well clear carries nothing.
-    support = np.clip(1 - (stretch.max(axis=1, keepdims=True) - stretch - 0.08) / 0.05, 0, 1)[..., None]
-    up = rot.unit(np.average(joints, axis=1, weights=_MASS) - np.sum(feet * support, axis=1) / support.sum(axis=1))
-    standing = (stretch.max(axis=1) > 0.9) & (up[:, 2] > np.cos(_STEEPEST_CAMERA))
+    ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], [JOINT["head"]]
+    stretch = (rot.length(joints[:, ankles] - joints[:, head]) / rot.length(rest[ankles] - rest[head])).max(axis=1)
+    feet = soles(motion).reshape(-1, 2, 2, 3) - np.average(joints, axis=1, weights=_MASS)[:, None, None]
+    upright = rot.unit(-feet.mean(axis=(1, 2)))
+    standing = (stretch > 0.88) & (upright[:, 2] > np.cos(_STEEPEST_CAMERA))
     if standing.mean() < 0.05:
         return None
-    up = up[standing]
-    usual = rot.vector_angle(up, np.median(up, axis=0))
-    return rot.between(up[usual <= np.percentile(usual, 90)].mean(axis=0), _UP)
+    stride_speed = rot.length(velocity((feet[:, 0] - feet[:, 1]).mean(axis=1), motion.fps, ESTIMATED.blur))
+    tilt = rot.between(np.median(upright[standing], axis=0), _UP)
+    for _ in range(12):
+        lean = _lean(rot.rotate(tilt, feet[standing]), stride_speed[standing], rot.rotate(tilt, _UP)[:2])
+        tilt = rot.between(rot.rotate(rot.inverse(tilt), np.append(lean, 1.0)), _UP)
+    return tilt
+
+
+def _lean(feet: Array, stride_speed: Array, camera_up: Array) -> Array:
+    """X and Y of the true vertical, by robust least squares. `feet` (T, 2, 2, 3) are from the centre of mass."""
+    centres, heights = feet.mean(axis=2), feet[..., 2].min(axis=2)
+    stride, rise = (centres[:, 0] - centres[:, 1])[:, :2], heights[:, 0] - heights[:, 1]
+    load = 1 / (1 + ((heights - heights.min(axis=1, keepdims=True)) / 0.2) ** 4)  # a foot well off the floor bears none
+    support = np.sum(centres * load[..., None], axis=1) / load.sum(axis=1, keepdims=True)
+    balance, along = support[:, :2] / support[:, 2:], rot.unit(stride + 1e-9)
+    across = along[:, ::-1] * [1, -1]
+    # Each clue: rows (T, 2) times the lean should give values (T,), to within sigmas (T,).
+    clues = [
+        (across, rot.dot(across, balance), _SWAY),
+        (along, rot.dot(along, balance), _SWAY + 0.3 * rot.length(stride)),  # weight may be anywhere between the feet
+        (stride, -rise, _FOOT_ERROR * (1 + (stride_speed / 0.5) ** 2)),
+    ]
+    matrix, target = np.diag(_CAMERA_SPREAD**-2.0), camera_up * _CAMERA_SPREAD**-2.0
+    for rows, values, sigma in clues:
+        weights = 3 / (np.square(sigma) + values**2 / 4) / len(rows)  # a whole take counts as three independent looks
+        matrix, target = matrix + (rows.T * weights) @ rows, target + (rows.T * weights) @ values
+    return np.linalg.solve(matrix, target)
 
 
 def stand_on_floor(motion: Motion) -> Motion:
-    """Move the body up or down so that its footholds lie at height 0, or on steps above that."""
-    heights = np.where(detect_contacts(motion, ESTIMATED), soles(motion)[..., 2], np.inf).min(axis=1)
-    # A foot that rests in the air is no foothold while another part of the body is lower.
-    supported = np.flatnonzero(heights < lowest(motion) + ESTIMATED.height)
-    if len(supported) == 0:
-        return motion.moved(shift=-floor_height(motion) * _UP)
-    rises = np.diff(heights[supported], prepend=heights[supported[0]])
-    levels = np.cumsum(np.where(np.abs(rises) > _SMALLEST_STAIR * motion.skeleton.size, rises, 0))
-    levels -= np.percentile(levels, 5)
-    drift = np.full(len(motion), np.nan)
-    drift[supported] = heights[supported] - np.where(levels > _SMALLEST_STAIR, levels, 0)
-    return motion.moved(shift=-blur(series.fill_gaps(drift), 0.15 * motion.fps)[:, None] * _UP)
+    """Move the body up or down so that it stands at height 0, or on stairs above that. Jumps keep their height."""
+    fps, heights = motion.fps, lowest(motion)
+    ground = grey_opening(blur(heights, 0.03 * fps), 2 * round(_LONGEST_FLIGHT * fps / 2) + 1, mode="reflect")
+    climb, pace = np.abs(velocity(ground, fps, 0.3)), rot.length(velocity(motion.root[:, :2], fps, 0.3))
+    climbing = maximum_filter1d(climb > np.maximum(_FLATTEST_STAIRS * pace, 0.12), 2 * round(0.3 * fps) + 1)
+    levels = np.cumsum(np.diff(ground, prepend=ground[0]) * climbing)
+    levels -= np.percentile(levels, 4)
+    for start, stop in series.runs(levels > STEP / 2):
+        if levels[start:stop].max() < 1.5 * STEP:
+            levels[start:stop] = 0
+    drift = np.where(heights < ground + ESTIMATED.height, heights - np.where(levels > STEP / 2, levels, 0), np.nan)
+    return motion.moved(shift=-blur(series.fill_gaps(drift), 0.15 * fps)[:, None] * _UP)

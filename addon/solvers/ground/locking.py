@@ -17,7 +17,7 @@ from ...progress import Progress, silent
 from ..ik.equations import Stiffness
 from ..ik.optimiser import refine
 from ..ik.terms import Above, Position, Term
-from .contacts import Tolerance
+from .contacts import MEASURED, STEP, Tolerance
 
 _PLANTED_SIGMA, _SWINGING_SIGMA = 0.001, 0.015
 _EASE_SECONDS = 0.06
@@ -40,17 +40,20 @@ def lock_feet(
     """The nearest motion in which the sole points rest during `contacts` (T, 4) while `holds` stay true."""
     points, size = soles(motion), motion.skeleton.size
     anchors = _anchors(points, contacts, floor, tolerance.height * size)
+    # Measured feet that go well below the floor have stepped down from it.
+    below = (points[..., 2].min(axis=1) < floor - STEP * size) & (tolerance is MEASURED)
+    floors = np.where(maximum_filter1d(below, 2 * round(0.4 * motion.fps) + 1), points.min() - 1, floor)[:, None]
     targets = points + _eased(anchors - points, contacts, motion.fps)
-    targets[..., 2] = np.maximum(targets[..., 2], floor)
+    targets[..., 2] = np.maximum(targets[..., 2], floors)
     feet = Position(*sole_points(motion.skeleton), targets, np.where(contacts, _PLANTED_SIGMA, _SWINGING_SIGMA))
 
     toes = np.array([JOINT[f"{side}_foot"] for side in SIDES])
     tips = feet.offsets[1::2] - motion.skeleton.offsets[toes] + [0, 0.004, _TOE_LENGTH * size]
-    above = Above(np.concatenate([feet.joints, toes]), np.concatenate([feet.offsets, tips]), floor, 0.003)
+    above = Above(np.concatenate([feet.joints, toes]), np.concatenate([feet.offsets, tips]), floors, 0.003)
     locked = refine(motion, [feet, above, *holds], limits, _STIFFNESS, iterations=5, progress=progress)
 
     # What the joint limits leave under the floor, the whole body rises by.
-    depth = np.maximum(floor - 0.005 - locked.points(above.joints, above.offsets)[..., 2].min(axis=1), 0)
+    depth = np.maximum(floors[:, 0] - 0.005 - locked.points(above.joints, above.offsets)[..., 2].min(axis=1), 0)
     reach = max(round(0.08 * motion.fps), 1)
     lift = np.maximum(blur(maximum_filter1d(depth, 2 * reach + 1), reach / 3), depth)
     return locked.moved(shift=lift[:, None] * [0, 0, 1])
@@ -68,7 +71,7 @@ def _anchors(points: Array, contacts: Array, floor: float, snap: float) -> Array
     for point in range(points.shape[1]):
         for start, stop in series.runs(contacts[:, point]):
             anchors[start:stop, point] = anchors[start:stop, point].mean(axis=0)
-            if np.median(points[start:stop, point, 2]) < floor + snap:
+            if -STEP < np.median(points[start:stop, point, 2]) - floor < snap:
                 anchors[start:stop, point, 2] = floor
     return anchors
 

@@ -8,11 +8,12 @@ from ...body import rotations as rot
 from ...body.motion import Motion
 from ...takes.take import Take, TakeKind
 from ..options import SolveOptions
-from .contacts import floor_height
+from .contacts import ESTIMATED, detect_contacts, floor_height, lowest
 from .flat_feet import flatten_feet
 from .levelling import camera_tilt, stand_on_floor
-from .travel import recover_travel
+from .travel import follow_steps, recover_travel
 
+_FEWEST_CONTACTS = 0.6  # of the frames on the floor
 _SAME_FLOOR = (-0.08, 0.04)  # metres; soles this near to height 0 are on it, give or take shoes and body shape
 
 
@@ -42,7 +43,12 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     if take.camera_space:
         motion = motion.moved(shift=-motion.root[0] * [1, 1, 0])
     if take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
-        return Placement(stand_on_floor(motion), {**assumptions, "floor": "under the planted feet, moved to height 0"})
+        motion = stand_on_floor(motion)
+        assumptions["floor"] = "under the feet, moved to height 0"
+        grounded = lowest(motion) < ESTIMATED.height
+        if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
+            motion = follow_steps(motion)
+            assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
     return Placement(motion, assumptions)
 
 

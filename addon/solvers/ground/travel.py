@@ -8,9 +8,14 @@ from scipy.ndimage import gaussian_filter1d
 from ...arrays import Array
 from ...body.feet import soles
 from ...body.motion import Motion
+from ...body.skeleton import JOINT
 from ...body.smoothing import blur
-from .contacts import lowest, velocity
+from .contacts import STEP, lowest, velocity
+from .levelling import stand_on_floor
 
+_COURSE_SECONDS = 1.5
+_HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
+_RISES = 0.15  # metres; more than a fit moves hips that the take keeps still
 _GRAVITY = 9.81
 _CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
 _SLIP = 0.35  # metres a second, likewise
@@ -18,12 +23,22 @@ _SLIP = 0.35  # metres a second, likewise
 
 def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
     """Stand the body on the floor in every frame and, unless told to stay, move it by its steps."""
-    motion = replace(motion, root=np.zeros_like(motion.root))
-    standing = blur(-lowest(motion), 0.02 * motion.fps)
-    # A body cannot stop rising faster than gravity allows, which gives jumps back. Both directions must agree.
-    height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
-    motion = motion.moved(shift=height[:, None] * [0, 0, 1])
-    return motion if stay_in_place else motion.moved(shift=np.pad(_path(motion), ((0, 0), (0, 1))))
+    if np.ptp(motion.joints[:, _HIPS, 2].mean(axis=1)) > _RISES:  # a lifter's output that moves in the image plane
+        motion = stand_on_floor(replace(motion, root=motion.root * [0, 0, 1]))
+    else:
+        motion = replace(motion, root=np.zeros_like(motion.root))
+        standing = blur(-lowest(motion), 0.02 * motion.fps)
+        # A body cannot stop rising faster than gravity allows, which gives jumps back. Both directions must agree.
+        height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
+        motion = motion.moved(shift=height[:, None] * [0, 0, 1])
+    return motion if stay_in_place else motion.moved(shift=_path(motion))
+
+
+def follow_steps(motion: Motion) -> Motion:
+    """Keep the slow course of the root, but take its quicker movement from the steps. The body stands at height 0."""
+    centred = replace(motion, root=motion.root * [0, 0, 1])
+    path = _path(centred)
+    return centred.moved(shift=path + blur(motion.root - centred.root - path, _COURSE_SECONDS * motion.fps))
 
 
 def _thrown(ground: Array, fps: float) -> Array:
@@ -34,10 +49,11 @@ def _thrown(ground: Array, fps: float) -> Array:
 
 
 def _path(motion: Motion) -> Array:
-    """(T, 2): the integral of the velocity that keeps the supporting points still."""
+    """(T, 3): the integral of the level velocity that keeps the supporting points still."""
     points, fps = soles(motion), motion.fps
     votes = -velocity(points[..., :2], fps, 0.02)
-    low = np.exp(-points[..., 2].clip(0) / (_CLEARANCE * motion.skeleton.size))
+    level = np.maximum(lowest(motion) - STEP, 0)[:, None]  # on stairs, the lowest foot still counts for something
+    low = np.exp(-(points[..., 2] - level).clip(0) / (_CLEARANCE * motion.skeleton.size))
 
     def pooled(weights: Array, seconds: float) -> Array:
         total = gaussian_filter1d(weights.sum(axis=1, keepdims=True), seconds * fps, axis=0)
@@ -48,4 +64,4 @@ def _path(motion: Motion) -> Array:
     for seconds in (0.25, 0.25, 0.15, 0.15, 0.05):
         slip = np.linalg.norm(votes - pace[:, None], axis=-1) / _SLIP
         pace = pooled(low / (1 + slip**2) ** 2, seconds)
-    return np.cumsum(np.pad((pace[1:] + pace[:-1]) / (2 * fps), ((1, 0), (0, 0))), axis=0)
+    return np.cumsum(np.pad((pace[1:] + pace[:-1]) / (2 * fps), ((1, 0), (0, 1))), axis=0)

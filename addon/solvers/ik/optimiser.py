@@ -14,10 +14,10 @@ from .equations import Stiffness, linearise
 from .pose import Pose, free_coordinates
 from .terms import Term
 
-_WINDOW = 900  # frames solved together; bounds the memory
-_OVERLAP_SECONDS = 0.75
+_WINDOW = 450  # frames solved together; bounds the memory
+_OVERLAP_SECONDS = 0.5
 _LARGEST_TURN = 0.6  # radians a step, beyond which the linearisation misleads
-_SETTLED = 2e-3  # radians or metres
+_SETTLED = (4.0, 60.0)  # squared sigmas that a step gains in the mean and in any frame; the next would gain a hundredth
 
 
 def refine(
@@ -55,14 +55,21 @@ def _solve(
     pose = Pose.of(start, free).stepped(np.zeros((len(start), len(free))), limits)
     anchor, weights = Pose.of(prior, free), stiffness.weights(free, start.fps)
     previous, scale = np.zeros((len(start), len(free))), np.ones((len(start), 1))
+    moving = np.ones(len(start), bool)
     for _ in range(iterations):
-        step = linearise(pose, anchor, terms, limits, weights).step()
+        equations = linearise(pose, anchor, terms, limits, weights)
+        step = equations.step() * moving[:, None]
         # A frame that swings back on its last step has overshot, as happens on a limb stretched towards a far target.
         swing = np.sum(step * previous, axis=1, keepdims=True) / (np.sum(previous**2, axis=1, keepdims=True) + 1e-12)
         scale = np.minimum(scale / np.maximum(1 - swing * scale, 0.5), 1)
         largest = np.abs(step[:, 3:]).max(axis=1, keepdims=True)
         previous = step * np.minimum(scale, _LARGEST_TURN / (largest + 1e-12))
         pose = pose.stepped(previous, limits)
-        if weights[1].any() and np.abs(step).max() < _SETTLED:  # frames solved one by one must not wait on others
+        gain = -rot.dot(step, equations.gradient)
+        if weights[1].any():
+            moving[:] = gain.mean() > _SETTLED[0] or gain.max() > _SETTLED[1]
+        else:  # a frame that is solved by itself must not depend on when the others settle
+            moving &= gain > _SETTLED[0]
+        if not moving.any():
             break
     return pose.motion(start.fps)

@@ -135,15 +135,15 @@ def _tangents(directions: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Above(Term):
-    """Points fixed to `joints` at `offsets` (P, 3) stay at or above the height `floor`."""
+    """Points fixed to `joints` at `offsets` (P, 3) stay at or above the height `floor`, one or (T, 1)."""
 
     joints: Array
     offsets: Array
-    floor: float
+    floor: Array | float
     sigma: float
 
     def __getitem__(self, frames: slice | Array) -> Self:
-        return self
+        return replace(self, floor=self.floor[frames]) if isinstance(self.floor, np.ndarray) else self
 
     def linearise(self, pose: Pose) -> tuple[Array, Array]:
         points = pose.points(self.joints, self.offsets)

@@ -6,12 +6,10 @@ from ...arrays import Array
 from ...body.skeleton import JOINT, SIDES
 from ...takes.take import Take
 from ..ik.pose import CARRIED_BY
-from .tracks import Tracks
 
 _LIMBS = {
     f"{side} {limb}": JOINT[f"{side}_{top}"] for limb, top in (("arm", "shoulder"), ("leg", "hip")) for side in SIDES
 }
-_MOSTLY_MISSING = 0.3
 
 
 def nothing_to_solve(take: Take, needed: str) -> str:
@@ -22,13 +20,7 @@ def nothing_to_solve(take: Take, needed: str) -> str:
     return f"{take.name}: a body needs {needed}; found {listed or 'no points'}. Assign names under Take > Names."
 
 
-def coverage_warnings(tracks: Tracks, observed: Array) -> tuple[str, ...]:
-    """Warnings about limbs with no `observed` joint, and about points that are often missing."""
+def coverage_warnings(observed: Array) -> tuple[str, ...]:
+    """A warning if some limb holds none of the `observed` joints."""
     unseen = [limb for limb, top in _LIMBS.items() if not CARRIED_BY[observed, top].any()]
-    patchy = [name for name, points in tracks.points.items() if np.isnan(points[:, 0]).mean() > _MOSTLY_MISSING]
-    warnings = []
-    if unseen:
-        warnings.append(f"The take never shows the {', '.join(unseen)}: left in a relaxed pose.")
-    if patchy:
-        warnings.append(f"Missing in over {_MOSTLY_MISSING:.0%} of the frames, and bridged: {', '.join(patchy)}.")
-    return tuple(warnings)
+    return (f"The take never shows the {', '.join(unseen)}, which stay relaxed.",) * bool(unseen)

@@ -8,7 +8,7 @@ from ...progress import Progress, silent
 from ...takes.take import Take
 from ..estimate import Estimate
 from ..ik.optimiser import refine
-from ..ik.terms import Position
+from ..ik.terms import Direction, Position
 from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
@@ -23,7 +23,6 @@ _NOISE = (0.002, 0.02)  # metres; the upper end also stands in where a take is t
 _LOOSEST_JOINT = 0.004  # metres by which a rigid skeleton's bone may seem to stretch
 _LEVERAGE = {"hip": 0.5, "pelvis": 0.5, "knee": 1.5, "shoulder": 1.5}  # how far an error in lengths carries to a joint
 _SAME_POINT = 0.012
-_ITERATIONS = 3
 
 
 def solve_keypoints(
@@ -42,7 +41,7 @@ def solve_keypoints(
     skeleton = options.body_for(performer)
     tracks = tracks.mapped(tracks.stack(tracks.points) * (skeleton.leg_length / performer.leg_length))
     noise = float(np.clip(np.nan_to_num(tracks.noise(measured), nan=_NOISE[1]), *_NOISE))
-    terms = link_terms(tracks, skeleton, noise, measured)
+    terms: list[Direction | Position] = [*link_terms(tracks, skeleton, noise, measured)]
     if not terms:
         raise SolveError(nothing_to_solve(take, "two neighbouring joints in one frame"))
 
@@ -50,12 +49,12 @@ def solve_keypoints(
     points = Position(*place([KEYPOINTS[name] for name in whole.points], skeleton), whole.stack(whole.points), noise)
     start = first_pose(whole.points, points, skeleton, options.limits, take.fps, options.temporal)
     joints, rigid = _joint_positions(tracks, skeleton, noise, measured)
-    if rigid:
-        start = placed(start, joints)
+    if rigid:  # the positions then say all that the root-to-arm vectors would
+        start, terms = placed(start, joints), [terms[0], joints]
     stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
-    motion = refine(start, terms + [joints] * rigid, options.limits, stiffness, prior, _ITERATIONS, progress)
+    motion = refine(start, terms, options.limits, stiffness, prior, progress=progress)
     return Estimate(
-        motion if rigid else placed(motion, joints), (terms[0],), warnings=coverage_warnings(seen, terms[0].joints)
+        motion if rigid else placed(motion, joints), (terms[0],), warnings=coverage_warnings(terms[0].joints)
     )
 
 

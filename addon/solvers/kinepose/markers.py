@@ -65,12 +65,12 @@ def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent
         tracked = replace(tracked, targets=bridged, sigma=np.where(np.isnan(tracked.targets[..., 0]), 0.2, _SIGMA))
     start = replace(start, skeleton=body.skeleton)
     motion = refine(start, [tracked], options.limits, stiffness, prior, progress=stage(progress, 0.2, 1))
-    rms, strays = _fit(motion, replace(body.position, targets=seen.stack(seen.points)), list(seen.points))
+    fit, strays = _fit(motion, replace(body.position, targets=seen.stack(seen.points)), list(seen.points))
     return Estimate(
         motion,
         (body.position,),
-        assumptions={"calibration": f"{len(landmarks)} markers fitted on this take, {rms * 1000:.1f} mm RMS"},
-        warnings=coverage_warnings(seen, markers.joints) + strays,
+        assumptions={"calibration": fit},
+        warnings=coverage_warnings(markers.joints) + strays,
     )
 
 
@@ -92,9 +92,11 @@ def _size(tracks: Tracks) -> float:
     return float(np.median(ratios)) if ratios else 1.0
 
 
-def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[float, tuple[str, ...]]:
-    """The RMS distance between the markers and their places on the body, and a warning about those that stray."""
+def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[str, tuple[str, ...]]:
+    """How near the markers stay to their places on the body, and a warning about those that stray."""
     misses = np.linalg.norm(motion.points(markers.joints, markers.offsets) - markers.targets, axis=-1)
     strays = [name for name, often in zip(names, np.mean(misses > _STRAY, axis=0), strict=True) if often > 0.1]
     warning = f"These markers often leave their place on the body; check their labels: {', '.join(strays)}."
-    return float(np.sqrt(np.nanmean(misses**2))), (warning,) * bool(strays)
+    rms, outliers = np.sqrt(np.mean(misses[misses <= _STRAY] ** 2)), np.sum(misses > _STRAY) / np.isfinite(misses).sum()
+    summary = f"{len(names)} markers fitted on this take: {rms * 1000:.1f} mm RMS, {outliers:.1%} of samples astray"
+    return summary, (warning,) * bool(strays)
