@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 from ..errors import KinesolveError
 from ..progress import Progress
+from ..scene.render.options import SUFFIXES
 from ..worker import Job
 from .records import Record
 from .task import SOLVED, Task
@@ -14,6 +15,7 @@ from .task import SOLVED, Task
 POLL_SECONDS = 0.02
 
 _SOLVE, _STAGE = ("solving", "solve_take"), ("staging", "stage_take")
+_FILM_COST = 20  # roughly, in solves
 
 
 def blender_program() -> str:
@@ -41,7 +43,11 @@ class LocalRun:
 
     @property
     def progress(self) -> float:
-        return (self._started - 1 + self._job.progress) / len(self._steps) if self._job else 0.0
+        if self._job is None:
+            return 0.0
+        films = self._task.keys.keys() & {SUFFIXES["mp4"], SUFFIXES["png"]}
+        costs = [_FILM_COST if step == _STAGE and films else 1 for step in self._steps]
+        return (sum(costs[: self._started - 1]) + costs[self._started - 1] * self._job.progress) / sum(costs)
 
     def poll(self) -> Record | None:
         """Move the work on without blocking. Gives the take's record once the task is over."""

@@ -14,13 +14,15 @@ from ..scene.reference import reference_action
 from ..scene.render.files import empty_scene, save_scene
 from ..scene.render.options import SUFFIXES
 from ..scene.render.output import render_scene, write_render
-from ..scene.render.shot import hide_body, only_rig, place_legend, set_up_shot
+from ..scene.render.shot import hide_body, meshes_of, only_rig, place_legend, set_up_shot
 from ..scene.retarget.apply import retarget
 from ..scene.retarget.importing import import_rig
 from ..solution import Solution
 from ..takes.loading import load_take
 from .options import EXPORTS, BatchOptions
 from .task import Task
+
+_OWN_BONES = {joint: joint for joint in JOINTS}
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,11 @@ def _render(task: Task, solution: Solution, progress: Progress) -> None:
     at_film_rate = replace(options, baking=replace(options.baking, bake_rate="scene"))
     cast = _cast(context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None)
     task.note(scene_warnings=list(cast.warnings))
-    set_up_shot(context.scene, cast.lead, cast.bones, rendering)
-    if cast.lead is not cast.body:
+    if cast.lead is not cast.body and meshes_of(cast.lead):
         hide_body(cast.body)
+        set_up_shot(context.scene, cast.lead, cast.bones, rendering)
+    else:  # a rig of bare bones would leave the picture empty
+        set_up_shot(context.scene, cast.body, _OWN_BONES, rendering)
     place_legend(context.scene, cast.body, options.colouring.error_range)
     with task.writing(SUFFIXES[rendering.render_format]) as scratch:
         write_render(context.scene, rendering.render_format, scratch, progress)
@@ -86,8 +90,7 @@ def _cast(context: Any, solution: Solution, options: BatchOptions, rig: Any = No
         reference = reference_action(body, load_take(Path(output.reference)), skipped)
         update_heatmap(context.scene, body, colouring, reference)
     if not output.retarget:
-        return Cast(body, body, {joint: joint for joint in JOINTS})
+        return Cast(body, body, _OWN_BONES)
     rig = rig or import_rig(context, Path(output.retarget))
     result = retarget(context, body, rig, options.retargeting, options.bones)
-    bones = {joint: bone for joint, bone in result.bone_map.items() if bone and joint in JOINTS}
-    return Cast(body, rig, bones, result.warnings)
+    return Cast(body, rig, result.bone_map, result.warnings)

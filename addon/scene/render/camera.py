@@ -1,7 +1,5 @@
 """A camera that follows a moving armature, and the legend in a corner of its picture."""
 
-from collections.abc import Iterable
-
 import bpy
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -14,22 +12,28 @@ from ..timeline import frame_rate
 
 _TURN, _TILT = np.radians(30), np.radians(8)  # from straight ahead of the body, and down
 _STEADINESS = 0.35  # seconds over which the camera's path is smoothed
-_MARGIN = 1.4  # for the flesh around the bones, and some air
+_MARGIN = 1.08
 _LEGEND_HEIGHT, _LEGEND_GAP = 0.42, 0.03  # shares of the picture's shorter side
 
 
-def bone_tracks(scene: bpy.types.Scene, armature: bpy.types.Object, bones: Iterable[str]) -> Array:
-    """World positions (T, B, 3) of bones' heads over the scene's frames."""
-    posed = [armature.pose.bones[name] for name in bones]
+def track(
+    scene: bpy.types.Scene, meshes: list[bpy.types.Object], armature: bpy.types.Object, bones: list[str]
+) -> Array:
+    """World positions (T, P, 3) over the scene's frames: the bones' heads, then the corners of each mesh's box."""
     tracks = []
     for frame in range(scene.frame_start, scene.frame_end + 1):
         scene.frame_set(frame)
-        tracks.append([armature.matrix_world @ bone.head for bone in posed])
+        graph = bpy.context.evaluated_depsgraph_get()
+        points = [np.array([armature.matrix_world @ armature.pose.bones[name].head for name in bones])]
+        for mesh in (mesh.evaluated_get(graph) for mesh in meshes):
+            matrix = np.array(mesh.matrix_world)
+            points.append(np.array(mesh.bound_box) @ matrix[:3, :3].T + matrix[:3, 3])
+        tracks.append(np.concatenate(points))
     return np.array(tracks)
 
 
 def add_follow_camera(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
-    """Keep `tracks` (T, B, 3) in view. `heading` is the angle about Z from -Y to where the body mostly faces."""
+    """Keep `tracks` (T, P, 3) in view. `heading` is the angle about Z from -Y to where the body mostly faces."""
     camera = bpy.data.objects.new("Kinesolve Camera", bpy.data.cameras.new("Kinesolve Camera"))
     scene.collection.objects.link(camera)
     scene.camera = camera

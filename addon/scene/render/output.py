@@ -64,6 +64,7 @@ def write_render(scene: bpy.types.Scene, render_format: str, path: Path, progres
 def _set_defaults(scene: bpy.types.Scene) -> None:
     scene.render.engine = _ENGINES["workbench"]
     scene.render.resolution_x, scene.render.resolution_y = 1280, 720
+    scene.display.shading.color_type = "TEXTURE"
     scene.render.use_persistent_data = True
     scene.cycles.samples = scene.eevee.taa_render_samples = 16
     scene.cycles.max_bounces = 2

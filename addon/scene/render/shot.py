@@ -10,7 +10,7 @@ from ..body import skins_of
 from ..compat import action_of
 from ..heatmap.legend import legend_of, remove_legend
 from ..keys import action_frames
-from .camera import add_corner_legend, add_follow_camera, bone_tracks
+from .camera import add_corner_legend, add_follow_camera, track
 from .options import RenderOptions
 from .stage import add_stage
 
@@ -25,9 +25,8 @@ def set_up_shot(
     scene.frame_start, scene.frame_end = int(frames[0]), int(frames[-1])
     if options.template and scene.camera and not options.follow:
         return
-    tracks = bone_tracks(scene, armature, bones.values())
-    left, right = (tracks[:, list(bones).index(f"{side}_hip")] for side in SIDES)
-    across = (left - right).mean(axis=0)
+    tracks = track(scene, meshes_of(armature), armature, [bones[f"{side}_hip"] for side in SIDES])
+    across = (tracks[:, 0] - tracks[:, 1]).mean(axis=0)
     heading = float(np.arctan2(across[1], across[0]))
     add_follow_camera(scene, tracks, heading)
     if not options.template:
@@ -39,6 +38,12 @@ def place_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: fl
     if legend_of(body) and not scene.camera.data.dof.use_dof and not any(cut.camera for cut in scene.timeline_markers):
         remove_legend(body)
         add_corner_legend(scene, error_range)
+
+
+def meshes_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
+    """What a render shows of a character: its skins, and the props on its bones."""
+    props = [child for child in armature.children_recursive if child.type == "MESH" and child != legend_of(armature)]
+    return [mesh for mesh in {*skins_of(armature), *props} if mesh.visible_get() and not mesh.hide_render]
 
 
 def hide_body(body: bpy.types.Object) -> None:

@@ -14,7 +14,7 @@ _MOST_TILES = 400  # along a side
 
 
 def add_stage(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
-    """Surround `tracks` (T, B, 3), lit from the side that the body faces."""
+    """Surround `tracks` (T, P, 3), lit from the side that the body faces."""
     scene.collection.objects.link(_floor(tracks))
     sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.data.angle = 2.0, np.radians(10)
@@ -28,14 +28,14 @@ def add_stage(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
     scene.display.shading.show_shadows = True
     scene.display.shading.shadow_intensity = 0.3
     scene.display.shading.show_specular_highlight = False
-    scene.display.light_direction = (-0.4, -0.4, 0.8)
+    scene.display.light_direction = (0.4, 0.8, 0.45)  # in these axes Y is up
 
 
 def _floor(tracks: Array) -> bpy.types.Object:
     """Real tiles, because Workbench draws no procedural texture. They are a metre wide under a body of human size."""
     low, high = tracks.min(axis=(0, 1))[:2], tracks.max(axis=(0, 1))[:2]
     size = np.linalg.norm(np.ptp(tracks, axis=1), axis=-1).max()
-    tile = max(10 ** np.round(np.log10(size / 1.5)), (high - low).max() / _MOST_TILES)
+    tile = max(10 ** np.round(np.log10(size / 2)), (high - low).max() / _MOST_TILES)
     x, y = (np.arange(a // tile - _APRON, b // tile + _APRON + 1) for a, b in zip(low, high, strict=True))
     grid = np.stack(np.meshgrid(x, y, [0], indexing="ij"), axis=-1).reshape(-1, 3)
     first = np.arange(len(grid)).reshape(len(x), len(y))[:-1, :-1].reshape(-1, 1)
