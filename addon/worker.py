@@ -5,9 +5,11 @@ Parent and child talk through files in a private folder, which neither can block
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -54,7 +56,7 @@ class Job:
         with (self._folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
                 module_command("addon.worker", str(self._folder), blender=blender),
-                env=child_environment(),
+                env=child_environment() | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self._folder)),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -94,15 +96,20 @@ class Job:
 
 
 def main(arguments: list[str]) -> None:
-    """The child's side of a `Job`."""
+    """The child's side of a `Job`. It ends with `os._exit`, because the bpy wheel can hang in an orderly exit."""
     folder = Path(arguments[0])
     work, values = pickle.loads((folder / "request").read_bytes())
     try:
         outcome = work(*values, _reporter(folder / "progress"))
     except KinesolveError as error:
         outcome = error
+    except Exception:
+        traceback.print_exc()
+        sys.stderr.flush()
+        os._exit(1)
     with (folder / "result").open("wb") as file:
         pickle.dump(outcome, file, pickle.HIGHEST_PROTOCOL)
+    os._exit(0)
 
 
 def _reporter(path: Path) -> Progress:
@@ -110,7 +117,8 @@ def _reporter(path: Path) -> Progress:
 
     def report(done: float) -> None:
         if os.getppid() != parent:
-            sys.exit("Nobody is waiting for this work any more.")
+            shutil.rmtree(path.parent, ignore_errors=True)  # Blender is gone, and nobody waits for this work
+            os._exit(1)
         with path.open("ab") as file:
             file.write(b"." * (int(min(done, 1) * _STEPS) - file.tell()))
 

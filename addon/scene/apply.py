@@ -14,6 +14,7 @@ from .compat import action_of
 from .context import object_mode
 from .heatmap.display import update_heatmap
 from .options import BakeOptions, HeatmapOptions
+from .smpl import add_correctives
 from .timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
 
 
@@ -22,7 +23,7 @@ def apply_solution(
     solution: Solution,
     *,
     body: bpy.types.Object | None = None,
-    solve_options: SolveOptions | None = None,
+    solve_options: SolveOptions = SolveOptions(),  # noqa: B008
     bake_options: BakeOptions = BakeOptions(),  # noqa: B008
     heatmap_options: HeatmapOptions = HeatmapOptions(),  # noqa: B008
     reference: bpy.types.Action | None = None,
@@ -33,10 +34,12 @@ def apply_solution(
     actions: otherwise a new one is made, from the SMPL model of `solve_options` if they name one.
     """
     scene, name = context.scene, Path(solution.name).stem
-    model = load_model(solve_options.smpl_model) if solve_options and solve_options.smpl_model else None
+    model = load_model(solve_options.smpl_model) if solve_options.smpl_model else None
     with object_mode(context):
         if body is None or not fits(body, solution.motion.skeleton):
             body = build_body(_mesh(solution, model), name)
+        if model and solve_options.smpl_correctives:
+            add_correctives(body, model)
         if bake_options.bake_rate == "take":
             set_frame_rate(scene, solution.motion.fps)
         action = bake(body, solution, name, frame_rate(scene), scene.frame_start)

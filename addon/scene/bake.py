@@ -18,6 +18,8 @@ from .records import read_array, read_record, write_record
 class Baked:
     """The parts of a `Solution` that are not keys, with a row for each baked frame."""
 
+    solver: str
+    betas: Array
     first_frame: int
     errors: Array  # (T, 24) radians
     unsmoothed: Array  # (T, 24, 4)
@@ -43,6 +45,8 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
     write_record(
         action,
         "solution",
+        solver=solution.solver,
+        betas=solution.betas,
         first_frame=first_frame,
         errors=solution.errors[nearest],
         unsmoothed=unsmoothed.rotations,
@@ -59,5 +63,11 @@ def baked_with(action: bpy.types.Action | None) -> Baked | None:
     record = read_record(action, "solution")
     if record is None:
         return None
-    errors, unsmoothed = read_array(record, "errors", len(JOINTS)), read_array(record, "unsmoothed", len(JOINTS), 4)
-    return Baked(record["first_frame"], errors, unsmoothed, read_array(record, "contacts", 2) > 0)
+    return Baked(
+        solver=record["solver"],
+        betas=read_array(record, "betas"),
+        first_frame=record["first_frame"],
+        errors=read_array(record, "errors", len(JOINTS)),
+        unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
+        contacts=read_array(record, "contacts", 2) > 0,
+    )

@@ -1,0 +1,78 @@
+"""Runs inside Blender and tells the walk what is under the mouse and in the scene. It presses nothing."""
+
+import json
+import math
+import sys
+from pathlib import Path
+
+import bpy
+
+FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
+
+
+def regions(window):
+    return {f"{area.type}/{region.type}": (area, region) for area in window.screen.areas for region in area.regions}
+
+
+def hovered(window, where):
+    """The data path of the property under the mouse, or the Python call of the button."""
+    area, region = regions(window)[where]
+    with bpy.context.temp_override(window=window, area=area, region=region):
+        if bpy.ops.ui.copy_python_command_button.poll():
+            bpy.ops.ui.copy_python_command_button()
+            return bpy.context.window_manager.clipboard
+        return bpy.context.property[1] if bpy.context.property else ""
+
+
+def body_facts(settings):
+    body = settings.body
+    action = body.animation_data.action
+    knee = action.groups["left_knee"].channels[0]
+    return {
+        "action": action.name,
+        "knee_bend": max(math.degrees(2 * math.acos(min(abs(key.co.y), 1))) for key in knee.keyframe_points),
+        "heatmap_action": body["_kinesolve_heatmap"]["action"],
+    }
+
+
+def facts(window):
+    scene = window.scene
+    settings = getattr(scene, "kinesolve", None)
+    armatures = [obj for obj in scene.objects if obj.type == "ARMATURE"]
+    found = {
+        "regions": {name: (r.x, r.y, r.width, r.height) for name, (_, r) in regions(window).items()},
+        "tab": regions(window)["VIEW_3D/UI"][1].active_panel_category if "VIEW_3D/UI" in regions(window) else "",
+        "enabled": settings is not None,
+        "busy": any(operator.bl_idname.startswith("KINESOLVE") for operator in window.modal_operators),
+        "unsaved": bpy.data.is_dirty,
+        "frame": scene.frame_current,
+        "actions": len(bpy.data.actions),
+        "animated": sum(bool(obj.animation_data and obj.animation_data.action) for obj in armatures),
+        "armatures": len(armatures),
+    }
+    if settings:
+        found["kind"] = settings.take.kind
+        found["knee_limit"] = round(math.degrees(settings.limits.left_knee.flexion_max))
+        found |= body_facts(settings) if settings.body else {}
+    return found
+
+
+def serve():
+    question = FOLDER / "question"
+    if question.exists():
+        where, window = question.read_text(), bpy.context.window_manager.windows[0]
+        question.unlink()
+        yield  # the events that were sent before the question are handled first
+        yield
+        (FOLDER / "draft").write_text(json.dumps(hovered(window, where) if where else facts(window)))
+        (FOLDER / "draft").replace(FOLDER / "answer")
+    yield
+
+
+def ticks():
+    while True:
+        for _ in serve():
+            yield 0.01
+
+
+bpy.app.timers.register(lambda steps=ticks(): next(steps), persistent=True)  # noqa: B008
