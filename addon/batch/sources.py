@@ -56,7 +56,8 @@ def _matches(pattern: Path) -> list[Path]:
     return [Path(match) for match in sorted(glob.glob(str(pattern), recursive=True))]  # noqa: PTH207
 
 
-def _scan(paths: list[Path], named: bool = False) -> Iterator[Path]:
+def _scan(paths: list[Path], above: frozenset[Path] = frozenset(), named: bool = False) -> Iterator[Path]:
+    """`above` are the folders that led here, to which a link may lead back."""
     results = {file for folder in {path.parent for path in paths} for file in written_files(folder)}
     for path in paths:
         if not named and (path.name.startswith(".") or path in results):
@@ -66,5 +67,5 @@ def _scan(paths: list[Path], named: bool = False) -> Iterator[Path]:
                 yield path
         elif _is_one_take(path):
             yield path
-        elif named or not (path.is_symlink() and path.parent.resolve().is_relative_to(path.resolve())):
-            yield from _scan(sorted(path.iterdir()))
+        elif path.resolve() not in above:
+            yield from _scan(sorted(path.iterdir()), above | {path.resolve()})

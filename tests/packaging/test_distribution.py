@@ -1,0 +1,59 @@
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from kinesolve.tools import wheel_lock
+from kinesolve.tools.lock_wheels import VERSIONS
+from kinesolve.tools.wheel_lock import MANIFEST, PLATFORMS, ROOT, Wheel, read_lock
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_manifest_the_lock_and_the_project_agree():
+    manifest, lock = tomllib.loads(MANIFEST.read_text()), read_lock()
+    assert manifest["version"] == PROJECT["version"]
+    assert manifest["wheels"] == [f"./wheels/{wheel.file}" for wheel in lock]
+    assert set(manifest["platforms"]) == set(PLATFORMS)
+    needed = {re.match(r"\w+", requirement)[0] for requirement in PROJECT["dependencies"]} - {"numpy"}
+    assert {(wheel.platform, wheel.python, wheel.name, wheel.version) for wheel in lock} == {
+        (platform, python, name, VERSIONS[python][name])
+        for platform in PLATFORMS
+        for python in VERSIONS
+        for name in needed
+    }
+
+
+def test_a_download_that_differs_from_the_lock_is_refused(tmp_path, monkeypatch):
+    def fetch(*identity):
+        (tmp_path / "a.whl").write_bytes(b"something else")
+        return Wheel(*identity, "a.whl", "other hash")
+
+    monkeypatch.setattr(wheel_lock, "WHEELS", tmp_path)
+    monkeypatch.setattr(wheel_lock, "fetch", fetch)
+    monkeypatch.setattr(wheel_lock, "read_lock", lambda: [Wheel("a", "1", "3.11", "linux-x64", "a.whl", "hash")])
+    with pytest.raises(SystemExit, match="does not match"):
+        wheel_lock.fill()
+    assert not (tmp_path / "a.whl").exists()
+
+
+def test_the_wheel_holds_the_whole_program_and_runs_alone(tmp_path):
+    source, site = tmp_path / "any name", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "*.egg-info", "build", "dist", "out", "wheels"))
+    build = "from setuptools.build_meta import build_wheel; build_wheel('..')"
+    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+
+    def files(folder):
+        found = (path for part in ("addon", "operators", "panels") for path in (folder / part).rglob("*.*"))
+        return {path.relative_to(folder) for path in found}
+
+    assert files(site / "kinesolve") == {path for path in files(source) if path.suffix != ".pyc"}
+    assert not (site / "kinesolve" / "tests").exists()
+    command = ["solve", "kinesolve/addon/assets/samples/markers.c3d", "--last-frame=11", "--out=out"]
+    subprocess.run([sys.executable, "-m", "kinesolve", *command], cwd=site, check=True)
+    assert (site / "out" / "markers.npz").exists()
