@@ -27,7 +27,7 @@ _LIMB_BONES = [joint for limb in LIMBS for joint in limb[1:]]
 _HEAD = JOINT["head"]
 _X, _Y, _Z = np.eye(3)
 _OFFSETS = DEFAULT_SKELETON.offsets
-_SLACK = np.radians(8)  # collars and toes that are further than this from rest on average are mis-set
+_SLACK = np.radians(8)  # collars, toes and fingers that are further than this from rest on average are mis-set
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +58,19 @@ def fit_alignment(performance: Performance, bones: Mapping[int, int], wrist_slac
     corrections = rot.multiply(rot.inverse(turns), world)
     for limb in LIMBS:
         corrections[limb[0]] = _hinged(corrections[limb[0]], rotations[:, limb[0]], points, limb)
-    for (_, knee, ankle), side in zip(LIMBS, SIDES, strict=False):
+    for _, knee, ankle in LIMBS[:2]:
         corrections[ankle] = _flattened(corrections[ankle], rotations[:, ankle], points[:, [knee, ankle]])
-        toes = JOINT[f"{side}_foot"]
-        corrections[toes] = rot.multiply(rot.multiply(rot.inverse(turns[toes]), turns[ankle]), corrections[ankle])
-    chest = max((joint for joint in (0, 3, 6, 9) if joint in bones), default=0)
-    for (_, elbow, wrist), side in zip(LIMBS[2:], SIDES, strict=True):
-        for joint, parent in ((JOINT[f"{side}_collar"], chest), (JOINT[f"{side}_foot"], JOINT[f"{side}_ankle"])):
-            own, base = (rot.multiply(rotations[:, j], corrections[j]) for j in (joint, parent))
-            corrections[joint] = _centred(corrections[joint], rot.mean(rot.multiply(rot.inverse(base), own)), _SLACK)
+    for _, elbow, wrist in LIMBS[2:]:
         hand = rot.multiply(rotations[:, wrist], corrections[wrist])
         forearm = rot.rotate(rot.inverse(hand), points[:, wrist] - points[:, elbow]).mean(axis=0)
         corrections[wrist] = _centred(corrections[wrist], rot.between(forearm, _OFFSETS[wrist]), wrist_slack)
+    for joint in (JOINT[f"{side}_{part}"] for side in SIDES for part in ("collar", "foot", "hand")):
+        parent = PARENTS[joint]
+        while parent not in bones:
+            parent = PARENTS[parent]
+        at_rest = rot.multiply(rot.multiply(rot.inverse(turns[joint]), turns[parent]), corrections[parent])
+        own, base = rot.multiply(rotations[:, joint], at_rest), rot.multiply(rotations[:, parent], corrections[parent])
+        corrections[joint] = _centred(at_rest, rot.mean(rot.multiply(rot.inverse(base), own)), _SLACK)
     return Alignment(bones, corrections, _proportions(points))
 
 

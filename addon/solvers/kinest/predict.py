@@ -1,0 +1,95 @@
+"""Running the network on tracks at its own rate."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body.motion import Motion, local_rotations
+from ...body.skeleton import JOINTS, MIRROR, PARENTS
+from ...errors import SolveError
+from ...progress import Progress, silent
+from ..network import Network, blend_windows, bundled
+from .fitting import MIRRORED_VECTOR, Fitting
+from .signals import BODY_JOINTS, PROPORTIONS, TRACKED, WINDOW, proportions
+from .tracks import Tracks
+
+_STRIDE = 8
+_CALIBRATION_WINDOWS = 48
+_MIRRORED_AXES = np.outer(MIRRORED_VECTOR, MIRRORED_VECTOR)
+
+
+def load_network(path: str | None) -> Network:
+    """The user's own weights, or else the bundled ones."""
+    if path is None:
+        return bundled("kinest")
+    shapes = {"positions": (3, 3), "axes": (3, 3, 3), "seen": (3,)}
+    inputs = {name: np.zeros((1, WINDOW, *shape)) for name, shape in shapes.items()}
+    try:
+        network = Network(Path(path))
+        network(**inputs, doubt=np.zeros((1, 1)), proportions=np.zeros((1, PROPORTIONS)))
+    except Exception as error:  # onnxruntime's errors share no narrower class
+        raise SolveError(
+            f"{path}: is not a kinest.onnx from a training run. Choose one, or clear KineST Weights."
+        ) from error
+    return network
+
+
+def joint_tracks(tracks: Tracks, fitting: Fitting) -> tuple[Array, Array]:
+    """World positions and rotations of the head and wrists."""
+    turns = rot.multiply(tracks.orientations, rot.inverse(fitting.mounts))
+    return tracks.positions - rot.rotate(turns, fitting.offsets), turns
+
+
+class Predictor:
+    """The network, set up for one take as one fitting explains it. `doubt` is 1 for a guess, 0 for the truth."""
+
+    def __init__(self, network: Network, tracks: Tracks, fitting: Fitting, doubt: float) -> None:
+        self._network, self._tracks, self._fitting, self._doubt = network, tracks, fitting, doubt
+        self._joints, turns = joint_tracks(tracks, fitting)
+        self._axes = np.swapaxes(rot.to_matrix(turns), -1, -2)
+
+    def calibration_errors(self) -> Array:
+        """The network's view (19,) of what is wrong with the fitting. A hand's counts as far as it is seen."""
+        frames = len(self._tracks)
+        starts = np.linspace(0, max(frames - WINDOW, 0), min(2 * frames // WINDOW + 1, _CALIBRATION_WINDOWS))
+        inputs = self._inputs(np.minimum(np.rint(starts).astype(int)[:, None] + np.arange(WINDOW), frames - 1))
+        seen = np.repeat(inputs["seen"], 3, axis=-1)
+        weights = np.concatenate([seen, seen, seen[..., :1]], axis=-1)
+        return np.sum(self._network(**inputs)[1] * weights, axis=(0, 1)) / np.maximum(weights.sum(axis=(0, 1)), 1)
+
+    def motion(self, frames: int, fps: float, progress: Progress = silent) -> Motion:
+        """The body under the headset, over `frames` that span the tracks."""
+        axes = blend_windows(len(self._tracks), WINDOW, _STRIDE, self._both_ways, progress)
+        x, z = rot.unit(axes[..., 0, :]), rot.unit(np.cross(axes[..., 0, :], axes[..., 1, :]))
+        world = rot.from_matrix(np.stack([x, np.cross(z, x), z], axis=-1))
+        world = world[:, [joint if joint < BODY_JOINTS else PARENTS[joint] for joint in range(len(JOINTS))]]
+        slow = Motion(self._fitting.skeleton, rot.continuous(local_rotations(world)), np.zeros((len(world), 3)), 1.0)
+        root = self._joints[:, 0] - slow.joints[:, TRACKED[0]]
+        knots, at = np.arange(len(slow)), np.linspace(0, len(slow) - 1, frames)
+        rotations, root = (CubicSpline(knots, values, bc_type="natural")(at) for values in (slow.rotations, root))
+        return Motion(slow.skeleton, rot.unit(rotations), root, fps)
+
+    def _inputs(self, numbers: Array) -> dict[str, Array]:
+        skeleton, positions = self._fitting.skeleton, self._joints[numbers]
+        origins = positions[:, :1, :1] * [1, 1, 0] + [0, 0, self._fitting.floor]
+        is_new = np.diff(numbers, axis=1, prepend=-1) > 0  # a short take's last frame is repeated
+        return {
+            "positions": (positions - origins) / skeleton.size,
+            "axes": self._axes[numbers],
+            "seen": self._tracks.seen[numbers] & is_new[..., None],
+            "doubt": np.full((len(numbers), 1), self._doubt),
+            "proportions": np.tile(proportions(skeleton.offsets / skeleton.size), (len(numbers), 1)),
+        }
+
+    def _both_ways(self, numbers: Array) -> Array:
+        """The mean of two opinions: on the windows, and on their mirror images."""
+        inputs = self._inputs(numbers)
+        signs = {"positions": MIRRORED_VECTOR, "axes": _MIRRORED_AXES, "seen": 1}
+        mirrored = inputs | {name: inputs[name][:, :, [0, 2, 1]] * sign for name, sign in signs.items()}
+        axes = (
+            self._network(**inputs)[0] + self._network(**mirrored)[0][:, :, MIRROR[:BODY_JOINTS]] * _MIRRORED_AXES[:2]
+        )
+        return axes / 2

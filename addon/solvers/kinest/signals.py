@@ -1,0 +1,30 @@
+"""What the network and its training agree on."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...body.skeleton import DEFAULT_SKELETON, JOINT, SIDES
+
+RATE = 15.0  # Hz
+WINDOW = 32  # frames
+BODY_JOINTS = 22
+TRACKED = np.array([JOINT["head"], JOINT["left_wrist"], JOINT["right_wrist"]])
+
+USUAL_OFFSETS = np.array([[0.0, 0.06, 0.11], [0.075, -0.025, 0.01], [-0.075, -0.025, 0.01]])
+"""From each tracked joint to its device on the default body, in SMPL's space: before the eyes, and in the fists."""
+
+# The spread of what is unknown about a take, at a doubt of 1. The network reports its errors in these units.
+TURN_SPREAD = np.radians([[9.0, 3.0, 3.0], [15.0, 25.0, 15.0], [15.0, 25.0, 15.0]])
+SHIFT_SPREAD = np.array([[0.005, 0.02, 0.02], [0.02, 0.015, 0.015], [0.02, 0.015, 0.015]])
+SIZE_SPREAD = 0.06  # of the logarithm
+ERRORS = TURN_SPREAD.size + SHIFT_SPREAD.size + 1
+
+_BONES = [
+    [JOINT[f"{side}_{part}"] for side in SIDES] for part in ("hip", "knee", "ankle", "shoulder", "elbow", "wrist")
+]
+PROPORTIONS = len(_BONES)
+
+
+def proportions(offsets: Array) -> Array:
+    """How far (..., 6) bodies of size 1 (..., 24, 3) are from the default, in tenths of each bone's length."""
+    return 10 * (np.linalg.norm(offsets, axis=-1) / DEFAULT_SKELETON.lengths - 1)[..., _BONES].mean(axis=-1)

@@ -1,0 +1,62 @@
+"""KineST: calibrate, let the network give a first motion, then fit that to the devices."""
+
+from dataclasses import replace
+
+from ...body.skeleton import SIDES
+from ...progress import Progress, silent, stage
+from ...takes.take import Take
+from ..estimate import Estimate
+from ..options import SolveOptions
+from .calibration import calibrate, doubt_of, with_reach
+from .fitting import Fitting
+from .predict import Predictor, load_network
+from .survey import has_floor_at_zero
+from .tracking import device_terms, relaxed, tracked
+from .tracks import Tracks
+
+_NOTICEABLE_SECONDS = 0.5
+
+
+def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+    network, tracks = load_network(options.headset.kinest_weights), Tracks.of(take)
+    slow = tracks.slowed()
+    fitting = calibrate(network, slow, options)
+    predictor = Predictor(network, slow, fitting, doubt_of(options))
+    motion = relaxed(predictor.motion(len(take), take.fps, stage(progress, 0.05, 0.35)), tracks)
+    if options.skeleton is None:
+        fitting = with_reach(fitting, tracks, motion)
+        motion = replace(motion, skeleton=fitting.skeleton)
+    terms = device_terms(tracks, fitting)
+    if options.refine:
+        motion = tracked(motion, tracks, fitting, options.limits, stage(progress, 0.35, 1.0))
+    holds = terms if options.refine else ()
+    return Estimate(motion, terms, holds, _assumptions(fitting, slow, options), _warnings(tracks))
+
+
+def _assumptions(fitting: Fitting, tracks: Tracks, options: SolveOptions) -> dict[str, str]:
+    def listed(device: str) -> str:
+        texts = []
+        for name, value in vars(fitting.values).items():
+            owner, _, part = name.partition("_")
+            if owner == device:
+                amount = f"{value:.0f} degrees" if part in ("pitch", "yaw", "roll") else f"{value:.3f} m"
+                texts.append(f"{part} {amount}" + ("" if getattr(options.headset, name) is None else " (given)"))
+        return ", ".join(texts)
+
+    floor = "the take's origin" if has_floor_at_zero(tracks) else "a standing player's height below the headset"
+    is_sized = options.skeleton is not None or options.height is not None
+    return {
+        "floor": f"at {fitting.floor:.2f} m ({floor if options.headset.floor is None else 'given'})",
+        "height": f"{fitting.skeleton.height:.2f} m ({'given' if is_sized else 'from the headset and the reach'})",
+        "headset": listed("headset"),
+        "controllers": listed("controller"),
+    }
+
+
+def _warnings(tracks: Tracks) -> tuple[str, ...]:
+    return tuple(
+        f"The {side} controller is lost or frozen for {lost.sum() / tracks.fps:.1f} s ({lost.mean():.0%} of the take). "
+        "That arm is relaxed there."
+        for side, lost in zip(SIDES, ~tracks.seen[:, 1:].T, strict=True)
+        if lost.all() or (lost & tracks.seen[:, 0]).sum() >= _NOTICEABLE_SECONDS * tracks.fps
+    )

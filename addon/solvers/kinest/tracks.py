@@ -1,0 +1,69 @@
+"""The headset and the two controllers of a take."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...body import rotations as rot
+from ...body import series
+from ...body.smoothing import blur
+from ...errors import SolveError
+from ...takes.take import Take
+from ...takes.vocabulary import DEVICES
+from .signals import RATE
+
+_OUT_OF_REACH = 1.4  # metres from the headset: the controller has been put down, or has drifted off
+_BRIDGED_SECONDS = 0.15
+_BLUR_SECONDS = 0.012
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Positions (T, 3, 3) and orientations (T, 3, 4), with gaps bridged, and where (T, 3) they were `seen`."""
+
+    positions: Array
+    orientations: Array
+    seen: Array
+    fps: float
+
+    @classmethod
+    def of(cls, take: Take) -> "Tracks":
+        poses = np.full((len(take), len(DEVICES), 7), np.nan)
+        for device, name in enumerate(DEVICES):
+            if name in take.labels and take.orientations is not None:
+                track = take.labels.index(name)
+                poses[:, device] = np.concatenate([take.positions[:, track], take.orientations[:, track]], axis=-1)
+        seen = np.isfinite(poses).all(axis=-1)
+        if not seen[:, 0].any():
+            raise SolveError(
+                f"{take.name}: no headset with position and rotation; found {', '.join(take.labels[:8])}. "
+                "Assign the head under Take > Trackers."
+            )
+        seen &= ~(np.linalg.norm(poses[..., :3] - poses[:, :1, :3], axis=-1) > _OUT_OF_REACH)
+        poses[~seen] = np.nan
+        poses[:, ~seen.any(axis=0)] = poses[:, :1]  # any finite value will do for a device that is never seen
+        turns = rot.continuous(series.fill_rotation_gaps(poses[..., 3:]))
+        return cls(series.fill_gaps(poses[..., :3]), turns, seen, take.fps)
+
+    def __len__(self) -> int:
+        return len(self.seen)
+
+    def observed(self, values: Array) -> Array:
+        """Positions or orientations with NaN where they were not seen."""
+        return np.where(self.seen[..., None], values, np.nan)
+
+    def slowed(self) -> "Tracks":
+        """At the network's rate, stretched a little so that the first and last frames stay."""
+        at = np.linspace(0, len(self) - 1, max(round((len(self) - 1) * RATE / self.fps), 1) + 1)
+        seen = self.seen.copy()
+        seen[:, 0] = True
+        for hand in (1, 2):
+            for start, stop in series.runs(~seen[:, hand]):
+                seen[start:stop, hand] = stop - start <= _BRIDGED_SECONDS * self.fps and start > 0 and stop < len(self)
+        positions, turns = (
+            series.sample(blur(x, _BLUR_SECONDS * self.fps), at) for x in (self.positions, self.orientations)
+        )
+        return replace(
+            self, positions=positions, orientations=rot.unit(turns), seen=seen[np.rint(at).astype(int)], fps=RATE
+        )

@@ -1,0 +1,1 @@
+"""KineST against its baselines, and its speed."""

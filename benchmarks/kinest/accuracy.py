@@ -1,0 +1,82 @@
+"""KineST and its baselines at 60 Hz: `python -m kinesolve.benchmarks.kinest.accuracy [--convolution FILE]`."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...addon import pipeline
+from ...addon.body.motion import Motion
+from ...addon.solvers.kinest import solver
+from ...addon.solvers.kinest.fitting import Fitting
+from ...addon.solvers.kinest.options import HeadsetOptions
+from ...addon.solvers.kinest.tracks import Tracks
+from ...addon.solvers.options import SolveOptions
+from ...addon.takes.take import Take
+from ...tools.samples.headset import ON_THE_JOINTS, record, shaken
+from ...training.corpus import SPLITS, load_clips
+from ..report import print_table
+from . import baselines
+from .scores import HEADER, score, summary
+
+Method = Callable[[Motion, np.random.Generator], Motion]
+
+
+def unknown_devices(truth: Motion, random: np.random.Generator) -> Take:
+    """Devices worn in a way of their own, with 5 mm of noise, and each controller lost for 5% of the time."""
+    # Headset forward, up, pitch; controller forward, up, in, pitch, yaw, roll.
+    lowest, highest = [0.08, 0.03, -8, 0.05, -0.02, 0.0, 0, -15, -15], [0.14, 0.09, 8, 0.11, 0.04, 0.04, 65, 15, 15]
+    values = HeadsetOptions(0.0, *random.uniform(lowest, highest))
+    take = shaken(record(truth, values), 0.005, np.radians(0.5), random)
+    for hand in (1, 2):
+        for _ in range(random.poisson(0.1 * len(take) / take.fps)):
+            first = random.integers(len(take))
+            take.positions[first : first + round(random.uniform(0.1, 0.9) * take.fps), hand] = np.nan
+    return take
+
+
+def _baseline(method: Callable[[Tracks, Fitting], Motion], truth: Motion, _: np.random.Generator) -> Motion:
+    return method(Tracks.of(record(truth, ON_THE_JOINTS)), Fitting(truth.skeleton, ON_THE_JOINTS))
+
+
+def _network(weights: str | None, known: str, refine: bool, truth: Motion, random: np.random.Generator) -> Motion:
+    """`known` is "devices" (and the body), "body" or "nothing"."""
+    take = record(truth, ON_THE_JOINTS) if known == "devices" else unknown_devices(truth, random)
+    headset = replace(ON_THE_JOINTS if known == "devices" else HeadsetOptions(), kinest_weights=weights)
+    options = SolveOptions(refine=refine, headset=headset, skeleton=None if known == "nothing" else truth.skeleton)
+    return (pipeline.solve if refine else solver.solve)(take, options).motion
+
+
+def _methods(weights: str | None, convolution: str | None) -> Iterator[tuple[str, Method]]:
+    yield "Mean pose", partial(_baseline, baselines.mean_pose)
+    yield "IK alone", partial(_baseline, baselines.inverse_kinematics)
+    for name, file in [*([("Convolution", convolution)] if convolution else []), ("KineST", weights)]:
+        yield f"{name}, alone", partial(_network, file, "devices", False)
+        yield f"{name}, refined", partial(_network, file, "devices", True)
+    yield "KineST, unknown devices, alone", partial(_network, weights, "body", False)
+    yield "KineST, unknown devices, refined", partial(_network, weights, "body", True)
+    yield "KineST, unknown devices and body, refined", partial(_network, weights, "nothing", True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="KineST and its baselines.")
+    parser.add_argument("--split", choices=SPLITS, default="test")
+    parser.add_argument("--weights", help="an ONNX file in place of the bundled one")
+    parser.add_argument("--convolution", help="the ONNX file of a run with --size convolution")
+    parser.add_argument("--rows", nargs="+", default=[""], help="only the rows whose names end in one of these")
+    parser.add_argument("--every", type=int, default=1, help="use every n-th clip")
+    arguments = parser.parse_args()
+    truths = [clip.motion.resampled(60.0) for clip in load_clips(arguments.split)[:: arguments.every]]
+
+    def row(name: str, method: Method) -> list[object]:
+        scores = [score(method(truth, np.random.default_rng(seed)), truth) for seed, truth in enumerate(truths)]
+        return [name, *summary(scores, [len(truth) for truth in truths])]
+
+    methods = _methods(arguments.weights, arguments.convolution)
+    print_table(("Method", *HEADER), (row(*method) for method in methods if method[0].endswith(tuple(arguments.rows))))
+
+
+if __name__ == "__main__":
+    main()

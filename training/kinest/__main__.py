@@ -1,0 +1,95 @@
+"""Train KineST, or the convolution that it is measured against: `python -m kinesolve.training.kinest`."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ...addon.errors import KinesolveError
+from ...addon.solvers.kinest.signals import RATE, WINDOW
+from .. import loop
+from ..augment import Batch, Windows
+from ..corpus import Clip, load_clips
+from ..export import export
+from .losses import WEIGHTS, losses
+from .model import SCANS, SIZES, convolution, kinest
+from .poser import Poser
+from .sensors import INPUTS, Example, simulate
+
+_CONVOLUTION_WIDTH = 192
+_VALIDATION_WINDOWS = 800
+
+
+def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m kinesolve.training.kinest", description="Train KineST.")
+    loop.add_arguments(parser, "kinest", minutes=22)
+    parser.add_argument("--size", choices=[*SIZES, "convolution"], default="small")
+    parser.add_argument("--scan", choices=SCANS, default="unified")
+    parser.add_argument("--batch", type=int, default=48)
+    parser.add_argument("--compile", action="store_true", help="fuse the step with torch.compile; needs a C++ compiler")
+    return parser.parse_args(words)
+
+
+def _validation(clips: list[Clip]) -> Example:
+    """The clips as they are, cut into windows."""
+    rows = []
+    for clip in clips:
+        motion = clip.motion.resampled(RATE)
+        for first in range(0, max(len(motion) - WINDOW // 2, 1), WINDOW):
+            frames = first + np.arange(WINDOW)
+            part = motion[np.minimum(frames, len(motion) - 1)]
+            rows.append((part.rotations, part.root, part.skeleton.offsets, part.skeleton.size, frames < len(motion)))
+    rows = rows[:: len(rows) // _VALIDATION_WINDOWS + 1]
+    *columns, valid = (torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True))
+    return simulate(Batch(*(column.float() for column in columns), valid=valid), faults=False)  # type: ignore[misc]
+
+
+def _parts(example: Example, count: int, device: str) -> Iterator[Example]:
+    for part in zip(*(column.to(device).split(count) for column in example), strict=True):
+        yield Example(*part)
+
+
+def _endless(windows: Windows, count: int, device: str) -> Iterator[Example]:
+    while True:  # several batches are drawn at once, which costs little more than one
+        yield from _parts(simulate(windows.draw(3 * count, WINDOW, RATE)), count, device)
+
+
+def main(words: Sequence[str] | None = None) -> None:
+    arguments = _arguments(words)
+    loop.start(arguments)
+    if arguments.size == "convolution":
+        model = Poser(convolution(_CONVOLUTION_WIDTH), _CONVOLUTION_WIDTH)
+    else:
+        model = Poser(kinest(SIZES[arguments.size], arguments.scan), SIZES[arguments.size].width)
+    model.to(arguments.device)
+    examples = _endless(Windows(load_clips("train", folder=arguments.motion)), arguments.batch, arguments.device)
+    held_out = _validation(load_clips("val", folder=arguments.motion))
+
+    def total(example: Example) -> Tensor:
+        found = losses(*model(*example[: len(INPUTS)]), example)
+        return torch.stack([weight * found[name] for name, weight in WEIGHTS.items()]).sum()
+
+    def validate() -> float:
+        """MPJPE in centimetres."""
+        parts = list(_parts(held_out, 32, arguments.device))
+        scores = [losses(*model(*part[: len(INPUTS)]), part)["position"].item() for part in parts]
+        return 100 * float(np.average(scores, weights=[part.seen[..., 0].sum().item() for part in parts]))
+
+    step = torch.compile(total, dynamic=False) if arguments.compile else total
+    with torch.autocast(arguments.device, torch.bfloat16, enabled=arguments.compile):
+        step(next(examples)).backward()  # compiling is not charged to the budget
+    schedule = loop.Schedule(arguments.minutes, learning_rate=3e-3, weight_decay=0.1, muon=True)
+    score = loop.train(model, lambda _: step(next(examples)), validate, schedule, arguments.run, arguments.resume)
+    path = arguments.run / "kinest.onnx"
+    difference = export(model, {name: getattr(held_out, name)[:8] for name in INPUTS}, ("pose", "errors"), path)
+    print(f"{path}: {score:.2f} cm on val; within {difference:.1g} of torch")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KinesolveError as error:
+        sys.exit(str(error))

@@ -1,0 +1,114 @@
+"""The paper's flow modules, and the plain convolution that they are measured against. Both map (B, L, E) to itself."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import pad
+
+from ...addon.solvers.kinest.signals import BODY_JOINTS, WINDOW
+from .ssd import BiSsd, Depthwise
+
+SCANS = {
+    "unified": (21, 19, 17, 14, 15, 12, 20, 18, 16, 13, 9, 6, 3, 0, 1, 4, 7, 10, 2, 5, 8, 11),
+    "five-branch": (
+        0, 1, 4, 7, 10, 0, 2, 5, 8, 11, 0, 3, 6, 9, 13, 16, 18, 20, 0, 3, 6, 9, 12, 15, 0, 3, 6, 9, 14, 17, 19, 21,
+    ),
+}  # fmt: skip
+"""The orders in which a frame's joints are scanned."""
+
+
+@dataclass(frozen=True)
+class Size:
+    """The defaults are the paper's."""
+
+    width: int = 256
+    temporal: int = 2  # temporal flow modules
+    kinematic: int = 2  # spatiotemporal kinematic flow modules
+    joint_width: int = 64
+    joint_state: int = 16
+    expansion: int = 2
+    attention_heads: int = 8
+    feed_forward: int = 2048
+
+
+SIZES = {
+    "paper": Size(),
+    "small": Size(
+        128, temporal=3, kinematic=1, joint_width=8, joint_state=8, expansion=1, attention_heads=4, feed_forward=256
+    ),
+}
+
+
+class _Residual(nn.Module):
+    def __init__(self, width: int, *layers: nn.Module) -> None:
+        super().__init__()
+        self.branch = nn.Sequential(nn.LayerNorm(width), *layers)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.branch(x)
+
+
+class _Attention(nn.Module):
+    def __init__(self, width: int, heads: int) -> None:
+        super().__init__()
+        self.heads, self.scale = heads, (width // heads) ** -0.5
+        self.project, self.out = nn.Linear(width, 3 * width), nn.Linear(width, width)
+
+    def forward(self, x: Tensor) -> Tensor:
+        query, key, value = self.project(x).reshape(x.shape[0], x.shape[1], 3, self.heads, -1).permute(2, 0, 3, 1, 4)
+        weights = (query @ key.transpose(-1, -2) * self.scale).softmax(-1)
+        return self.out((weights @ value).transpose(1, 2).flatten(2))
+
+
+class _JointScan(nn.Module):
+    """The spatiotemporal mixing mechanism: one scan through every joint of every frame, in kinematic order."""
+
+    order: Tensor
+
+    def __init__(self, size: Size, order: tuple[int, ...]) -> None:
+        super().__init__()
+        self.register_buffer("order", torch.tensor(order), persistent=False)
+        self.split = nn.Linear(size.width, BODY_JOINTS * size.joint_width)
+        self.scan = BiSsd(size.joint_width, 2, 16, size.joint_state, chunk=len(order))
+        self.join = nn.Linear(len(order) * size.joint_width, size.width)
+
+    def forward(self, x: Tensor) -> Tensor:
+        batch, length, _ = x.shape
+        tokens = self.split(x).reshape(batch, length, BODY_JOINTS, -1).index_select(2, self.order).flatten(1, 2)
+        return self.join((tokens + self.scan(tokens)).reshape(batch, length, -1))
+
+
+def _flow(scan: nn.Module, size: Size) -> nn.Module:
+    """A scan, the local aggregator, and the global aggregator, which is a transformer layer."""
+    width, wide = size.width, size.feed_forward
+    return nn.Sequential(
+        _Residual(width, scan),
+        _Residual(width, Depthwise(width, 2, 2), nn.Linear(width, width), nn.SiLU()),
+        _Residual(width, _Attention(width, size.attention_heads)),
+        _Residual(width, nn.Linear(width, wide), nn.SiLU(), nn.Linear(wide, width)),
+    )
+
+
+def kinest(size: Size, scan: str = "unified") -> nn.Module:
+    head = 64 if size.width * size.expansion % 64 == 0 else size.width * size.expansion // 2
+    temporal = [_flow(BiSsd(size.width, size.expansion, head, 16, WINDOW), size) for _ in range(size.temporal)]
+    return nn.Sequential(*temporal, *(_flow(_JointScan(size, SCANS[scan]), size) for _ in range(size.kinematic)))
+
+
+class _Dilated(nn.Linear):
+    """A convolution of three taps as one matrix product, which is the faster way on a CPU."""
+
+    def __init__(self, width: int, dilation: int) -> None:
+        super().__init__(3 * width, width)
+        self.dilation = dilation
+
+    def forward(self, x: Tensor) -> Tensor:
+        padded = pad(x, (0, 0, self.dilation, self.dilation))
+        return super().forward(torch.cat([padded[:, : x.shape[1]], x, padded[:, 2 * self.dilation :]], -1))
+
+
+def convolution(width: int) -> nn.Module:
+    """Residual dilated convolutions that reach across the window."""
+    blocks = (_Residual(width, _Dilated(width, d), nn.SiLU(), nn.Linear(width, width)) for d in (1, 2, 4, 8, 16, 1))
+    return nn.Sequential(*blocks)
