@@ -71,7 +71,7 @@ def _colour(share: float) -> str:
     if np.isnan(share):
         return "#a0a0a0"
     stops = np.linspace(0, 1, len(SRGB))
-    return "#" + "".join(f"{round(255 * np.interp(share, stops, channel)):02x}" for channel in SRGB.T)
+    return "#" + "".join(f"{round(255 * float(np.interp(share, stops, channel))):02x}" for channel in SRGB.T)
 
 
 def _svg(label: str, shapes: list[str]) -> str:
