@@ -23,6 +23,14 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def performance():
+    """The true motion behind the sample takes: a jump, some steps to turn round, and a jump back."""
+    from kinesolve.tools.samples.source import sample_motion
+
+    return sample_motion()
+
+
+@pytest.fixture(scope="session")
 def wave():
     """Make a smooth random motion of the default body, well inside the anatomical limits."""
 

@@ -26,12 +26,13 @@ class Tolerance:
     speed: float
     height: float
     drift: float  # from the middle of a contact; more is a real slide
+    clearance: float  # that a foot keeps from the floor while it moves fast
     blur: float  # seconds over which jitter is averaged out
 
 
-MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, blur=0.015)
+MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, clearance=0.02, blur=0.015)
 """For feet that carried sensors."""
-ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, blur=0.035)
+ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, clearance=0.035, blur=0.035)
 """For feet that a network inferred."""
 
 

@@ -25,8 +25,8 @@ _FLATTEST_STAIRS = 0.4  # rise over run; a gentler climb is the estimator's drif
 def camera_tilt(motion: Motion) -> Array | None:
     """The rotation that levels the take, or None if the person never stands.
 
-    Someone who stands has their centre of mass over their feet, and two feet at rest are usually equally high. Both hold
-    within each frame, whereas a plane through the footprints would inherit the estimator's errors in depth.
+    Someone who stands has their centre of mass over their feet, and two feet at rest are usually equally high. Both
+    hold within each frame, whereas a plane through the footprints would inherit the estimator's errors in depth.
     """
     joints, rest = motion.joints, motion.skeleton.rest
     ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], [JOINT["head"]]
@@ -76,5 +76,6 @@ def stand_on_floor(motion: Motion) -> Motion:
     for start, stop in series.runs(levels > STEP / 2):
         if levels[start:stop].max() < 1.5 * STEP:
             levels[start:stop] = 0
-    drift = np.where(heights < ground + ESTIMATED.height, heights - np.where(levels > STEP / 2, levels, 0), np.nan)
+    airborne = maximum_filter1d(heights > ground + ESTIMATED.height, 2 * round(0.07 * fps) + 1)
+    drift = np.where(~airborne | (heights == heights.min()), heights - np.where(levels > STEP / 2, levels, 0), np.nan)
     return motion.moved(shift=-blur(series.fill_gaps(drift), 0.15 * fps)[:, None] * _UP)

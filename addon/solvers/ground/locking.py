@@ -7,6 +7,7 @@ from scipy.linalg import solveh_banded
 from scipy.ndimage import maximum_filter1d
 
 from ...arrays import Array
+from ...body import rotations as rot
 from ...body import series
 from ...body.feet import sole_points, soles
 from ...body.limits import JointLimits
@@ -17,10 +18,11 @@ from ...progress import Progress, silent
 from ..ik.equations import Stiffness
 from ..ik.optimiser import refine
 from ..ik.terms import Above, Position, Term
-from .contacts import MEASURED, STEP, Tolerance
+from .contacts import MEASURED, STEP, Tolerance, velocity
 
 _PLANTED_SIGMA, _SWINGING_SIGMA = 0.001, 0.015
 _EASE_SECONDS = 0.06
+_DRAG_SPEED = 0.7  # metres a second
 _TOE_LENGTH = 0.055
 # A nearly straight knee buys little reach for its price, so the pelvis gives way instead and the knee does not pop.
 _GIVE = {"pelvis": 0.03, "hip": 0.15, "knee": (0.12, 0.02, 0.05), "ankle": 0.25, "foot": 2.0}
@@ -45,6 +47,7 @@ def lock_feet(
     floors = np.where(maximum_filter1d(below, 2 * round(0.4 * motion.fps) + 1), points.min() - 1, floor)[:, None]
     targets = points + _eased(anchors - points, contacts, motion.fps)
     targets[..., 2] = np.maximum(targets[..., 2], floors)
+    targets[..., 2] += _step_over(targets, contacts, floors + tolerance.clearance * size, motion.fps)
     feet = Position(*sole_points(motion.skeleton), targets, np.where(contacts, _PLANTED_SIGMA, _SWINGING_SIGMA))
 
     toes = np.array([JOINT[f"{side}_foot"] for side in SIDES])
@@ -74,6 +77,16 @@ def _anchors(points: Array, contacts: Array, floor: float, snap: float) -> Array
             if -STEP < np.median(points[start:stop, point, 2]) - floor < snap:
                 anchors[start:stop, point, 2] = floor
     return anchors
+
+
+def _step_over(points: Array, contacts: Array, clear: Array, fps: float) -> Array:
+    """The lift (T, 4) that takes a foot which would drag along the floor up to the height `clear`."""
+    speed = rot.length(velocity(points[..., :2], fps, 0)).reshape(-1, 2, 2).min(axis=-1)
+    planted = contacts.reshape(-1, 2, 2).any(axis=-1)
+    stepping = maximum_filter1d(planted.any(axis=1), 2 * round(0.2 * fps) + 1)  # on a treadmill, no foot is ever still
+    swinging = np.clip(speed / _DRAG_SPEED, 0, 1) ** 2 * ~planted * blur(stepping * 1.0, 0.05 * fps)[:, None]
+    lift = np.maximum(clear - points[..., 2].reshape(-1, 2, 2).min(axis=-1), 0) * swinging
+    return np.repeat(lift, 2, axis=1)
 
 
 def _eased(corrections: Array, known: Array, fps: float) -> Array:

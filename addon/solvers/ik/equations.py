@@ -66,9 +66,14 @@ class Equations:
 
 
 def linearise(
-    pose: Pose, prior: Pose, terms: Sequence[Term], limits: JointLimits, weights: tuple[Array, Array]
+    pose: Pose,
+    prior: Pose,
+    terms: Sequence[Term],
+    limits: JointLimits,
+    weights: tuple[Array, Array],
+    held: Array | bool = False,
 ) -> Equations:
-    """The equations at `pose`. A coordinate that presses against its limit is pinned there."""
+    """The equations at `pose`. A coordinate that presses against its limit is pinned, as are the `held` (T,) frames."""
     residuals, jacobians = zip(*(term.linearise(pose) for term in terms), strict=True)
     jacobian = np.concatenate(jacobians, axis=1) if len(terms) > 1 else jacobians[0]
     blocks = np.swapaxes(jacobian, 1, 2) @ jacobian
@@ -83,7 +88,7 @@ def linearise(
     gradient[1:] += change
     gradient[:-1] -= change
 
-    pinned = _pressing(pose, gradient, limits)
+    pinned = _pressing(pose, gradient, limits) | np.reshape(held, (-1, 1))
     gradient[pinned] = 0
     diagonal = np.einsum("tii->ti", blocks)
     diagonal[1:] += coupling

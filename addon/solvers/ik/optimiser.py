@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...body import rotations as rot
 from ...body.limits import JointLimits
@@ -17,7 +18,9 @@ from .terms import Term
 _WINDOW = 450  # frames solved together; bounds the memory
 _OVERLAP_SECONDS = 0.5
 _LARGEST_TURN = 0.6  # radians a step, beyond which the linearisation misleads
-_SETTLED = (4.0, 60.0)  # squared sigmas that a step gains in the mean and in any frame; the next would gain a hundredth
+# A frame has settled once a step is this small; the next would gain about a hundredth as much.
+_SETTLED_GAIN, _SETTLED_TURN = 8.0, 0.12  # squared sigmas, radians
+_NEIGHBOURS_SECONDS = 0.05
 
 
 def refine(
@@ -51,25 +54,29 @@ def refine(
 def _solve(
     start: Motion, terms: Sequence[Term], limits: JointLimits, stiffness: Stiffness, prior: Motion, iterations: int
 ) -> Motion:
+    """Iterate on the frames that have not settled yet, with their neighbours."""
     free = free_coordinates(limits, (term.joints for term in terms))
     pose = Pose.of(start, free).stepped(np.zeros((len(start), len(free))), limits)
     anchor, weights = Pose.of(prior, free), stiffness.weights(free, start.fps)
+    reach = max(round(_NEIGHBOURS_SECONDS * start.fps), 1) if weights[1].any() else 0
     previous, scale = np.zeros((len(start), len(free))), np.ones((len(start), 1))
     moving = np.ones(len(start), bool)
     for _ in range(iterations):
-        equations = linearise(pose, anchor, terms, limits, weights)
-        step = equations.step() * moving[:, None]
+        frames = np.flatnonzero(maximum_filter1d(moving, 3 if reach else 1))  # a held frame borders each stretch
+        equations = linearise(
+            pose[frames], anchor[frames], [t[frames] for t in terms], limits, weights, ~moving[frames]
+        )
+        step, gain = np.zeros_like(previous), np.zeros(len(start))
+        step[frames] = equations.step()
+        gain[frames] = -rot.dot(step[frames], equations.gradient)
+
         # A frame that swings back on its last step has overshot, as happens on a limb stretched towards a far target.
-        swing = np.sum(step * previous, axis=1, keepdims=True) / (np.sum(previous**2, axis=1, keepdims=True) + 1e-12)
+        swing = (rot.dot(step, previous) / (rot.dot(previous, previous) + 1e-12))[:, None]
         scale = np.minimum(scale / np.maximum(1 - swing * scale, 0.5), 1)
-        largest = np.abs(step[:, 3:]).max(axis=1, keepdims=True)
-        previous = step * np.minimum(scale, _LARGEST_TURN / (largest + 1e-12))
+        largest = np.abs(step[:, 3:]).max(axis=1)
+        previous = step * np.minimum(scale, _LARGEST_TURN / (largest[:, None] + 1e-12))
         pose = pose.stepped(previous, limits)
-        gain = -rot.dot(step, equations.gradient)
-        if weights[1].any():
-            moving[:] = gain.mean() > _SETTLED[0] or gain.max() > _SETTLED[1]
-        else:  # a frame that is solved by itself must not depend on when the others settle
-            moving &= gain > _SETTLED[0]
+        moving = maximum_filter1d((gain > _SETTLED_GAIN) | (largest > _SETTLED_TURN), 2 * reach + 1)
         if not moving.any():
             break
     return pose.motion(start.fps)

@@ -61,6 +61,9 @@ class Pose:
         angles = to_angles(motion.rotations[:, 1:]).reshape(len(motion), -1)
         return cls(motion.skeleton, motion.root, motion.rotations[:, 0], angles, free)
 
+    def __getitem__(self, frames: Array) -> "Pose":
+        return Pose(self.skeleton, self.root[frames], self.turn[frames], self.angles[frames], self.free)
+
     def motion(self, fps: float) -> Motion:
         joints = from_angles(self.angles.reshape(len(self.root), -1, 3))
         return Motion(self.skeleton, np.concatenate([self.turn[:, None], joints], axis=1), self.root, fps)

@@ -11,7 +11,7 @@ from ...body import rotations as rot
 from ...body import series
 from ...takes.take import Take
 
-_LEAST_CONFIDENCE = 0.1
+_LEAST_CONFIDENCE = 0.05
 _SPIKE_SECONDS = 0.15  # the longest excursion that counts as an outlier
 _SPIKE_METRES = 0.1
 
