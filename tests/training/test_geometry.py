@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON

@@ -1,0 +1,97 @@
+"""The filter's input: one pose a frame, not smoothed in any way. Online, no frame depends on a later one."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...arrays import Array
+from ...body.limits import preset
+from ...body.motion import Motion
+from ...progress import Progress, silent, stage
+from ...takes.take import Take, TakeKind
+from ..estimate import Estimate
+from ..kinepose.keypoints import solve_keypoints
+from ..kinepose.landmarks import KEYPOINTS
+from ..kinepose.poses import follow_poses
+from ..kinepose.start import has_trunk
+from ..kinepose.tracks import Tracks
+from ..options import SolveOptions
+from .mistakes import unflip_poses, unswap_keypoints
+
+_HELD_TRUST = 0.2  # the confidence of a point that is held where it was last seen
+
+
+def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) -> tuple[Estimate, Array]:
+    """Poses with gaps bridged and the estimator's mistakes undone, and a mask of the frames that show the person."""
+    read = _from_keypoints if take.kind is TakeKind.KEYPOINTS else _from_poses
+    estimate, seen, changed = read(take, options, progress)
+    if changed.any():
+        note = f"{changed.sum()} frames had left and right exchanged or the body turned about, and were put right"
+        estimate = replace(estimate, assumptions=estimate.assumptions | {"swaps and flips": note})
+    return estimate, seen
+
+
+def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Estimate, Array, Array]:
+    assert take.motion is not None
+    motion, changed = unflip_poses(take.motion, options.video.online)
+    # The limits wait until after the filter: cutting off one side of the noise would bias it.
+    free = replace(options, refine=False, limits=preset("none"))
+    estimate = follow_poses(replace(take, motion=motion), free, progress)
+    if options.video.online:
+        held = replace(motion, rotations=_held(motion.rotations), root=_held(motion.root))
+        estimate = replace(estimate, motion=follow_poses(replace(take, motion=held), free).motion)
+    return estimate, np.isfinite(motion.rotations[:, 0, 0]), changed
+
+
+def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tuple[Estimate, Array, Array]:
+    online, options = options.video.online, replace(options, temporal=False)
+    take, swapped = unswap_keypoints(take, online)
+    estimate = solve_keypoints(take, options, stage(progress, 0, 0.5 if online else 1))
+    tracks = Tracks.of(take, KEYPOINTS)
+    visible = np.isfinite(tracks.stack(tracks.points)[..., 0])
+    # Online, the solve above only supplies the warnings and what the errors are measured against.
+    motion = _solve_causally(take, tracks, options, stage(progress, 0.5, 1)) if online else estimate.motion
+    motion, flipped = unflip_poses(motion, online)
+    return replace(estimate, motion=motion), visible.any(axis=1), swapped | flipped
+
+
+def _solve_causally(take: Take, tracks: Tracks, options: SolveOptions, progress: Progress) -> Motion:
+    """KinePose on the points that have appeared so far, with the proportions of the first frame that shows a trunk.
+
+    Frames before that one repeat it.
+    """
+    names, points = np.array(list(tracks.points)), tracks.stack(tracks.points)
+    known = np.logical_or.accumulate(np.isfinite(points[..., 0]))
+    trust = np.where(np.isfinite(points[..., 0]), np.stack(list(tracks.confidence.values()), axis=1), _HELD_TRUST)
+    points = _carried(points)
+    arrivals = np.flatnonzero(np.diff(known.sum(axis=1), prepend=0))
+    starts = [frame for frame in arrivals if has_trunk(dict.fromkeys(names[known[frame]], points))]
+    parts: list[Motion] = []
+    for start, stop in pairwise([*starts, len(take)]):
+        frames, columns = slice(start, stop), known[start]
+        piece = replace(
+            take, labels=tuple(names[columns]), positions=points[frames, columns], confidence=trust[frames, columns]
+        )
+        part = solve_keypoints(piece, options, stage(progress, start / len(take), stop / len(take)), slice(0, 1)).motion
+        if parts:  # new points change the measured size, and with it where the body seems to stand
+            step = np.mean((points[start] - points[start - 1])[known[start - 1]], axis=0)
+            part = part.moved(shift=parts[-1].root[-1] + step - part.root[0])
+        options = replace(options, skeleton=part.skeleton)
+        parts.append(part)
+    rotations, root = (np.concatenate([getattr(part, name) for part in parts]) for name in ("rotations", "root"))
+    return replace(parts[0], rotations=rotations, root=root)[np.maximum(np.arange(len(take)) - starts[0], 0)]
+
+
+def _carried(points: Array) -> Array:
+    """Lost points (T, N, 3) keep their last place among those that are still in view."""
+    steps = np.diff(points, axis=0, prepend=points[:1])
+    path = np.cumsum(np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1), axis=0)[:, None]
+    return _held(points - path) + path
+
+
+def _held(values: Array) -> Array:
+    """NaN replaced by the last value before it, or at the start by the first."""
+    seen = np.isfinite(values)
+    frames = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    return np.take_along_axis(values, np.maximum.accumulate(np.where(seen, frames, seen.argmax(axis=0))), axis=0)

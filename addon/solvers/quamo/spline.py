@@ -1,0 +1,24 @@
+"""A smoothing spline whose trust in the data and whose stiffness both change from frame to frame. It has no lag."""
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from ...arrays import Array
+
+ORDER = 3
+_STENCIL = np.diff(np.eye(ORDER + 1), ORDER)[:, 0]
+
+
+def solve_spline(weights: Array, stiffness: Array, load: Array) -> Array:
+    """Solve `(W + D' S D) x = load` along the last axis, for diagonal W and S and the third difference D.
+
+    With `load = weights * y`, `x` minimises `sum(weights * (x - y)**2) + sum(stiffness * (D x)**2)`.
+    `stiffness` has `ORDER` frames fewer than the others.
+    """
+    bands = np.zeros((ORDER + 1, *weights.shape))
+    bands[0] = weights
+    for row, column in zip(*np.tril_indices(ORDER + 1), strict=True):
+        bands[row - column, ..., column : column + stiffness.shape[-1]] += _STENCIL[row] * _STENCIL[column] * stiffness
+    # End to end, all the channels make one banded system.
+    solution = solveh_banded(bands.reshape(ORDER + 1, -1), load.ravel(), lower=True, check_finite=False)
+    return solution.reshape(load.shape)

@@ -1,0 +1,1 @@
+"""QuaMo's networks, the noise that they learn to remove, and their training."""

@@ -1,0 +1,158 @@
+"""Corrupt true motion the way that video estimators do. The camera looks along +Y."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from ...addon.body.skeleton import JOINT, JOINTS, MIRROR, PARENTS
+from ...addon.solvers.quamo.tracks import TURNING
+from .. import geometry
+from . import tracks
+
+# At level 1, in radians: swing across the view, twist about the bone, and the share of its parent's error that it has.
+_PARTS = {
+    "pelvis": (0.030, 0.10, 0.0),
+    "spine1": (0.022, 0.03, 0.6),
+    "spine2": (0.010, 0.02, 1.0),
+    "spine3": (0.010, 0.05, 0.9),
+    "neck": (0.020, 0.05, 0.7),
+    "head": (0.035, 0.09, 0.8),
+    "collar": (0.035, 0.04, 0.9),
+    "shoulder": (0.050, 0.17, 0.3),
+    "elbow": (0.065, 0.17, 0.6),
+    "wrist": (0.060, 0.12, 0.9),
+    "hip": (0.040, 0.16, 0.3),
+    "knee": (0.040, 0.04, 0.7),
+    "ankle": (0.075, 0.10, 0.7),
+    "foot": (0.020, 0.02, 1.0),
+}
+_SWING, _TWIST, _CARRIED = torch.tensor([_PARTS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
+_ROOT = torch.tensor([0.015, 0.07, 0.015])  # metres at level 1
+# Jitter, wobble, drift and bias: seconds over which each is correlated, the range of its size from clip to clip, and
+# a factor on that where several cameras look on.
+_BANDS = ((0.015, 0.03, 0.27, 1.8), (0.15, 0.2, 0.6, 0.8), (0.8, 0.4, 1.1, 0.4), (15.0, 0.5, 1.5, 0.3))
+_DEPTH = (2.0, 5.5)  # how many times worse one camera's depth is than its picture's plane
+_FLATTENING = 0.2  # spread of the factor by which an estimator misjudges all depths
+_LIMB_TOPS = ("left_hip", "right_hip", "left_collar", "right_collar")
+_HALF_TURN = torch.tensor([0.0, 0.0, 0.0, 1.0])
+
+
+def _lineage() -> Tensor:
+    """(22, 22): the share of the column joint's own error that reaches the row joint."""
+    shares = torch.eye(TURNING)
+    for joint in range(1, TURNING):
+        shares[joint] += _CARRIED[joint] * shares[PARENTS[joint]]
+    return shares
+
+
+_LINEAGE = _lineage()
+_LIMBS = (_LINEAGE[:, [JOINT[name] for name in _LIMB_TOPS]] > 0).float()  # (22, 4)
+
+
+@dataclass(frozen=True)
+class Estimated:
+    tracks: Tensor  # (B, T, 23, 4)
+    seen: Tensor  # (B, T), False where the person is lost. Those frames hold no usable pose.
+
+
+def corrupt(truth: Tensor, rate: Tensor, level: Tensor, monocular: Tensor) -> Estimated:
+    """Tracks (B, T, 23, 4) as estimated. `level` (B,) is about 1 for MediaPipe, and 0 leaves a clip as it is."""
+    frames = truth.shape[1]
+    turns, root = tracks.split(truth)
+    noise = _wander(rate, frames, monocular) * (level[:, None, None] * _trouble(truth, rate))[..., None]
+    turn, shift = tracks.split(noise)
+    turns = geometry.multiply(geometry.from_rotvec(_bone_errors(turns, turn, level, monocular)), turns)
+    moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT
+    mistakes = level.clamp(max=1) * (torch.rand_like(level) < 0.3)
+    seen = ~_spells(0.08 * level.clamp(max=1), 0.25, rate, frames)
+    seen[:, 0] = True
+    return Estimated(tracks.join(_confuse(turns, mistakes, rate), moved), seen)
+
+
+def bridge(estimated: Estimated, hold: Tensor) -> Tensor:
+    """Lost frames filled as the solver fills them: with the last pose in the clips that `hold`, else by blending."""
+    count = estimated.seen.shape[1]
+    frame, clip = torch.arange(count), torch.arange(len(hold))[:, None]
+    before = torch.where(estimated.seen, frame, 0).cummax(1).values
+    after = torch.where(estimated.seen, frame, count).flip(1).cummin(1).values.flip(1)
+    after = torch.where((after == count) | hold[:, None], before, after)
+    lost = ~estimated.seen
+    start, end = (estimated.tracks[clip.expand_as(lost)[lost], edge[lost]] for edge in (before, after))
+    share = ((frame - before) / (after - before).clamp(min=1))[lost][:, None, None]
+    return estimated.tracks.index_put((lost,), tracks.advance(start, share * tracks.difference(start, end)))
+
+
+def _uniform(low: Tensor | float, high: Tensor | float, *shape: int) -> Tensor:
+    return low + (high - low) * torch.rand(shape)
+
+
+def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Tensor:
+    """Noise (B, T, channels) of unit variance that forgets in `seconds` (B,)."""
+    memory = (-1 / (seconds * rate)).exp()[:, None]
+    noise = torch.randn(frames, len(rate), channels)
+    noise[1:] *= (1 - memory**2).sqrt()
+    for frame in range(1, frames):
+        noise[frame].addcmul_(noise[frame - 1], memory)
+    return noise.transpose(0, 1)
+
+
+def _wander(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
+    """(B, T, 23, 3): the bands together, in a mix of the clip's own."""
+    clips, total = len(rate), torch.zeros(())
+    for seconds, low, high, share in _BANDS:
+        band = _correlated(seconds * _uniform(-0.7, 0.7, clips).exp(), rate, frames, tracks.CHANNELS)
+        total = total + band * (_uniform(low, high, clips) * torch.where(monocular, 1.0, share))[:, None, None]
+    return total.unflatten(-1, (-1, 3))
+
+
+def _trouble(truth: Tensor, rate: Tensor) -> Tensor:
+    """Factors (B, T, 23) on the noise. It comes and goes, grows with motion blur, and soars in a hidden limb."""
+    clips, frames = truth.shape[:2]
+    moods = 0.28 * _correlated(torch.full_like(rate, 0.4), rate, frames, 5)
+    hidden = torch.stack([_spells(torch.full_like(rate, 0.08), 0.5, rate, frames) for _ in _LIMB_TOPS], -1)
+    limbs = moods[..., 1:] + 0.2 * torch.randn(clips, 1, 4) + hidden * _uniform(0.4, 1.1, clips, 1, 4)
+    turns = tracks.split(truth)[0]
+    cosine = (turns * torch.cat([turns[:, 1:2], turns[:, :-1]], 1)).sum(-1)
+    speed = 2 * (1 - cosine.square()).clamp(min=0).sqrt() * rate[:, None, None]
+    blur = 0.75 + _uniform(0, 0.2, clips, 1, 1) * speed.clamp(max=6)
+    return torch.nn.functional.pad(blur * (limbs @ _LIMBS.T).exp(), (0, 1), value=1.0) * moods[..., :1].exp()
+
+
+def _bone_errors(turns: Tensor, noise: Tensor, level: Tensor, monocular: Tensor) -> Tensor:
+    """Rotation vectors (B, T, 22, 3): the noise pushes the end of each bone aside, mostly in depth, and twists it."""
+    aims = geometry.rotate(turns, tracks.AIMS)
+    depth = torch.where(monocular, _uniform(*_DEPTH, len(turns)), 1.3)[:, None, None]
+    flattening = (_FLATTENING * torch.randn(len(turns)) * level * monocular)[:, None, None]
+    push = noise * _SWING[:, None]
+    push[..., 1] = push[..., 1] * depth + aims[..., 1] * flattening * (1 - _CARRIED)
+    swing = torch.linalg.cross(aims, push)
+    twist = aims * (aims * noise).sum(-1, keepdim=True) * _TWIST[:, None]
+    return ((swing + twist).mT @ _LINEAGE.T).mT
+
+
+def _spells(frequency: Tensor, seconds: float, rate: Tensor, frames: int) -> Tensor:
+    """A mask (B, T) of spells that begin `frequency` (B,) times a second. Most are shorter than `seconds`."""
+    frame = torch.arange(frames)
+    begins = torch.rand(len(rate), frames) < (frequency / rate)[:, None]
+    lengths = seconds * rate[:, None] * (0.9 * torch.randn(len(rate), frames) - 0.4).exp()
+    return torch.where(begins, frame + lengths, 0).cummax(1).values > frame
+
+
+def _confuse(turns: Tensor, mistakes: Tensor, rate: Tensor) -> Tensor:
+    """Spells in which the legs or the arms change sides, or the body faces the wrong way."""
+    turns, frames = turns.clone(), turns.shape[1]
+    for anchor, limbs, frequency in (("pelvis", _LIMBS[:, :2], 0.25), ("spine3", _LIMBS[:, 2:], 0.1)):
+        spell = _spells(frequency * mistakes, 0.15, rate, frames)
+        poses = turns[spell]
+        trunk = poses[:, JOINT[anchor], None]
+        swapped = geometry.multiply(trunk, _mirrored(geometry.multiply(geometry.inverse(trunk), poses)))
+        turns[spell] = torch.where(limbs.any(1, keepdim=True), swapped, poses)
+    for mirror in (False, True):  # mirrored as well, a body that is turned about looks the same in outline
+        spell = _spells(0.06 * mistakes, 0.15, rate, frames)
+        turns[spell] = geometry.multiply(_HALF_TURN, _mirrored(turns[spell]) if mirror else turns[spell])
+    return turns
+
+
+def _mirrored(turns: Tensor) -> Tensor:
+    return turns[:, list(MIRROR[:TURNING])] * torch.tensor([1, 1, -1, -1])

@@ -1,0 +1,85 @@
+"""Arithmetic on tracks (..., 23, 4), as `addon.solvers.quamo.tracks` lays them out, and features of them."""
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS, PARENTS
+from ...addon.solvers.quamo.tracks import TRACKS, TURNING
+from .. import geometry
+
+CHANNELS = 3 * TRACKS
+POSE_FEATURES = 9 * TURNING + 9
+CONTEXT_FEATURES = 3
+
+
+def _aim(joint: int) -> Tensor:
+    """Along the bone: toward the only child, and for the trunk, the head and the toes along the nearest axis."""
+    if PARENTS.count(joint) == 1 and JOINTS[joint].startswith(("left", "right")):
+        return torch.tensor(DEFAULT_SKELETON.offsets[PARENTS.index(joint)]).float()
+    return torch.eye(3)[2 if JOINTS[joint].endswith("foot") else 1]
+
+
+AIMS = torch.nn.functional.normalize(torch.stack([_aim(joint) for joint in range(TURNING)]), dim=-1)
+"""(22, 3) in the zero pose."""
+
+
+def join(turns: Tensor, root: Tensor) -> Tensor:
+    """Tracks from world rotations (..., 22, 4) and the pelvis's position (..., 3)."""
+    return torch.cat([turns, pad(root, (1, 0))[..., None, :]], -2)
+
+
+def split(tracks: Tensor) -> tuple[Tensor, Tensor]:
+    """The rotations (..., 22, 4) and the pelvis's track (..., 1, 4)."""
+    turns, root = tracks.split([TURNING, 1], -2)
+    return turns, root
+
+
+def error(a: Tensor, b: Tensor) -> Tensor:
+    """(..., 23, 3): the vector part of `b * conj(a)` on the upper hemisphere; for the pelvis, half the way there."""
+    (turns_a, root_a), (turns_b, root_b) = split(a), split(b)
+    scalar, vector = geometry.multiply(turns_b, geometry.inverse(turns_a)).split([1, 3], -1)
+    return torch.cat([vector * torch.where(scalar < 0, -1.0, 1.0), (root_b - root_a)[..., 1:] / 2], -2)
+
+
+def difference(a: Tensor, b: Tensor) -> Tensor:
+    """(..., 23, 3): the step that `advance` needs to get from `a` to `b`."""
+    (turns_a, root_a), (turns_b, root_b) = split(a), split(b)
+    turn = geometry.to_rotvec(geometry.multiply(turns_b, geometry.inverse(turns_a)))
+    return torch.cat([turn, (root_b - root_a)[..., 1:]], -2)
+
+
+def advance(tracks: Tensor, step: Tensor, exact: bool = True) -> Tensor:
+    """Turned and shifted by `step` (..., 23, 3): along the unit sphere, or by an Euler step and a renormalisation."""
+    (turns, root), (turn, shift) = split(tracks), split(step)
+    if exact:
+        turns = geometry.multiply(geometry.from_rotvec(turn), turns)
+    else:
+        turns = turns + geometry.multiply(pad(turn / 2, (1, 0)), turns)
+        turns = turns / geometry.length(turns)
+    return torch.cat([turns, root + pad(shift, (1, 0))], -2)
+
+
+def describe(tracks: Tensor) -> tuple[Tensor, Tensor]:
+    """Features of a pose in the camera's axes and in the body's, and the pelvis's matrix."""
+    world = geometry.to_matrix(split(tracks)[0])
+    pelvis = world[..., 0, :, :]
+    aims = (world * AIMS.to(world)[:, None]).sum(-1)
+    columns = torch.cat([aims, world[..., 1], world[..., 2]], -2)
+    in_body = geometry.matrix_product(columns[..., TURNING:, :], pelvis)
+    return torch.cat([aims.flatten(-2), in_body.flatten(-2), pelvis.flatten(-2)], -1), pelvis
+
+
+def squash(values: Tensor, scale: float) -> Tensor:
+    """Signed values of any size, brought into -2 to 2."""
+    return 2 * values / (values.abs() + scale)
+
+
+def loudness(values: Tensor) -> Tensor:
+    """The logarithm of a size in radians or metres, about zero for the usual ones."""
+    return (values.abs() + 3e-4).log() / 1.5 + 3
+
+
+def describe_context(rate: Tensor, seen: Tensor, camera: Tensor) -> Tensor:
+    """From the frame rate, whether the person was found, and whether the camera looks along +Y; all of one shape."""
+    return torch.stack([1.5 * (rate.clamp(5, 120) / 30).log(), 2 * (1 - seen), camera], -1)
