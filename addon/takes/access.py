@@ -38,8 +38,14 @@ def blaming(path: Path) -> Iterator[None]:
     except MemoryError as error:
         raise TakeError(f"{name}: does not fit in memory. Export a shorter range or fewer tracks.") from error
     except _DAMAGE as error:
-        detail = " ".join(f"{type(error).__name__}: {error}".split())[:100]
-        raise TakeError(f"{name}: is damaged, cut short or laid out unusually ({detail}). Export it again.") from error
+        raise TakeError(f"{name}: {_damage(error)}. Copy or export it again.") from error
+
+
+def _damage(error: Exception) -> str:
+    if isinstance(error, EOFError | struct.error | zipfile.BadZipFile | zlib.error | lzma.LZMAError):
+        return "is cut short or damaged"
+    detail = " ".join(str(error).split())[:100]
+    return f"is damaged or laid out unusually ({'it lacks ' * isinstance(error, KeyError)}{detail})"
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,6 +1,8 @@
 """One even clock from whatever a file has: a rate, time stamps, frame numbers, or nothing."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,13 @@ _USUAL_RATES = (30, 50, 60, 72, 80, 90, 100, 120, 144)
 _RATES = (0.5, 20_000)  # outside these, a file's rate is not believed
 _LONGEST_BRIDGE = 0.25  # seconds between two samples of an uneven clock
 _MOST_STRETCH = 50  # frames out per row in
+_BLOCK = 2048  # frames resampled at once, which keeps the temporaries in the cache
+_SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
+    "positions": series.sample,
+    "confidence": series.sample,
+    "orientations": series.sample_rotations,
+    "poses": series.sample_rotations,
+}
 
 
 def in_seconds(stamps: Array, unit: float | None = None) -> Array | None:
@@ -37,12 +46,11 @@ def on_even_clock(recording: Recording, options: LoadOptions, default: float) ->
     if options.force_fps and not options.fps:
         raise TakeError("there is no rate to override its own with. Give Frame Rate (--fps) too.")
     stated = recording.fps if recording.fps and _RATES[0] <= recording.fps <= _RATES[1] else None
-    fps, evidence = stated, "stored in the file"
+    fps, evidence, every = stated, "stored in the file", 1
     if recording.times is not None and not options.force_fps and (stated is None or recording.frames is None):
         recording, fps, evidence = _by_time(recording, recording.times, stated)
     elif recording.frames is not None:
         recording, every = _by_number(recording, recording.frames)
-        fps = stated and stated / every
     recording = replace(recording, times=None, frames=None)
     if options.fps and (fps is None or options.force_fps):
         fps, evidence = options.fps, "given"
@@ -54,6 +62,8 @@ def on_even_clock(recording: Recording, options: LoadOptions, default: float) ->
             f"The file has its own rate of {fps:g}, so {options.fps:g} was not used. "
             "Override Stored Rate (--force-fps) insists on it."
         )
+    if every > 1:
+        fps, evidence = fps / every, f"{evidence}; the file holds one frame in {every}"
     return recording.assuming("rate", f"{fps:g} frames/s ({evidence})"), float(fps)
 
 
@@ -178,7 +188,10 @@ def _resampled(recording: Recording, times: Array, fps: float) -> Recording:
     at = np.interp(ticks, times, np.arange(len(times)))
     before, after = times[np.floor(at).astype(int)], times[np.ceil(at).astype(int)]
     gaps = (after - before > max(_LONGEST_BRIDGE, 3 / fps)) & (np.minimum(ticks - before, after - ticks) > 0.5 / fps)
-    samplers = {"positions": series.sample, "confidence": series.sample}
-    samplers |= {"orientations": series.sample_rotations, "poses": series.sample_rotations}  # type: ignore[dict-item]
-    present = {name: getattr(recording, name) for name in samplers if getattr(recording, name) is not None}
-    return _blanked(replace(recording, **{name: samplers[name](values, at) for name, values in present.items()}), gaps)
+    changes: dict[str, Any] = {}
+    for name, sample in _SAMPLERS.items():
+        if (values := getattr(recording, name)) is not None:
+            changes[name] = np.empty((len(at), *values.shape[1:]))
+            for start in range(0, len(at), _BLOCK):
+                changes[name][start : start + _BLOCK] = sample(values, at[start : start + _BLOCK])
+    return _blanked(replace(recording, **changes), gaps)

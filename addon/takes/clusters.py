@@ -34,6 +34,7 @@ def bodies_from_points(recording: Recording) -> Recording | None:
 
 def _with_bodies(recording: Recording, bodies: Bodies, layout: str, how: str) -> Recording:
     positions, orientations = (np.stack(parts, axis=1) for parts in zip(*bodies.values(), strict=True))
+    recording = replace(recording, convention=replace(recording.convention, runtime=False))
     found = replace(
         recording, labels=tuple(bodies), positions=positions, orientations=orientations, confidence=None, layout=layout
     )

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..body import rotations as rot
 from ..body.skeleton import JOINTS
 from ..errors import TakeError
 from . import aliases
+from .anatomy import median
 from .clusters import bodies_from_points
 from .layouts import name_keypoints
 from .name_map import ASSIGNABLE
 from .naming import candidates, recognise
 from .options import LoadOptions
-from .recording import Recording, seen_tracks
+from .recording import Recording, sampled, seen_tracks
 from .take import TakeKind
 from .vocabulary import DEVICES, LAYOUTS
 
@@ -104,14 +106,30 @@ def _recognise_seen(recording: Recording, table: Mapping[str, str]) -> dict[str,
 def _bodies(recording: Recording, options: LoadOptions) -> Identity:
     named = _with_users(_recognise_seen(recording, aliases.BODIES), recording, options, TakeKind.RIGID_BODIES)
     recording = _without_unused(replace(recording, from_video=False, confidence=None), options)
-    is_log = recording.convention.handedness is None
-    is_headset = _worn(recording, named) < _FEWEST_BODIES and (set(DEVICES) <= named.keys() or is_log)
-    if not is_headset:
+    if _worn(recording, named) >= _FEWEST_BODIES or not (recording.convention.runtime or set(DEVICES) <= named.keys()):
         return _identity(recording, TakeKind.RIGID_BODIES, named)
+    if placed := _devices_by_place(recording, named):
+        named = named | placed
+        roles = ", ".join(f"{recording.labels[track]} is {name}" for name, track in placed.items())
+        recording = recording.assuming("devices", f"{roles} (from where they are held)")
     first = [named[name] for name in DEVICES if name in named]
     order = first + [track for track in range(len(recording.labels)) if track not in first]
     named = {name: order.index(named[name]) for name in DEVICES if name in named}
     return _identity(recording.tracks(order), TakeKind.HEADSET, named)
+
+
+def _devices_by_place(recording: Recording, named: dict[str, int]) -> dict[str, int]:
+    """Roles for three devices whose labels are only numbers: the head is highest, and Y-up runtimes have X right."""
+    unnamed = [int(t) for t in seen_tracks(recording.positions).nonzero()[0] if t not in named.values()]
+    missing = [name for name in DEVICES if name not in named]
+    unnamed = [track for track in unnamed if not _NOT_WORN.search(recording.labels[track])]
+    if recording.orientations is None or recording.convention.up != "y" or len(unnamed) != len(missing):
+        return {}
+    positions = sampled(recording.positions)
+    head = named["head"] if "head" in named else max(unnamed, key=lambda track: median(positions[:, track, 1]))
+    local = rot.rotate(rot.inverse(sampled(recording.orientations)[:, [head]]), positions - positions[:, [head]])
+    hands = sorted((track for track in unnamed if track != head), key=lambda track: median(local[:, track, 0]))
+    return dict(zip(missing, hands if "head" in named else [head, *hands], strict=True))
 
 
 def _worn(recording: Recording, named: dict[str, int]) -> int:
@@ -136,9 +154,13 @@ def _with_users(named: dict[str, int], recording: Recording, options: LoadOption
 
 def _given_names(recording: Recording, options: LoadOptions) -> dict[int, str]:
     """A map's keys may leave out the subject, so that one map serves everyone."""
-    given = {label.casefold(): name for label, name in options.names.items()}
-    names = (given.get(label.casefold(), given.get(label.rpartition(":")[2].casefold())) for label in recording.labels)
-    return {track: name for track, name in enumerate(names) if name is not None}
+    given = {label.casefold(): name for label, name in options.names.items()} | dict(options.names)
+    names = {}
+    for track, label in enumerate(recording.labels):
+        bare = label.rpartition(":")[2]
+        if keys := [key for key in (label, bare, label.casefold(), bare.casefold()) if key in given]:
+            names[track] = given[keys[0]]
+    return names
 
 
 def _without_unused(recording: Recording, options: LoadOptions) -> Recording:

@@ -135,7 +135,7 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         motion=motion,
         betas=recording.betas,
         layout=recording.layout,
-        from_video=recording.from_video,
+        from_video=recording.from_video or space.camera_space,
         camera_space=space.camera_space,
         hip_centred=space.hip_centred,
         units=space.scale.label,

@@ -40,10 +40,22 @@ def words(label: str) -> list[str]:
     return [word.lower() for word in WORD.findall(unicodedata.normalize("NFKC", label[:200]))]
 
 
+def is_metric(prefix: str) -> bool:
+    """Whether a prefix marks the world landmarks of a file that also holds the image's."""
+    return "world" in prefix.lower() or "3d" in prefix.lower()
+
+
+def same_spelling(labels: Sequence[str]) -> list[str]:
+    """Labels that differ only in case, spaces or punctuation, each spelled as the commonest of them."""
+    usual: dict[str, str] = {}
+    spellings = {label: usual.setdefault("".join(words(label)), label) for label, _ in Counter(labels).most_common()}
+    return [spellings[label] for label in labels]
+
+
 @lru_cache(maxsize=4096)
 def readings(label: str) -> tuple[tuple[str, str, str], ...]:
     """Every way to read a label as prefix, side and part, the shortest prefix first."""
-    subject, _, rest = label.rpartition(":")
+    subject, _, rest = unicodedata.normalize("NFKC", label).rpartition(":")
     found = [(match.start(), match[0].lower()) for match in WORD.finditer(rest[:200])]
     result = []
     for skip, (start, _) in enumerate(found[:8]):

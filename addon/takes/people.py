@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import TakeError
 from . import aliases
-from .naming import candidates, words
+from .naming import candidates, is_metric
 from .recording import Recording
 
 _MOST_PREFIXES = 200
@@ -31,7 +31,7 @@ def split_people(recording: Recording) -> list[Recording]:
     alike = {owner for pair in combinations(large, 2) if len(groups[pair[0]] & groups[pair[1]]) >= 3 for owner in pair}
     if not alike:
         return [recording]
-    if world := {owner for owner in alike if "world" in words(owner)}:  # beside the same landmarks in the image
+    if world := {owner for owner in alike if is_metric(owner)}:  # beside the same landmarks in the image
         return [recording.tracks([i for i, owner in enumerate(owners) if owner not in alike - world])]
     return [
         replace(recording, person=person).tracks([i for i, o in enumerate(owners) if o == person or o not in alike])

@@ -18,6 +18,7 @@ class Convention:
     sure_of_up: bool = False
     handedness: str | None = None  # where the format fixes it
     usual_handedness: str = "right"  # for when the body does not show it
+    runtime: bool = False  # tracks that turn are devices of a VR runtime, not plates in a studio
     camera: bool = False  # the axes are a camera's, even if they are not Y down
 
 

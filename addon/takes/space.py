@@ -19,7 +19,7 @@ from .units import METRES, Scale, image_scale, scale_for
 
 # How far a body's size may be from an average adult's before a unit is ruled out.
 _MEASURED, _ESTIMATED, _ROUGH = (0.45, 1.5), (0.8, 1.25), (0.1, 10)
-_STILL = 0.004  # of a metre of body: a root that moves less than this does not move
+_STILL = 0.01  # of a metre of body: a root that moves less than this does not move
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +49,19 @@ def _space_of_body(identity: Identity, fps: float, options: LoadOptions) -> Spac
     size = raw.size()
     is_pinned = np.array([median(np.abs(along)) < _STILL * size for along in hips.T])
     is_centred, is_in_image = bool(is_pinned.sum() >= 2), bool(is_pinned[2] and is_pinned.sum() == 1)
-    is_in_image &= recording.from_video and recording.unit is None
+    is_in_image &= recording.from_video and recording.unit is None and not raw.upward()[1] > 0.5
     scale = _scale_of_body(identity, raw, is_in_image, options)
     figure = Figure(names, sampled(recording.positions) * scale.factors)
     convention = replace(recording.convention, up="y-down") if is_in_image else recording.convention
     has_floor = not (is_pinned.all() or is_in_image)
     up = Finding(options.up, "given") if options.up else up_of_body(figure, convention, has_floor)
     hand = Finding(options.handedness, "given") if options.handedness else handedness_of_body(figure, convention)
-    if recording.orientations is not None and convention.handedness is None and not options.handedness:
+    if (
+        recording.orientations is not None
+        and convention.runtime
+        and not convention.handedness
+        and not options.handedness
+    ):
         hand = _handedness_of_trackers(identity, recording.orientations, scale, up, fps) or hand
     axes = Axes(up, hand, mirror_axis=0 if convention.camera else 1)
     is_camera = recording.from_video and (convention.camera or up.value == "y-down" or is_centred)

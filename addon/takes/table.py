@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from io import BytesIO
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,8 @@ _BLOCK = 2**20  # bytes
 _MISSING = re.compile(
     r"|-+|\?|na|n/a|#n/a|#n/v|#num!|#value!|#div/0!|null|none|-?nan(\(ind\))?|-?1\.#\w+", re.IGNORECASE
 )
+_TOTAL_ROW = re.compile(rb"\n(?i:total|sum\b|average|mean\b)")
+_OPEN_QUOTE = re.compile(rb'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
@@ -23,6 +26,15 @@ _FLAGS = {"true": 1.0, "false": 0.0}
 class Table:
     values: Array  # (rows, columns asked for); NaN for an empty cell
     warnings: tuple[str, ...]
+    text: Text
+    start: int  # offset of the first row
+    columns: Sequence[int]
+
+    def words(self, column: int) -> list[str]:
+        """Any column of the same rows, as text."""
+        rows = (split(line, self.text.delimiter) for line, _, _ in self.text.lines(self.start))
+        kept = (cells for cells in rows if not _is_aside(cells, self.columns))
+        return [cells[column][:80] if column < len(cells) else "" for cells in islice(kept, len(self.values))]
 
 
 def read_table(text: Text, header: Row, columns: Sequence[int], start: int = 0, stop: int | None = None) -> Table:
@@ -39,20 +51,12 @@ def read_table(text: Text, header: Row, columns: Sequence[int], start: int = 0, 
         try:
             rows = _tidy_rows(block, text.delimiter, decimal, columns)
         except ValueError:
-            rows = _untidy_rows(text, offset, block, decimal, columns, header)
+            rows = _untidy_rows(text, offset, block, decimal, columns)
         values[filled : filled + len(rows)] = rows
         filled += len(rows)
     if not filled:
         raise TakeError("has a header but no rows of numbers. Export it again, with its frames.")
-    return Table(values[:filled], warnings)
-
-
-def read_words(text: Text, header: Row, columns: Sequence[int], count: int) -> Array:
-    """Cells (count, columns) as text, for the same rows as `read_table` gives."""
-    rows = (split(line, text.delimiter) for line, _, _ in text.lines(header.stop))
-    kept = (cells for cells in rows if not _is_aside(cells, header))
-    words = [[cells[c][:80] if c < len(cells) else "" for c in columns] for cells in kept]
-    return np.array(words[:count], dtype=object).reshape(count, len(columns))
+    return Table(values[:filled], warnings, text, start, columns)
 
 
 def _whole_rows(text: Text, start: int, stop: int, width: int) -> tuple[int, tuple[str, ...]]:
@@ -85,7 +89,13 @@ def _blocks(data: bytes, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
 def _tidy_rows(block: bytes, delimiter: str, decimal: str, columns: Sequence[int]) -> Array:
     """Raises ValueError unless every cell is a plain number or empty."""
     mark = delimiter.encode()
-    if b'"' in block or b"#" in block or block.isspace() or (decimal == "," and (b"." in block or mark == b",")):
+    has_asides = (
+        (b'"' in block and _OPEN_QUOTE.search(block))
+        or (b"#" in block and b"\n#" in b"\n" + block)
+        or _TOTAL_ROW.search(block[-50_000:])
+        or block.isspace()
+    )
+    if has_asides or (decimal == "," and (b"." in block or mark == b",")):
         raise ValueError("not plain")
     if decimal == ",":
         block = block.replace(b",", b".")
@@ -93,7 +103,7 @@ def _tidy_rows(block: bytes, delimiter: str, decimal: str, columns: Sequence[int
     def parse(text: bytes) -> Array:
         separator = None if delimiter == " " else delimiter
         return np.loadtxt(
-            BytesIO(text), delimiter=separator, usecols=columns, ndmin=2, comments=None, encoding="latin1"
+            BytesIO(text), float, None, separator, usecols=columns, ndmin=2, encoding="latin1", quotechar='"'
         )
 
     try:
@@ -116,21 +126,26 @@ def _with_nan(block: bytes, mark: bytes) -> bytes:
     return np.insert(codes, empty, 1).tobytes().replace(b"\x01", b"nan")
 
 
-def _is_aside(cells: list[str], header: Row) -> bool:
-    """A blank row, a comment, a note or total, or the header again."""
+def _is_aside(cells: list[str], columns: Sequence[int]) -> bool:
+    """A blank row, a comment, a total, or words without numbers: a note, a rule, the units, the header."""
     filled = [cell for cell in cells if cell]
-    if not filled or filled[0].startswith(("# ", "//")) or filled == header.filled:
+    if not filled or (filled[0].startswith(("#", "//")) and not _MISSING.fullmatch(filled[0])):
         return True
-    return bool(re.match(r"(?i)#[^n]|total|sum\b|average|mean\b", filled[0])) or (
-        not any(is_number(cell) or _MISSING.fullmatch(cell) for cell in filled) and not filled[0][0].isdigit()
-    )
+    if any(map(is_number, filled)):
+        return bool(_TOTAL_ROW.match(f"\n{filled[0]}".encode()))
+    wanted = [cells[column] for column in columns if column < len(cells)]
+    is_gap = len(wanted) == len(columns) and all(_MISSING.fullmatch(c) or c.lower() in _FLAGS for c in wanted)
+    return not is_gap or all(set(cell) == {"-"} for cell in filled)
 
 
-def _untidy_rows(text: Text, offset: int, block: bytes, decimal: str, columns: Sequence[int], header: Row) -> Array:
+def _untidy_rows(text: Text, offset: int, block: bytes, decimal: str, columns: Sequence[int]) -> Array:
     rows = []
     for index, line in enumerate(decode(block).split("\n")):
         cells = split(line, text.delimiter)
-        if _is_aside(cells, header):
+        if line.count('"') % 2:
+            where = f"line {text.line_number(offset) + index}"
+            raise TakeError(f"{where} has a line break or a stray quote inside a cell. Correct that cell.")
+        if _is_aside(cells, columns):
             continue
         row = []
         for column in columns:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import locale
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ _MARKS = (
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _HEAD_ROWS = 60
 _LONGEST_LINE = 2**21
-_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,'\u00a0\u202f]\d+)*[.,]?|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,'\u00a0\u202f]\d+| \d{3}(?!\d))*[.,]?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -34,17 +35,19 @@ def as_utf8(data: bytes) -> bytes | None:
     if encoding:
         data = data.decode(encoding, errors="replace").encode()
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
-    if re.search(rb"[\x00-\x08\x0e-\x19]", data[:4096]):
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > len(data[:4096]) // 200:
         return None
+    data = data.replace(b"\0", b"") if b"\0" in data else data
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, else Windows' Western code page. A wrong guess can only misspell a name."""
+    """UTF-8, else this computer's Windows code page, or the Western one. A wrong guess can only misspell a name."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        local = locale.getencoding()
+        return data.decode(local if local.startswith("cp") else "cp1252", errors="replace")
 
 
 def is_number(cell: str) -> bool:
@@ -53,7 +56,7 @@ def is_number(cell: str) -> bool:
 
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        cells = line.split()
+        cells = re.split(r"[ \t]+", line.strip(" \t"))
     elif '"' in line and len(line) < _LONGEST_LINE:
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -116,7 +119,7 @@ class Text:
             numbers = sum(map(is_number, cells))
             # Cut at its decimal commas, a row leaves pieces that hold the true delimiter.
             strays = sum(bool(re.search(r"\d[;\t|]", cell)) for cell in cells)
-            return (numbers - 2 * strays + 0.01 * len(cells)) * (0.9 if mark == " " else 1)
+            return (numbers - 2 * strays + 0.01 * len(cells)) * (0.45 if mark == " " else 1)
 
         return max(_DELIMITERS, key=score)
 

@@ -62,7 +62,10 @@ class Machine:
     def _argument(self, opcode: pickletools.OpcodeInfo) -> Any:
         if opcode.name == "STRING":  # Python 2's bytes, which pickletools would read as ASCII
             return codecs.decode(self._stream.readline().strip()[1:-1], "unicode-escape")
-        return opcode.arg.reader(self._stream) if opcode.arg else None
+        try:
+            return opcode.arg.reader(self._stream) if opcode.arg else None
+        except ValueError as error:
+            raise EOFError("the pickle stops inside a value") from error
 
     def _steps(self) -> dict[str, Callable[[Any], Any]]:
         stack, push = self._stack, self._stack.append

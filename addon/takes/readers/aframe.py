@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...body import series
+from ..naming import words
 from ..recording import Convention, Recording
 from ..source import Source
 from .tracks import Track, from_euler, recording_of
@@ -21,7 +22,7 @@ def read(source: Source) -> list[Recording] | None:
     rows = {key: _rows(device["poses"]) for key, device in devices.items()}
     clock = rows.get("camera", max(rows.values(), key=len))[:, 0]
     tracks = [_track(_label(key, devices[key]), rows[key], clock) for key in devices]
-    webxr = Convention("y", sure_of_up=True, handedness="right")
+    webxr = Convention("y", sure_of_up=True, handedness="right", runtime=True)
     return [recording_of("A-Frame recording", tracks, times=clock / 1000, unit="m", convention=webxr)]
 
 
@@ -31,7 +32,7 @@ def _has_poses(device: dict[str, Any]) -> bool:
 
 
 def _label(key: str, device: dict[str, Any]) -> str:
-    hand = (device.get("gamepad") or {}).get("hand")
+    hand = "".join(words(str((device.get("gamepad") or {}).get("hand"))))
     return f"{hand}_hand" if hand in ("left", "right") else str(key)
 
 

@@ -31,7 +31,7 @@ def read(source: Source) -> list[Recording] | None:
         raise TakeError("is a BSOR replay that is cut short or damaged. Download or copy it again.")
     rows = np.frombuffer(data, _FRAME, frames, at + 5)
     devices = rows["devices"].astype(float)
-    unity = Convention("y", sure_of_up=True, handedness="left")
+    unity = Convention("y", sure_of_up=True, handedness="left", runtime=True)
     return [
         Recording(
             "Beat Saber replay",

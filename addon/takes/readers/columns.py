@@ -10,7 +10,7 @@ from ...arrays import Array
 from ..anatomy import median
 from ..clock import in_seconds
 from ..layouts import COUNTS
-from ..naming import words
+from ..naming import is_metric, words
 from ..recording import Convention, Recording
 from ..units import METRES
 from .headings import Channel, channel, is_frame, is_rate, is_time, time_unit
@@ -60,7 +60,7 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
         times=times_of(columns),
         frames=next((values for heading, values in columns.items() if is_frame(heading)), None),
         unit=unit if unit in METRES else None,
-        convention=Convention(up, handedness=fixed, usual_handedness="left" if is_engine else "right"),
+        convention=Convention(up, handedness=fixed, usual_handedness="left" if is_engine else "right", runtime=True),
         from_video=is_video,
         assumptions=notes,
     )
@@ -126,8 +126,7 @@ def _numbered_bodies(recording: Recording) -> list[Recording]:
         if (match := _NUMBERED.fullmatch(label)) and not _NOT_A_BODY.search(match[1]):
             groups.setdefault(match[1], {})[int(match[2])] = track
     groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _FEWEST_NUMBERED}
-    if any("world" in prefix.lower() for prefix in groups):
-        groups = {prefix: tracks for prefix, tracks in groups.items() if "world" in prefix.lower()}
+    groups = {prefix: tracks for prefix, tracks in groups.items() if is_metric(prefix)} or groups
     bodies = []
     for prefix, tracks in groups.items():
         first = 1 if min(tracks) == 1 and max(tracks) in COUNTS else 0

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ..bounds import check_frames, check_nesting
 from ..recording import Recording
+from ..text import is_number
 from ..units import unit_named
 from .headings import is_rate
 
@@ -24,6 +25,8 @@ def is_numeric(value: Any) -> bool:
         if not isinstance(value, list | tuple):
             break
         value = next((item for item in value if item is not None and (not is_sequence(item) or len(item))), "")
+    if isinstance(value, str):
+        return is_number(value)
     return value.dtype.kind in "fiu" if isinstance(value, np.ndarray) else isinstance(value, int | float)
 
 

@@ -9,10 +9,10 @@ from ...arrays import Array
 from ...errors import TakeError
 from ..bounds import check_columns, check_frames
 from ..layouts import COUNTS
-from ..naming import words
+from ..naming import same_spelling, words
 from ..recording import Recording
 from ..source import Source
-from ..table import read_table, read_words
+from ..table import Table, read_table
 from ..text import Row, Text, is_number, number
 from .arrays import keypoint_recordings
 from .columns import Columns, from_columns, useful
@@ -60,38 +60,45 @@ def _rate(preamble: list[Row]) -> float | None:
 
 
 def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -> list[Recording]:
-    sample = next((row.cells for row in text.rows(header.stop, 5) if row.is_data), [])
-    wordy = [c for c in used if c < len(sample) and _is_clock(headings[c]) and _is_word(sample[c])]
-    numeric = [column for column in used if column not in wordy]
-    _check_unique([headings[column] for column in numeric])
-    table = read_table(text, header, numeric)
-    count = len(table.values)
-    columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
-    for column in wordy:
-        if looks_like_stamp(sample[column]):
-            columns[f"{headings[column]} s"] = stamp_seconds(read_words(text, header, [column], count)[:, 0])
+    columns, table = _columns(text, header, headings, used)
     keys = ["".join(words(heading)) for heading in headings]
+
+    def labels_under(candidates: tuple[str, ...]) -> Array | None:
+        column = next((keys.index(key) for key in candidates if key in keys), None)
+        return None if column is None else np.array(same_spelling(table.words(column)), dtype=object)
+
     is_long = any((found := channel(heading)) and not found.track for heading in columns)
-    track_key = next((keys.index(key) for key in _TRACK_KEYS if key in keys and is_long), None)
-    person_key = next((keys.index(key) for key in _PERSON_KEYS if key in keys), None)
-    people = np.full(count, "") if person_key is None else read_words(text, header, [person_key], count)[:, 0]
-    names = None if track_key is None else read_words(text, header, [track_key], count)[:, 0]
-    everyone = [""] if person_key is None else list(dict.fromkeys(people))[:_MOST_PEOPLE]
+    names, people = labels_under(_TRACK_KEYS) if is_long else None, labels_under(_PERSON_KEYS)
+    everyone = [""] if people is None else list(dict.fromkeys(people))[:_MOST_PEOPLE]
     recordings = []
     for person in everyone:
         rows = np.s_[:] if len(everyone) == 1 else people == person
         own = {heading: values[rows] for heading, values in columns.items()}
         found = from_columns("CSV table", own if names is None else _widened(own, names[rows]))
-        recordings += [replace(one, person=one.person or str(person)).warning(*table.warnings) for one in found]
+        recordings += [replace(one, person=one.person or person).warning(*table.warnings) for one in found]
     return recordings
+
+
+def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> tuple[Columns, Table]:
+    """The numbers under each heading, with times of day as seconds."""
+    sample = [row.cells for row in text.rows(header.stop, 12) if row.is_data]
+    cells = {c: [row[c] for row in sample if c < len(row) and row[c]] for c in used if _is_clock(headings[c])}
+    wordy = [column for column, some in cells.items() if some and not any(map(is_number, some))]
+    numeric = [column for column in used if column not in wordy]
+    _check_unique([headings[column] for column in numeric])
+    table = read_table(text, header, numeric)
+    columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
+    warnings = table.warnings
+    for column in wordy:
+        if looks_like_stamp(cells[column][0]):
+            columns[f"{headings[column]} s"] = stamp_seconds(table.words(column))
+        elif is_time(headings[column]):
+            warnings += (f"The column {headings[column]!r} holds text such as {cells[column][0][:20]!r}, not times.",)
+    return columns, replace(table, warnings=warnings)
 
 
 def _is_clock(heading: str) -> bool:
     return is_time(heading) or is_frame(heading) or is_rate(heading)
-
-
-def _is_word(cell: str) -> bool:
-    return bool(cell) and not is_number(cell)
 
 
 def _check_unique(headings: list[str]) -> None:
@@ -112,7 +119,8 @@ def _widened(columns: Columns, names: Array) -> Columns:
     wide = {}
     for heading, values in columns.items():
         if _is_clock(heading):
-            wide[heading] = values[np.unique(frame, return_index=True)[1]]
+            wide[heading] = np.full(frames, np.nan)
+            np.fmin.at(wide[heading], frame, values)
             continue
         spread = np.full((len(index), frames), np.nan)
         spread[track, frame] = values

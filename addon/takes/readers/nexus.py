@@ -38,7 +38,7 @@ def read(source: Source) -> list[Recording] | None:
         return None
     text = source.text
     later = (match.start() + 1 for match in _WORDY_LINE.finditer(text.data, titles[0]))
-    starts = [titles[0], *(at for at in later if any(map(_title, text.rows(at, 1))))]
+    starts = [titles[0], *(at for at in later if _opens_section(text.rows(at, 2)))]
     sections = [_section(text, start, stop) for start, stop in zip(starts, [*starts[1:], len(text.data)], strict=True)]
     found = sorted(filter(None, sections), key=lambda section: _WANTED.index(section.title))
     if not found:
@@ -68,18 +68,22 @@ def _title(row: Row) -> str:
     return row.filled[0].lower() if len(row.filled) == 1 and row.filled[0].lower() in _TITLES else ""
 
 
+def _opens_section(rows: list[Row]) -> bool:
+    """A known title, or any title over a rate."""
+    return any(map(_title, rows[:1])) or [len(row.filled) for row in rows] == [1, 1]
+
+
 def _section(text: Text, start: int, stop: int) -> _Section | None:
     """Title, rate, names, axes, perhaps units, then the rows. None if it holds no positions."""
-    rows = [row for row in text.rows(start, 8) if row.start < stop]
+    rows = [row for row in text.rows(start, 14) if row.start < stop]
     at = next((i for i, row in enumerate(rows) if i > 1 and row.starts_with("frame", "field")), None)
     if _title(rows[0]) not in _WANTED or at is None:
         return None
     header = rows[at]
     units = rows[at + 1] if at + 1 < len(rows) and not rows[at + 1].is_data else header
-    unit_of = dict(enumerate(cell.lower() for cell in units.cells)) if units is not header else {}
-    groups = [
-        (label, columns) for label, columns in _groups(rows[at - 1], header) if _is_place(label, columns, unit_of)
-    ]
+    unit_of = dict(enumerate(cell.lower().strip("-()[]") for cell in units.cells)) if units is not header else {}
+    names = max(reversed(rows[1:at]), key=lambda row: 0 if row.cells[0] else len(row.filled))
+    groups = [(label, columns) for label, columns in _groups(names, header) if _is_place(label, columns, unit_of)]
     if not groups or not any(row.is_data for row in rows[at + 1 :]):
         return None
     used = sorted({0, *(column for _, columns in groups for column in columns.values())})

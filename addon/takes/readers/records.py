@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..bounds import check_columns, check_frames, check_nesting
-from ..naming import words
+from ..naming import same_spelling, words
 from ..recording import Recording
 from ..source import Source
+from ..text import is_number, number
 from .columns import Columns, from_columns
 from .documents import is_sequence, stated_facts
 from .headings import channel
@@ -57,7 +58,7 @@ def _frames(document: Any, depth: int = 0) -> list[Any]:
     numbers = [re.fullmatch(r"\D*(\d{1,9})(\.[a-z]+)?", str(key)) for key in document]
     if len(numbers) > 1 and all(numbers):
         pairs = sorted(zip((int(n[1]) for n in numbers if n), document.values(), strict=True), key=lambda pair: pair[0])
-        return [{"frame": number, "": record} for number, record in pairs]
+        return [{"frame": frame, "": record} for frame, record in pairs]
     lists = {key: value for key, value in document.items() if is_sequence(value)}
     longest = max(map(len, lists.values()), default=0)
     parallel = {key: value for key, value in lists.items() if len(value) == longest}
@@ -76,11 +77,11 @@ def _merged(records: list[Any]) -> list[Any]:
     if not 1 < len(names) <= len(records[-200:]) / 2:
         return records
     frames: list[dict[str, Any]] = []
-    for record in records:
-        if isinstance(record, dict) and key in record:
-            if not frames or str(record[key]) in frames[-1]:
-                frames.append({clock: record[clock] for clock in _CLOCK_KEYS if clock in record})
-            frames[-1][str(record[key])] = record
+    named = [record for record in records if isinstance(record, dict) and isinstance(record.get(key), str)]
+    for record, name in zip(named, same_spelling([record[key] for record in named]), strict=True):
+        if not frames or name in frames[-1]:
+            frames.append({clock: record[clock] for clock in _CLOCK_KEYS if clock in record})
+        frames[-1][name] = record
     return frames
 
 
@@ -103,7 +104,9 @@ def columns_of(frames: list[Any]) -> Columns:
         if isinstance(value, int | float):
             put(heading, value)
         elif isinstance(value, str):
-            if "time" in heading.lower() and looks_like_stamp(value):
+            if is_number(value):
+                put(heading, number(value))
+            elif "time" in heading.lower() and looks_like_stamp(value):
                 put(f"{heading} s", stamp_seconds([value])[0])
         else:
             check_nesting(depth)
@@ -122,11 +125,15 @@ def _children(heading: str, value: Any) -> Any:
     items = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(items, list | tuple):
         return [("", items)] if items is not None else []
-    if len(items) in (3, 4, 5, 7) and all(item is None or isinstance(item, int | float) for item in items):
+    if len(items) in (3, 4, 5, 7) and all(map(_is_coordinate, items)):
         return zip(_vector_keys(heading, len(items)), items, strict=False)
     keys = [_name_key(item) if isinstance(item, dict) else None for item in items]
     names = [item[key] if key else index for index, (item, key) in enumerate(zip(items, keys, strict=True))]
     return zip(names if len(set(names)) == len(names) else range(len(items)), items, strict=True)
+
+
+def _is_coordinate(item: Any) -> bool:
+    return item is None or isinstance(item, int | float) or (isinstance(item, str) and is_number(item))
 
 
 @lru_cache(maxsize=4096)
