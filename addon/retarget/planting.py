@@ -79,26 +79,22 @@ def _holding_shift(
     return shift, planted
 
 
-def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("ti,ti->t", a, b)
-
-
 def _hinge(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]:
     """With the knee turned by x, the squared distance from hip to ankle is `mean + swing * cos(x - straightest)`."""
-    along = _dot(thigh, axis) * _dot(shin, axis)
-    cosine, sine = _dot(thigh, shin) - along, _dot(thigh, np.cross(axis, shin))
-    return _dot(thigh, thigh) + _dot(shin, shin) + 2 * along, 2 * np.hypot(cosine, sine), np.arctan2(sine, cosine)
+    along = rot.dot(thigh, axis) * rot.dot(shin, axis)
+    cosine, sine = rot.dot(thigh, shin) - along, rot.dot(thigh, rot.cross(axis, shin))
+    return rot.dot(thigh, thigh) + rot.dot(shin, shin) + 2 * along, 2 * np.hypot(cosine, sine), np.arctan2(sine, cosine)
 
 
 def _reach(thigh: Array, shin: Array, axis: Array) -> Array:
     """How far a leg may stretch: nearly straight, or as straight as it already is."""
     mean, swing, _ = _hinge(thigh, shin, axis)
-    return np.maximum(_STRETCH * np.sqrt(mean + swing), np.linalg.norm(thigh + shin, axis=-1))
+    return np.maximum(_STRETCH * np.sqrt(mean + swing), rot.length(thigh + shin))
 
 
 def _dip(goal: Array, reach: Array) -> Array:
     """How far a hip must sink for its leg to get to `goal`."""
-    return np.maximum(-goal[:, 2] - np.sqrt(np.maximum(reach**2 - _dot(goal[:, :2], goal[:, :2]), 0)), 0)
+    return np.maximum(-goal[:, 2] - np.sqrt(np.maximum(reach**2 - rot.dot(goal[:, :2], goal[:, :2]), 0)), 0)
 
 
 def _envelope(values: Array, reach: int) -> Array:
@@ -111,7 +107,7 @@ def _envelope(values: Array, reach: int) -> Array:
 def _two_bone(thigh: Array, shin: Array, axis: Array, goal: Array) -> tuple[Array, Array]:
     """The swing of the whole leg, and the bend of the knee before it, that put the ankle at `goal` from the hip."""
     mean, swing, straightest = _hinge(thigh, shin, axis)
-    squared = np.minimum(_dot(goal, goal), _reach(thigh, shin, axis) ** 2)
+    squared = np.minimum(rot.dot(goal, goal), _reach(thigh, shin, axis) ** 2)
     angle = straightest + np.arccos(np.clip((squared - mean) / np.maximum(swing, 1e-12), -1, 1))
     bend = rot.from_rotvec(angle[:, None] * axis)
     return rot.between(thigh + rot.rotate(bend, shin), goal), bend

@@ -44,8 +44,8 @@ def _rows(path: Path, motions: list[Motion]) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    clips = [clip for split in ("val", "test") for clip in load_clips(split, ["cmu_full"])]
-    motions = [clip.motion.resampled(_FPS)[: _SECONDS * _FPS] for clip in clips if clip.name.startswith(_TAKES)]
+    clips = [clip for clip in load_clips("test", ["cmu_full"]) if any(take in clip.name for take in _TAKES)]
+    motions = [clip.motion.resampled(_FPS)[: _SECONDS * _FPS] for clip in clips]
     header = ["Rig", "Names", "Limbs, mean (deg)", "Limbs, worst (deg)", "Twist jump (deg)"]
     header += ["Slide, unplanted (%)", "Slide, planted (%)"]
     print_table(header, (row for path in list(rig_files()) for row in _rows(path, motions)))

@@ -22,8 +22,9 @@ _FRAMES = 1800
 
 
 def _constrain_and_bake(body: bpy.types.Object, rig: bpy.types.Object, bone_map: Mapping[str, str]) -> None:
-    """The usual way at its cheapest: only the mapped bones are baked, and there are no rest offsets or foot planting."""
+    """The usual way, kept cheap: only the mapped bones are baked, with no rest offsets and no foot planting."""
     assign_action(rig, None)
+    set_mode(bpy.context, "OBJECT")
     select_only(bpy.context, [rig])
     set_mode(bpy.context, "POSE")
     bpy.ops.pose.select_all(action="DESELECT")
@@ -41,17 +42,19 @@ def _row(path: Path) -> list[object]:
     body = solved_body(motion[np.arange(_FRAMES) % len(motion)])
     bone_map = retarget(bpy.context, body, rig).bone_map
     ours = best_time(lambda: retarget(bpy.context, body, rig))
-    for obj in bpy.context.scene.objects:
-        obj.hide_viewport = obj.type == "MESH"  # baking would otherwise deform them on every frame
     for group in getattr(rig.data, "collections_all", ()):
         group.is_visible = True  # hidden bones cannot be selected
     baked = best_time(lambda: _constrain_and_bake(body, rig, bone_map), repeats=1)
-    return [path.stem, len(rig.data.bones), ours, baked, baked / ours]
+    for obj in bpy.context.scene.objects:
+        obj.hide_viewport = obj.type == "MESH"  # so that baking does not deform them on every frame
+    bare = best_time(lambda: _constrain_and_bake(body, rig, bone_map), repeats=1)
+    return [path.stem, len(rig.data.bones), ours, baked, baked / ours, bare, bare / ours]
 
 
 def main() -> None:
     paths = [path for path in rig_files() if any(word in path.name for word in sys.argv[1:] or [""])]
-    print_table(["Rig", "Bones", "Kinesolve (s)", "Constraints and bake (s)", "Times faster"], map(_row, paths))
+    header = ["Rig", "Bones", "Kinesolve (s)", "Bake (s)", "Times faster", "Bake, meshes disabled (s)", "Times faster"]
+    print_table(header, map(_row, paths))
 
 
 if __name__ == "__main__":

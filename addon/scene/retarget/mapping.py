@@ -28,7 +28,7 @@ def automatic_map(rig: bpy.types.Object) -> dict[str, str]:
     parents = [place.get(tree.parents[bone], -1) for bone in deforming]
     found = map_bones([tree.names[bone] for bone in deforming], parents, heads[deforming])
     if "pelvis" not in found:
-        found = map_bones(tree.names, _parents(rig), heads)
+        found = map_bones(tree.names, parents_of(rig), heads)
     if record := read_record(rig.data, "humanoid"):
         stated = {joint: bone for joint, bone in record["bones"].items() if bone in bones}
         found = {joint: bone for joint, bone in found.items() if bone not in stated.values()} | stated
@@ -64,7 +64,7 @@ def bone_tree(rig: bpy.types.Object, heads: Array) -> BoneTree:
     Control rigs parent those to a mechanism, where a twin of the deforming bone stands in the same place.
     """
     bones = [bone.bone for bone in rig.pose.bones]
-    parents = _parents(rig)
+    parents = parents_of(rig)
     plain = BoneTree(tuple(bone.name for bone in bones), tuple(parents), heads)
     deforms = np.array([bone.use_deform for bone in bones], dtype=bool)
     ends = np.array([(*bone.head_local, *bone.tail_local) for bone in bones])
@@ -88,7 +88,7 @@ def joints_of_bones(rig: bpy.types.Object, bone_map: Mapping[str, str]) -> dict[
     return joints
 
 
-def _parents(rig: bpy.types.Object) -> list[int]:
+def parents_of(rig: bpy.types.Object) -> list[int]:
     index = {bone.name: at for at, bone in enumerate(rig.pose.bones)}
     return [index[bone.parent.name] if bone.parent else -1 for bone in rig.pose.bones]
 

@@ -5,6 +5,7 @@ Trying is the one test that holds for any mix of parenting, inheritance flags, c
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import bpy
 import numpy as np
@@ -13,6 +14,7 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ..compat import action_of
 from .double import Double, Pose
+from .mapping import parents_of
 
 SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 """Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""
@@ -20,6 +22,7 @@ SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 _TURN = np.array([0.8, 0.3, 0.52]) * 0.5  # about no axis of the bone, and mostly across it
 _MOVE = np.array([0.48, 0.6, 0.64]) * 0.1  # leg lengths
 _ALIKE = 0.03  # of the trial's size
+_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Trial:
     """The answer of all N bones when one is turned."""
 
     steered: Array  # (N,) whether a bone's direction turned along
-    swung: Array  # (N,) whether a bone's head, away from the pivot, went round with it
+    swung: Array  # (N,) whether a bone's head went round the turned bone's, or round its own parent's
     shares: Array  # (N,) how much of the rotation a bone took on; NaN if it did something else
 
 
@@ -39,6 +42,11 @@ class Probe:
     _trials: dict[int, Trial] = field(default_factory=dict)
     _carried: dict[int, Array] = field(default_factory=dict)
 
+    @cached_property
+    def parents(self) -> list[int]:
+        """Of each bone; a top bone counts as its own."""
+        return [bone if parent < 0 else parent for bone, parent in enumerate(parents_of(self.double.rig))]
+
     def turn(self, bone: int) -> Trial:
         if bone not in self._trials:
             pose = self._try(bone, "rotation_quaternion", rot.from_rotvec(_TURN), rot.IDENTITY)
@@ -47,7 +55,9 @@ class Probe:
             shares = turns @ asked / (asked @ asked)
             stray = np.linalg.norm(turns - shares[:, None] * asked, axis=-1) / np.linalg.norm(asked)
             steered = _went_along(asked, self.neutral.axes[..., 1], pose.axes[..., 1])
-            swung = _went_along(asked, *(each.heads - each.heads[bone] for each in (self.neutral, pose)))
+            swung = np.zeros(len(shares), dtype=bool)
+            for pivots in (bone, self.parents):
+                swung |= _went_along(asked, *(each.heads - each.heads[pivots] for each in (self.neutral, pose)))
             self._trials[bone] = Trial(steered, swung, np.where(stray < _ALIKE, shares, np.nan))
         return self._trials[bone]
 
@@ -70,7 +80,8 @@ class Probe:
 
 def _went_along(turn: Array, before: Array, after: Array) -> Array:
     wanted = rot.rotate(rot.from_rotvec(turn), before)
-    return np.linalg.norm(after - wanted, axis=-1) < _ALIKE * np.linalg.norm(wanted - before, axis=-1)
+    steps = np.linalg.norm(wanted - before, axis=-1)
+    return (np.linalg.norm(after - wanted, axis=-1) < _ALIKE * steps) & (steps > _ROUNDING * steps.max())
 
 
 def neutral_pose(double: Double) -> Pose:

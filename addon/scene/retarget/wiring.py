@@ -122,11 +122,11 @@ def _handle(target: bpy.types.PoseBone, owner: bpy.types.PoseBone) -> bpy.types.
 
 def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
     shares = {bone: np.nan_to_num(probe.turn(bone).shares) for bone in bones}
-
-    def acts(upper: int, lower: int) -> bool:
-        return upper != lower and (shares[upper][lower] > _PARTLY or _takes_along(probe, upper, lower))
-
-    above = {bone: {other for other in bones if acts(other, bone)} for bone in bones}
+    carried = {bone: _carried(probe, bone, bones) for bone in bones}
+    above = {
+        bone: {other for other in bones if other != bone and (shares[other][bone] > _PARTLY or carried[other][bone])}
+        for bone in bones
+    }
     for via in bones:
         for bone in bones:
             above[bone] |= above[via] if via in above[bone] else set()
@@ -140,7 +140,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
             head=probe.neutral.heads[bone],
             axes=rot.from_matrix(probe.neutral.axes[bone]),
             location_axes=_location_axes(probe, bone),
-            moved_by=next((other for other in nearest_first if _takes_along(probe, other, bone)), NOTHING),
+            moved_by=next((other for other in nearest_first if carried[other][bone]), NOTHING),
             turned_by=whole,
             partly_turned_by=part,
             share=float(shares[part][bone]) if part != NOTHING else 0.0,
@@ -149,15 +149,17 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
     return controls
 
 
-def _takes_along(probe: Probe, upper: int, lower: int) -> bool:
-    """A bone that cannot be moved itself shows what it carries when it is turned."""
-    return bool(probe.carries(upper)[lower] if probe.carries(upper)[upper] else probe.turn(upper).swung[lower])
+def _carried(probe: Probe, bone: int, controls: list[int]) -> Array:
+    """(N,) whose heads a control takes along. Turning shows that, except for a control that starts at the pivot."""
+    distances = np.linalg.norm(probe.neutral.heads[controls] - probe.neutral.heads[bone], axis=-1)
+    shares_pivot = np.count_nonzero(distances < _SAME_JOINT * probe.size) > 1
+    return probe.turn(bone).swung | (shares_pivot and probe.carries(bone))
 
 
 def _location_axes(probe: Probe, bone: int) -> Array | None:
-    if not probe.carries(bone)[bone]:
-        return None
     bones = probe.double.rig.pose.bones
+    if bones[bone].bone.use_connect:
+        return None
     if bones[bone].bone.use_local_location:
         return rot.from_matrix(probe.neutral.axes[bone])
     parent = bones[bone].parent
