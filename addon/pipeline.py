@@ -1,6 +1,6 @@
 """From a take to a finished motion: first motion, smoothing, floor, feet, errors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array
 from .body import rotations as rot
+from .body.motion import Motion
 from .body.smoothing import smooth
 from .errors import SolveError
 from .progress import Progress, silent, stage
@@ -21,6 +22,7 @@ from .solvers.ground.contacts import detect_contacts, tolerance_for
 from .solvers.ground.locking import lock_feet
 from .solvers.ground.placement import place, settle
 from .solvers.ik.errors import joint_errors
+from .solvers.ik.terms import Term
 from .solvers.options import SolveOptions
 from .takes.take import Take, TakeKind
 
@@ -36,30 +38,20 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
 
     with _timed(timings, "clean up"):
         causal = solver == "quamo" and options.video.online
-        smoothed = options.limits.clamp(smooth(estimate.motion, 0.0 if causal else options.smoothing))
-        placement = place(smoothed, take, options)
-        settled, floor = settle(placement.motion)
-        tolerance = tolerance_for(settled, take.from_video or take.kind is TakeKind.HEADSET)
-        contacts, motion = detect_contacts(settled, tolerance, floor), placement.motion
-        if options.foot_lock:
-            reporter = stage(progress, 0.7, 0.97)
-            motion = lock_feet(settled, contacts, floor, tolerance, options.limits, estimate.holds, reporter)
-
+        placement = place(
+            options.limits.clamp(smooth(estimate.motion, options.smoothing * (not causal))), take, options
+        )
+        motion, contacts = _grounded(placement.motion, estimate.holds, take, options, stage(progress, 0.7, 0.97))
     with _timed(timings, "errors"):
-        # The observations are in the take's own space, so what placed the body is undone to compare with them.
-        turn = rot.multiply(smoothed.rotations[0, 0], rot.inverse(placement.motion.rotations[0, 0]))
-        as_taken = motion.moved(turn, smoothed.root - rot.rotate(turn, placement.motion.root))
-        errors = joint_errors(as_taken, estimate.observations)
-        back = rot.inverse(turn)
-        unsmoothed = estimate.motion.moved(back, placement.motion.root - rot.rotate(back, smoothed.root))
+        errors = joint_errors(placement.undo(motion), estimate.observations)
     progress(1.0)
     return Solution(
         name=take.name,
         solver=solver,
-        motion=replace(motion, rotations=rot.continuous(motion.rotations)),
-        unsmoothed=unsmoothed,
+        motion=motion,
+        unsmoothed=placement.apply(estimate.motion),
         errors=errors,
-        contacts=contacts.reshape(-1, 2, 2).any(axis=-1),
+        contacts=contacts,
         limits=options.limits,
         betas=betas,
         assumptions=take.assumptions | estimate.assumptions | placement.assumptions,
@@ -81,6 +73,18 @@ def _first_motion(take: Take, solver: str, options: SolveOptions, progress: Prog
         betas = model.fit_betas(run(take, options, stage(progress, 0, 0.5)).motion.skeleton)
         progress = stage(progress, 0.5, 1)
     return run(take, replace(options, skeleton=model.skeleton(betas)), progress), betas
+
+
+def _grounded(
+    motion: Motion, holds: Sequence[Term], take: Take, options: SolveOptions, progress: Progress
+) -> tuple[Motion, Array]:
+    """The finished motion, and whether each foot is planted (T, 2)."""
+    settled, floor = settle(motion)
+    tolerance = tolerance_for(settled, take.from_video or take.kind is TakeKind.HEADSET)
+    contacts = detect_contacts(settled, tolerance, floor)
+    if options.foot_lock:
+        motion = lock_feet(settled, contacts, floor, tolerance, options.limits, holds, progress)
+    return replace(motion, rotations=rot.continuous(motion.rotations)), contacts.reshape(-1, 2, 2).any(axis=-1)
 
 
 @contextmanager

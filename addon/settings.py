@@ -33,7 +33,7 @@ class Setting:
             raise KinesolveError(f"{name}: expected {self.kind.__name__}, got {value!r}.")
         if self.choices and value not in self.choices:
             raise KinesolveError(f"{name}: {value!r} is not one of {', '.join(self.choices)}.")
-        if self.kind in (int, float) and not self.bounds[0] <= value <= self.bounds[1]:
+        if isinstance(value, int | float) and not self.bounds[0] <= value <= self.bounds[1]:
             raise KinesolveError(f"{name}: {value} is outside {self.bounds[0]:g} to {self.bounds[1]:g}.")
 
 

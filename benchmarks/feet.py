@@ -82,7 +82,7 @@ def _travel(cases: Cases) -> list[float]:
         if distance > 2 and detect_contacts(truth).any(axis=1).mean() > 0.9:
             root = solve(take).motion.root
             misses.append(100 * (rot.length((root[-1] - root[0])[:2]) / distance - 1))
-    return [len(misses), np.mean(np.abs(misses)), np.mean(misses), np.max(np.abs(misses))]
+    return [len(misses), np.mean(np.abs(misses)), float(np.mean(misses)), np.max(np.abs(misses))]
 
 
 def main() -> None:

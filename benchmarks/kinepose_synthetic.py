@@ -36,7 +36,7 @@ _RANGES = {
     "elbow": (_STILL, (-2.5, 0.0), _STILL),
 }
 _PARTS = [name.split("_")[-1] for name in JOINTS]
-_LOW, _HIGH = np.moveaxis([_RANGES.get(part, (_STILL,) * 3) for part in _PARTS], -1, 0)
+_LOW, _HIGH = np.array([_RANGES.get(part, (_STILL,) * 3) for part in _PARTS]).transpose(2, 0, 1)
 _CHAIN, _LEGS, _HINGES = (np.isin(_PARTS, parts) for parts in (list(_RANGES), ["hip", "knee"], ["knee", "elbow"]))
 _LEAST_BEND = 0.2
 

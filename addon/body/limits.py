@@ -13,6 +13,7 @@ from ..errors import KinesolveError
 from ..files import ASSETS, atomic, read_versioned
 from .angles import AXIS_NAMES, from_angles, to_angles
 from .motion import Motion
+from .series import chunks
 
 FORMAT_VERSION = 1
 PRESETS = {"anatomical": "Anatomical", "athletic": "Athletic", "none": "None"}
@@ -35,7 +36,8 @@ class JointLimits:
     def clamp(self, motion: Motion) -> Motion:
         """The motion with every angle moved into its range."""
         rotations = motion.rotations.copy()
-        rotations[:, 1:] = from_angles(np.clip(to_angles(rotations[:, 1:]), self.lower, self.upper))
+        for frames in chunks(len(motion)):
+            rotations[frames, 1:] = from_angles(np.clip(to_angles(rotations[frames, 1:]), self.lower, self.upper))
         return replace(motion, rotations=rotations)
 
     def save(self, path: Path) -> None:

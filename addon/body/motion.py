@@ -49,6 +49,8 @@ class Motion:
 
     def points(self, joints: Array, offsets: Array) -> Array:
         """World positions (T, P, 3) of points fixed to `joints` (P,) at `offsets` (P, 3) in the zero pose."""
+        if len(series.chunks(len(self))) > 1:  # a long take's kinematics are too large to keep
+            return series.by_chunks(lambda frames: self[frames].points(joints, offsets), len(self))
         return self.joints[:, joints] + rot.rotate(self.world_rotations[:, joints], offsets)
 
     def sampled(self, at: Array, fps: float) -> "Motion":
@@ -60,6 +62,8 @@ class Motion:
 
     def moved(self, rotation: Array = rot.IDENTITY, shift: Array | float = 0.0) -> "Motion":
         """Turned about the world's origin, then shifted. Either may be given per frame."""
+        if rotation is rot.IDENTITY:
+            return replace(self, root=self.root + shift)
         rotations = self.rotations.copy()
         rotations[:, 0] = rot.multiply(rotation, rotations[:, 0])
         return replace(self, rotations=rotations, root=rot.rotate(rotation, self.root) + shift)

@@ -76,7 +76,7 @@ def about_z(angle: Array | float) -> Array:
 
 def to_matrix(q: Array) -> Array:
     w, x, y, z = _components(q)
-    rows = [
+    rows: list[list[Array]] = [
         [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
         [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
         [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)],
@@ -138,4 +138,6 @@ def slerp(a: Array, b: Array, share: Array | float) -> Array:
 def continuous(q: Array) -> Array:
     """The same rotations, with signs that do not flip along the first axis."""
     flips = np.cumsum(dot(q[1:], q[:-1]) < 0, axis=0) % 2 == 1
-    return np.concatenate([q[:1], np.where(flips[..., None], -q[1:], q[1:])])
+    steady = q.copy()
+    np.negative(q[1:], out=steady[1:], where=flips[..., None])
+    return steady

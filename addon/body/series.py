@@ -1,9 +1,22 @@
 """Signals over frames (the first axis): resampling, gap filling and runs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Array
 from . import rotations as rot
+
+_CHUNK = 2048
+
+
+def chunks(frames: int) -> list[slice]:
+    """Stretches that cover all frames, short enough that the temporaries of work on one stay small."""
+    return [slice(first, first + _CHUNK) for first in range(0, max(frames, 1), _CHUNK)]
+
+
+def by_chunks(work: Callable[[slice], Array], frames: int) -> Array:
+    return np.concatenate([work(chunk) for chunk in chunks(frames)])
 
 
 def frame_times(frames: int, fps: float, new_fps: float) -> Array:

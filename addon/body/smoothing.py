@@ -17,7 +17,9 @@ def smooth(motion: Motion, strength: float) -> Motion:
         return motion
     width = strength * _FULL_STRENGTH * motion.fps
     # The weighted chordal mean: the rotation nearest to all of those in the window.
-    rotations = rot.unit(_keep_peaks(rot.continuous(motion.rotations), width))
+    rotations = np.empty(motion.rotations.shape)
+    for joint in range(rotations.shape[1]):
+        rotations[:, joint] = rot.unit(_keep_peaks(rot.continuous(motion.rotations[:, joint]), width))
     return replace(motion, rotations=rotations, root=_keep_peaks(motion.root, width))
 
 

@@ -42,11 +42,11 @@ def blend_windows(
     last = max(frames - length, 0)
     windows = np.minimum(np.append(np.arange(0, last, stride), last)[:, None] + np.arange(length), frames - 1)
     fade = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    total, weight, batch = None, np.zeros(frames), 16
+    total, weight, batch = np.zeros(0), np.zeros(frames), 16
     for first in range(0, len(windows), batch):
         numbers = windows[first : first + batch]
         values = predict(numbers)
-        if total is None:
+        if first == 0:
             total, shape = np.zeros((frames, values[0, 0].size)), values.shape[2:]
         for start, window in zip(numbers[:, 0], values.reshape(*numbers.shape, -1), strict=True):
             total[start : start + length] += (window * fade[:, None])[:frames]

@@ -45,8 +45,12 @@ def tolerance_for(motion: Motion, inferred: bool) -> Tolerance:
 
 def lowest(motion: Motion) -> Array:
     """The height (T,) of the lowest part of the body, whether it stands, kneels or lies."""
-    flesh = motion.joints[..., 2] - _FLESH * motion.skeleton.size
-    return np.minimum(flesh.min(axis=1), soles(motion)[..., 2].min(axis=1))
+
+    def of(part: Motion) -> Array:
+        flesh = part.joints[..., 2] - _FLESH * part.skeleton.size
+        return np.minimum(flesh.min(axis=1), soles(part)[..., 2].min(axis=1))
+
+    return series.by_chunks(lambda frames: of(motion[frames]), len(motion))
 
 
 def floor_height(motion: Motion) -> float:

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion
+from ...body.series import by_chunks
 from ...body.skeleton import JOINT, PARENTS, SIDES
 
 _UP = np.array([0.0, 0.0, 1.0])
@@ -14,6 +16,10 @@ _LIFTED = 0.14  # metres above the other ankle, at which a foot hangs from its s
 
 def flatten_feet(motion: Motion) -> Motion:
     """Level the lower foot while its shin is upright, and blend to the given ankle as a foot lifts."""
+    return replace(motion, rotations=by_chunks(lambda frames: _flattened(motion[frames]), len(motion)))
+
+
+def _flattened(motion: Motion) -> Array:
     ankles = [JOINT[f"{side}_ankle"] for side in SIDES]
     world = motion.world_rotations
     sole_up = rot.rotate(world[:, ankles], np.array([0.0, 1.0, 0.0]))
@@ -23,4 +29,4 @@ def flatten_feet(motion: Motion) -> Motion:
     level = rot.multiply(rot.slerp(rot.IDENTITY, rot.between(sole_up, _UP), share), world[:, ankles])
     rotations = motion.rotations.copy()
     rotations[:, ankles] = rot.multiply(rot.inverse(world[:, [PARENTS[ankle] for ankle in ankles]]), level)
-    return replace(motion, rotations=rotations)
+    return rotations

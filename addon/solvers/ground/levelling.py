@@ -18,6 +18,7 @@ _MASS = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # pe
 _STEEPEST_CAMERA = np.radians(55)
 _SWAY, _FOOT_ERROR = 0.05, 0.025  # radians and metres by which the two clues to the vertical miss
 _CAMERA_SPREAD = np.array([0.2, 0.6])  # radians of roll and of pitch
+_ENOUGH_SECONDS = 600
 _LONGEST_FLIGHT = 1.0  # seconds
 _FLATTEST_STAIRS = 0.4  # rise over run; a gentler climb is the estimator's drift
 
@@ -28,6 +29,7 @@ def camera_tilt(motion: Motion) -> Array | None:
     Someone who stands has their centre of mass over their feet, and two feet at rest are usually equally high. Both
     hold within each frame, whereas a plane through the footprints would inherit the estimator's errors in depth.
     """
+    motion = motion[: round(_ENOUGH_SECONDS * motion.fps)]
     joints, rest = motion.joints, motion.skeleton.rest
     ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], [JOINT["head"]]
     stretch = (rot.length(joints[:, ankles] - joints[:, head]) / rot.length(rest[ankles] - rest[head])).max(axis=1)
@@ -53,7 +55,7 @@ def _lean(feet: Array, stride_speed: Array, camera_up: Array) -> Array:
     balance, along = support[:, :2] / support[:, 2:], rot.unit(stride + 1e-9)
     across = along[:, ::-1] * [1, -1]
     # Each clue: rows (T, 2) times the lean should give values (T,), to within sigmas (T,).
-    clues = [
+    clues: list[tuple[Array, Array, Array | float]] = [
         (across, rot.dot(across, balance), _SWAY),
         (along, rot.dot(along, balance), _SWAY + 0.3 * rot.length(stride)),  # weight may be anywhere between the feet
         (stride, -rise, _FOOT_ERROR * (1 + (stride_speed / 0.5) ** 2)),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion
 from ...takes.take import Take, TakeKind
@@ -17,39 +18,48 @@ _FEWEST_CONTACTS = 0.6  # of the frames on the floor
 _SAME_FLOOR = (-0.08, 0.04)  # metres; soles this near to height 0 are on it, give or take shoes and body shape
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
+    """A placed motion, with the turn (4,) and the shift in each frame (T, 3) that took it from the take's space."""
+
     motion: Motion
+    turn: Array
+    shift: Array
     assumptions: dict[str, str]
+
+    def apply(self, motion: Motion) -> Motion:
+        return motion.moved(self.turn, self.shift)
+
+    def undo(self, motion: Motion) -> Motion:
+        back = self.turn if self.turn is rot.IDENTITY else rot.inverse(self.turn)
+        return motion.moved(back, -rot.rotate(back, self.shift))
 
 
 def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     """Level a take from a camera, and stand it on height 0. A take from a room keeps its origin and heading."""
-    assumptions = {}
+    assumptions, turn = {}, rot.IDENTITY
     if take.camera_space:
-        tilt = camera_tilt(motion)
-        if tilt is None:
-            assumptions["camera tilt"] = "none, since the person never stands"
-        else:
-            motion = motion.moved(tilt)
-            angle = np.degrees(rot.angle_between(tilt, rot.IDENTITY))
-            assumptions["camera tilt"] = f"{angle:.1f} degrees, from the person's balance"
+        assumptions["camera tilt"] = "none, since the person never stands"
+        if (tilt := camera_tilt(motion)) is not None:
+            turn, angle = tilt, np.degrees(rot.angle_between(tilt, rot.IDENTITY))
+            assumptions["camera tilt"] = f"{angle:.1f} degrees, from the person's balance and feet"
+    motion = motion.moved(turn)
+    root = motion.root
     if take.kind is TakeKind.KEYPOINTS and not any(name.endswith(("toe", "_foot")) for name in take.labels):
         motion = options.limits.clamp(flatten_feet(motion))
         assumptions["feet"] = "flat when they bear weight, since the take has no points on them"
+
     if take.hip_centred:
+        motion = recover_travel(motion, options.stay_in_place)
         assumptions["travel"] = "none (Stay In Place)" if options.stay_in_place else "recovered from the foot contacts"
-        return Placement(recover_travel(motion, options.stay_in_place), assumptions)
-    if take.camera_space:
-        motion = motion.moved(shift=-motion.root[0] * [1, 1, 0])
-    if take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
-        motion = stand_on_floor(motion)
+    elif take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
+        motion = stand_on_floor(motion.moved(shift=-root[0] * [1, 1, 0] * take.camera_space))
         assumptions["floor"] = "under the feet, moved to height 0"
         grounded = lowest(motion) < ESTIMATED.height
         if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
             motion = follow_steps(motion)
             assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
-    return Placement(motion, assumptions)
+    return Placement(motion, turn, motion.root - root, assumptions)
 
 
 def settle(motion: Motion) -> tuple[Motion, float]:

@@ -70,7 +70,7 @@ def calibrate(
         free = free_coordinates(limits, (term.joints for term in terms))
         pose = Pose.of(motion, free)
         equations = linearise(pose, Pose.of(prior, free), terms, limits, stiffness.weights(free, 1.0))
-        residuals, jacobian = model.linearise(pose, *terms)
+        residuals, jacobian = model.linearise(pose, current, chosen)
 
         # The Schur complement: each frame's pose follows the calibration, and drops out of the equations.
         mixed = np.swapaxes(equations.jacobian, 1, 2) @ jacobian
@@ -116,8 +116,9 @@ class _Model:
         along = np.clip(np.sum(position.offsets * bones, axis=1) / np.sum(bones**2, axis=1).clip(1e-9), 0, 1)
         return self.shapes[ends] * along[:, None, None]
 
-    def linearise(self, pose: Pose, position: Position, orientation: Orientation | None = None) -> tuple[Array, Array]:
-        """The terms' residuals (T, M), and their Jacobian (T, M, size) in the parameters."""
+    def linearise(self, pose: Pose, current: Calibration, chosen: Array) -> tuple[Array, Array]:
+        """The terms' residuals (T, M) in the `chosen` frames, and their Jacobian (T, M, size) in the parameters."""
+        position, orientation = current.position[chosen], current.orientation and current.orientation[chosen]
         frames, shapes, points = len(pose.root), self.shapes.shape[-1], self.offset_sigma.size
         residuals, weights = position.weigh(position.errors(pose, pose.points(position.joints, position.offsets)))
         turned = pose.rotations[:, position.joints]

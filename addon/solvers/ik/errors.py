@@ -1,11 +1,13 @@
 """Each joint's geodesic error against what a take observed."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from ...arrays import Array
 from ...body import rotations as rot
+from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from .pose import CARRIED_BY
@@ -17,10 +19,14 @@ _SHORTEST_LEVER = 0.05  # metres; points nearer than this to an axis say little 
 def joint_errors(motion: Motion, observations: Sequence[Term]) -> Array:
     """Radians (T, 24), NaN where nothing was seen. Of several terms on one bone, an orientation tells most."""
     errors = np.full((len(motion), len(JOINTS)), np.nan)
-    for kind, measure in ((Orientation, _of_orientations), (Direction, _of_directions), (Position, _of_positions)):
-        for term in observations:
-            if isinstance(term, kind):
-                errors = np.where(np.isnan(errors), measure(motion, term), errors)  # type: ignore[operator]
+    for frames in series.chunks(len(motion)):
+        part, terms = motion[frames], [term[frames] for term in observations]
+        for found in chain(
+            (_of_orientations(part, term) for term in terms if isinstance(term, Orientation)),
+            (_of_directions(part, term) for term in terms if isinstance(term, Direction)),
+            (_of_positions(part, term) for term in terms if isinstance(term, Position)),
+        ):
+            errors[frames] = np.where(np.isnan(errors[frames]), found, errors[frames])
     return errors
 
 

@@ -59,7 +59,7 @@ class Pose:
     @classmethod
     def of(cls, motion: Motion, free: Array) -> "Pose":
         angles = to_angles(motion.rotations[:, 1:]).reshape(len(motion), -1)
-        return cls(motion.skeleton, motion.root, motion.rotations[:, 0], angles, free)
+        return cls(motion.skeleton, motion.root, rot.unit(motion.rotations[:, 0].astype(float)), angles, free)
 
     def __getitem__(self, frames: Array) -> "Pose":
         return Pose(self.skeleton, self.root[frames], self.turn[frames], self.angles[frames], self.free)

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import SIDES, Skeleton, other_side
 from ..ik.terms import Direction
-from .landmarks import KEYPOINTS, place, span
+from .landmarks import KEYPOINTS, LIMB_PARTS, place, span
 from .tracks import Tracks
 
 # Radians by which the layouts' definitions of a link differ from the body's -> chains of points, for the left side.
@@ -37,49 +37,53 @@ _LINKS = {
     for a, b in pairwise(chain.split())
     for link in ([(a, b)] if a == other_side(b) else [(a, b), (other_side(a), other_side(b))])
 }
-_REACHES = {"shoulder": 0.015, "wrist": 0.05}
+_LIMBS = [[f"{side}_{part}" for part in limb] for limb in LIMB_PARTS for side in SIDES]
+_TO_SHOULDER, _TO_WRIST, _ACROSS_LIMB = 0.018, 0.04, 0.03
 _ROBUST = 5.0
 _ODD_LENGTH = 1.6  # a link this much longer or shorter than usual holds a misplaced point
 
 
+Links = dict[tuple[str, str], tuple[Array, Array]]
+"""From and to -> the direction (T, 3) and its sigma (T,)."""
+
+
 def link_terms(tracks: Tracks, skeleton: Skeleton, noise: float, usual: slice) -> list[Direction]:
     """The local term and, if the take has arms and hips, the root-to-arm term. `usual` frames give normal lengths."""
-    vectors, sigmas = {}, {}
-    for (a, b), error in _LINKS.items():
+    local = _measure(tracks, _LINKS, noise, usual)
+    for top, middle, end in _LIMBS:  # while a knee or an elbow is hidden, the limb's end still says where it points
+        if middle in tracks.points and (hidden := np.isnan(tracks.points[middle][:, 0])).any():
+            across = _measure(tracks, {(top, end): _ACROSS_LIMB}, noise, usual)
+            local |= {link: (way, np.where(hidden, sigma, np.inf)) for link, (way, sigma) in across.items()}
+    if not local:
+        return []
+
+    reaches = _measure(tracks, {("mid_hip", f"{side}_shoulder"): _TO_SHOULDER for side in SIDES}, noise, usual)
+    for shoulder, elbow, wrist in _LIMBS[2:]:
+        path = [("mid_hip", shoulder), (shoulder, elbow), (elbow, wrist)]
+        if all(link in local | reaches for link in path):
+            # Rebuilt from the body's own lengths, so that only directions count here too.
+            ways, sigmas = zip(*((local | reaches)[link] for link in path), strict=True)
+            lengths = [span([KEYPOINTS[end] for end in link], skeleton) for link in path]
+            reach = np.tensordot(lengths, ways, 1)
+            lever = rot.length(reach).clip(0.02) / lengths[0]  # a hand at the hip points nowhere
+            reaches["mid_hip", wrist] = rot.unit(reach), (_TO_WRIST + sum(sigmas)) / lever
+    return [_direction(links, skeleton) for links in (local, reaches) if links]
+
+
+def _measure(tracks: Tracks, errors: Mapping[tuple[str, str], float], noise: float, usual: slice) -> Links:
+    links = {}
+    for (a, b), error in errors.items():
         if (length := tracks.distance(a, b, usual)) > 0:
-            vectors[a, b] = tracks.points[b] - tracks.points[a]
-            stretch = np.linalg.norm(vectors[a, b], axis=-1) / length
+            vector = tracks.points[b] - tracks.points[a]
+            stretch = rot.length(vector) / length
             trust = np.minimum(tracks.confidence[a], tracks.confidence[b]).clip(1e-3)
             trust = np.where((stretch > _ODD_LENGTH) | (stretch < 1 / _ODD_LENGTH), trust / 20, trust)
-            sigmas[a, b] = np.where(stretch > 1e-3, np.hypot(error, 1.4 * noise / length) / trust, np.inf)
-
-    reaches, reach_sigmas = {}, {}
-    for side in SIDES:
-        shoulder, elbow, wrist = (f"{side}_{part}" for part in ("shoulder", "elbow", "wrist"))
-        if not (length := tracks.distance("mid_hip", shoulder, usual)) > 0:
-            continue
-        reach = tracks.points[shoulder] - tracks.points["mid_hip"]
-        trust = np.minimum(tracks.confidence["mid_hip"], tracks.confidence[shoulder]).clip(1e-3)
-        sigma = 1.4 * noise / length / trust
-        reaches["mid_hip", shoulder], reach_sigmas["mid_hip", shoulder] = reach, _REACHES["shoulder"] + sigma
-        if (arm := [(shoulder, elbow), (elbow, wrist)])[0] in vectors and arm[1] in vectors:
-            # Rebuilt from the body's own lengths, so that only directions count here too.
-            steps = {("mid_hip", shoulder): reach} | {link: vectors[link] for link in arm}
-            reach = sum(
-                rot.unit(step) * span([KEYPOINTS[end] for end in link], skeleton) for link, step in steps.items()
-            )
-            lever = np.linalg.norm(reach, axis=-1).clip(0.02) / length  # a hand at the hip points nowhere
-            reaches["mid_hip", wrist] = reach
-            reach_sigmas["mid_hip", wrist] = (_REACHES["wrist"] + sigma + sigmas[arm[0]] + sigmas[arm[1]]) / lever
-    groups = ((vectors, sigmas), (reaches, reach_sigmas))
-    return [_direction(*group, skeleton) for group in groups if group[0]]
+            sigma = np.hypot(error, 1.4 * noise / length) / trust
+            links[a, b] = rot.unit(vector), np.where(stretch > 1e-3, sigma, np.inf)
+    return links
 
 
-def _direction(
-    vectors: Mapping[tuple[str, str], Array],
-    sigmas: Mapping[tuple[str, str], Array],
-    skeleton: Skeleton,
-) -> Direction:
-    bases, tips = (place([KEYPOINTS[link[end]] for link in vectors], skeleton) for end in (0, 1))
-    targets = rot.unit(np.stack(list(vectors.values()), axis=1))
-    return Direction(*bases, *tips, targets, np.stack(list(sigmas.values()), axis=1), _ROBUST)
+def _direction(links: Links, skeleton: Skeleton) -> Direction:
+    bases, tips = (place([KEYPOINTS[link[end]] for link in links], skeleton) for end in (0, 1))
+    targets, sigmas = (np.stack(values, axis=1) for values in zip(*links.values(), strict=True))
+    return Direction(*bases, *tips, targets, sigmas, _ROBUST)

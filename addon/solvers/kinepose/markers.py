@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
+from ...body import rotations as rot
+from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, SIDES
 from ...errors import SolveError
@@ -66,9 +68,13 @@ def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent
     start = replace(start, skeleton=body.skeleton)
     motion = refine(start, [tracked], options.limits, stiffness, prior, progress=stage(progress, 0.2, 1))
     fit, strays = _fit(motion, replace(body.position, targets=seen.stack(seen.points)), list(seen.points))
+    if options.height and not options.skeleton:  # markers measure the performer, so a height rescales the result
+        scale = options.height / motion.skeleton.height
+        motion = replace(motion, skeleton=motion.skeleton.scaled(scale), root=motion.root * scale)
+        tracked = replace(tracked, offsets=tracked.offsets * scale, targets=tracked.targets * scale)
     return Estimate(
         motion,
-        (body.position,),
+        (tracked,),
         assumptions={"calibration": fit},
         warnings=coverage_warnings(markers.joints) + strays,
     )
@@ -87,14 +93,17 @@ def _joint_centres(tracks: Tracks) -> dict[str, Array]:
 def _size(tracks: Tracks) -> float:
     ratios = []
     for pair in ([letter + name for name in ends.split()] for ends in _RIGID_SPANS for letter in "LR"):
-        if (distance := tracks.distance(*pair)) > 0:
+        if (distance := tracks.distance(pair[0], pair[1])) > 0:
             ratios.append(distance / span([MARKERS[name] for name in pair], DEFAULT_SKELETON))
     return float(np.median(ratios)) if ratios else 1.0
 
 
 def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[str, tuple[str, ...]]:
     """How near the markers stay to their places on the body, and a warning about those that stray."""
-    misses = np.linalg.norm(motion.points(markers.joints, markers.offsets) - markers.targets, axis=-1)
+    misses = series.by_chunks(
+        lambda frames: rot.length(motion[frames].points(markers.joints, markers.offsets) - markers.targets[frames]),
+        len(motion),
+    )
     strays = [name for name, often in zip(names, np.mean(misses > _STRAY, axis=0), strict=True) if often > 0.1]
     warning = f"These markers often leave their place on the body; check their labels: {', '.join(strays)}."
     rms, outliers = np.sqrt(np.mean(misses[misses <= _STRAY] ** 2)), np.sum(misses > _STRAY) / np.isfinite(misses).sum()

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
-from ...body.angles import from_angles, to_angles
+from ...body.angles import from_angles
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, SIDES
 from ...body.smoothing import blur
@@ -26,16 +25,9 @@ _RELAXED = {
 }  # fmt: skip
 _SPEED = 2.5  # radians a second
 _STEADYING = 0.06  # seconds
-_COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward
 
 RELAXED = np.array([_RELAXED.get(name.split("_")[-1], (0.0, 0.0, 0.0)) for name in JOINTS[1:]])
 """Angles (23, 3) of a person who stands with hanging arms."""
-_COLLARS, _SHOULDERS = ([JOINT[f"{side}_{part}"] - 1 for side in SIDES] for part in ("collar", "shoulder"))
-
-
-def collar_angles(arm_swing: Array) -> Array:
-    """The swing (..., 2) by which a collar follows its arm's swing against the chest."""
-    return arm_swing * _COLLAR_SHARE
 
 
 def relaxed(motion: Motion, temporal: bool) -> Motion:
@@ -44,11 +36,11 @@ def relaxed(motion: Motion, temporal: bool) -> Motion:
     The temporal term keeps the departure from the prior steady, so for it the prior must not shake with the take.
     """
     width = _STEADYING * motion.fps * temporal
-    angles = to_angles(motion.rotations[:, 1:])
-    prior = np.tile(RELAXED, (len(motion), 1, 1))
-    prior[:, _COLLARS, :2] = blur(collar_angles(angles[:, _COLLARS, :2] + angles[:, _SHOULDERS, :2]), width)
-    pelvis = rot.unit(blur(rot.continuous(motion.rotations[:, :1]), width))
-    rotations = np.concatenate([pelvis, from_angles(prior)], axis=1)
+    rotations = np.tile(np.concatenate([[rot.IDENTITY], from_angles(RELAXED)]), (len(motion), 1, 1))
+    rotations[:, 0] = rot.unit(blur(rot.continuous(motion.rotations[:, 0]), width))
+    for side in SIDES:  # the start has turned the collars with the arms already
+        collar = JOINT[f"{side}_collar"]
+        rotations[:, collar] = rot.unit(blur(motion.rotations[:, collar], width))
     return replace(motion, rotations=rotations, root=blur(motion.root, width))
 
 

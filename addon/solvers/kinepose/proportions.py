@@ -8,6 +8,7 @@ from .tracks import Tracks
 
 _LIMBS = [index for name, index in JOINT.items() if name.endswith(("knee", "ankle", "elbow", "wrist"))]
 _PLAUSIBLE = (0.7, 1.4)  # a bone's length against that of an average body of the same size
+_LOPSIDED = 0.025  # the most by which one side may differ from the mean of both
 _TRUNK = [JOINT[name] for name in ("spine1", "spine2", "spine3", "neck", "left_collar", "right_collar")]
 _GIRDLES = {"hip": ("hip",), "shoulder": ("collar", "shoulder")}
 
@@ -30,7 +31,8 @@ def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
 
     twins = ratios[list(MIRROR)]
     both = np.where(np.isnan(ratios), twins, np.where(np.isnan(twins), ratios, (ratios + twins) / 2))
-    skeleton = DEFAULT_SKELETON.scaled(np.array([plausible(ratio) for ratio in both]))
+    own = np.where(np.isnan(ratios), both, np.clip(ratios, both * (1 - _LOPSIDED), both * (1 + _LOPSIDED)))
+    skeleton = DEFAULT_SKELETON.scaled(np.array([plausible(ratio) for ratio in own]))
     offsets = skeleton.offsets
     for part, bones in _GIRDLES.items():
         if widths[part] > 0 and np.isnan(both[JOINT[f"left_{part}"]]):

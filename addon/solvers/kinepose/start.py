@@ -13,11 +13,12 @@ from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, PARENTS, SIDES, Skeleton
 from ..ik.terms import Position
-from .posture import RELAXED, collar_angles
+from .landmarks import LIMB_PARTS
+from .posture import RELAXED
 
 _UP = np.array([0.0, 0.0, 1.0])
+_COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward
 _CLEAR_BEND = 25  # per metre of noise: the sine of the bend from which a limb's plane shows its twist
-_LIMBS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
 
 
 def has_trunk(centres: Mapping[str, Array]) -> bool:
@@ -35,23 +36,30 @@ def first_pose(
     bend = rot.multiply(rot.inverse(pelvis), chest)
     rotations[:, [JOINT["spine1"], JOINT["spine2"], JOINT["spine3"]]] = rot.slerp(rot.IDENTITY, bend, 1 / 3)[:, None]
     for side in SIDES:
-        for parts, trunk in zip(_LIMBS, (pelvis, chest), strict=True):
+        for parts, trunk in zip(LIMB_PARTS, (pelvis, chest), strict=True):
             names = [f"{side}_{part}" for part in parts]
             if names[0] in centres and names[1] in centres:
                 chain = np.stack([centres[name] for name in names if name in centres], axis=1)
                 bones = rot.unit(rot.rotate(rot.inverse(trunk)[:, None], np.diff(chain, axis=1)))
-                _Limb(*(JOINT[name] for name in names), skeleton, limits, clear_bend).pose(rotations, bones, temporal)
+                ball, hinge, end = (JOINT[name] for name in names)
+                _Limb(ball, hinge, end, skeleton, limits, clear_bend).pose(rotations, bones, temporal)
     motion = Motion(skeleton, rotations, np.zeros((len(pelvis), 3)), fps)
-    return limits.clamp(_with_ends(motion, points))
+    for frames in series.chunks(len(motion)):
+        rotations[frames] = limits.clamp(_with_ends(motion[frames], points[frames])).rotations
+    return motion
 
 
 def placed(motion: Motion, points: Position) -> Motion:
     """The motion shifted, frame by frame, onto the weighted mean of the points that are seen."""
-    misses = points.targets - motion.points(points.joints, points.offsets)
-    weights = (np.isfinite(misses[..., 0]) / np.square(points.sigma))[..., None]
-    total = weights.sum(axis=1)
-    root = motion.root + np.sum(np.nan_to_num(misses) * weights, axis=1) / np.where(total > 0, total, np.nan)
-    return replace(motion, root=series.fill_gaps(root))
+
+    def shift(frames: slice) -> Array:
+        part = points[frames]
+        misses = part.targets - motion[frames].points(part.joints, part.offsets)
+        weights = (np.isfinite(misses[..., 0]) / np.square(part.sigma))[..., None]
+        total = weights.sum(axis=1)
+        return np.sum(np.nan_to_num(misses) * weights, axis=1) / np.where(total > 0, total, np.nan)
+
+    return replace(motion, root=series.fill_gaps(motion.root + series.by_chunks(shift, len(motion))))
 
 
 def _frame(left: Array, up: Array) -> Array:
@@ -89,7 +97,7 @@ class _Limb:
         upper, lower = rot.unit(self.skeleton.offsets[[self.hinge, self.end]])
         if collar := PARENTS[self.ball]:
             swing = rot.to_rotvec(rot.between(upper, bones[:, 0])) @ AXES[self.ball - 1, :2].T
-            rotations[:, collar] = rot.from_rotvec(collar_angles(swing) @ AXES[collar - 1, :2])
+            rotations[:, collar] = rot.from_rotvec((swing * _COLLAR_SHARE) @ AXES[collar - 1, :2])
             bones = rot.rotate(rot.inverse(rotations[:, collar, None]), bones)
         rotations[:, self.ball] = aim = rot.between(upper, bones[:, 0])
         if bones.shape[1] == 2:

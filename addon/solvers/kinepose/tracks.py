@@ -28,8 +28,10 @@ class Tracks:
         trust = np.ones(take.positions.shape[:2]) if take.confidence is None else np.nan_to_num(take.confidence)
         seen = np.isfinite(take.positions).all(axis=-1) & (trust >= _LEAST_CONFIDENCE)
         columns = {name: i for i, name in enumerate(take.labels) if name in known and seen[:, i].any()}
-        points = {name: np.where(seen[:, i, None], take.positions[:, i], np.nan) for name, i in columns.items()}
-        return cls(points, {name: trust[:, i] for name, i in columns.items()})
+        points = {
+            name: np.where(seen[:, i, None], take.positions[:, i].astype("f4"), np.nan) for name, i in columns.items()
+        }
+        return cls(points, {name: trust[:, i].astype("f4") for name, i in columns.items()})
 
     def stack(self, names: Collection[str]) -> Array:
         return np.stack([self.points[name] for name in names], axis=1)
@@ -63,7 +65,7 @@ class Tracks:
         steps = np.diff(points, axis=0)
         travel = np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1)
         path = np.cumsum(np.pad(travel, ((1, 0), (0, 0))), axis=0)[:, None]
-        return self.mapped(series.fill_gaps(points - path) + path)
+        return self.mapped((series.fill_gaps(points - path) + path).astype(points.dtype))
 
     def without_spikes(self, fps: float) -> "Tracks":
         """Points that leap away and come back within a moment become gaps."""
