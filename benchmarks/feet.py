@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import load_take, solve
+from .. import solve
 from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.feet import soles
@@ -23,7 +23,7 @@ from .kinest.accuracy import unknown_devices
 from .rbm.trials import Session
 from .report import print_table
 from .video.clips import choose_clips
-from .video.estimator import filmed
+from .video.mediapipe_pose import cases as filmed
 
 Cases = Iterator[tuple[Take, Motion]]
 _ON_FLOOR, _SKATE = 0.02, 0.02  # metres, and metres in a frame at 30 Hz
@@ -50,7 +50,7 @@ def _simulated(split: str, record: Callable[[Motion, np.random.Generator], Take]
 
 
 def _filmed(split: str) -> Cases:
-    return ((load_take(path), truth) for path, truth in filmed(split).items())
+    yield from ((case.take, case.truth) for case in filmed(split))
 
 
 def _keypoints(truth: Motion, _: np.random.Generator) -> Take:

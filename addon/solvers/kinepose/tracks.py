@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
+from ...takes.anatomy import median
 from ...takes.take import Take
 
 _LEAST_CONFIDENCE = 0.05
@@ -55,7 +56,7 @@ class Tracks:
         """The median distance between two points; NaN if they are never seen together."""
         if a not in self.points or b not in self.points:
             return np.nan
-        return _median(rot.length(self.points[a][frames] - self.points[b][frames]))
+        return median(rot.length(self.points[a][frames] - self.points[b][frames]))
 
     def filled(self) -> "Tracks":
         """Gaps bridged relative to the points that stay in view, so that a lost hand travels with the body."""
@@ -87,9 +88,4 @@ class Tracks:
     def noise(self, frames: slice) -> float:
         """The typical jitter along one axis in metres, from differences that smooth movement does not reach."""
         rough = np.abs(np.diff(self.stack(self.points)[frames], 4, axis=0))
-        return _median(rough) / (0.6745 * np.sqrt(70))
-
-
-def _median(values: Array) -> float:
-    seen = values[np.isfinite(values)]
-    return float(np.median(seen)) if len(seen) else np.nan
+        return median(rough) / (0.6745 * np.sqrt(70))
