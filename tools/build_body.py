@@ -187,6 +187,11 @@ def _softened(vertices: Array, smoother: sparse.csr_matrix) -> Array:
     return _smoothed(vertices, smoother, 2, chest) - shoulder[:, None] * [0.0, 0.004, 0.0]
 
 
+def _hand_over(weights: Array, giver: int, taker: int, share: Array) -> None:
+    weights[:, taker] += weights[:, giver] * share
+    weights[:, giver] *= 1 - share
+
+
 def _skin_weights(source: _Source, vertices: Array, smoother: sparse.csr_matrix) -> Array:
     weights = np.zeros((len(vertices), len(JOINTS)))
     for bone, share in source.weights.items():
@@ -195,17 +200,16 @@ def _skin_weights(source: _Source, vertices: Array, smoother: sparse.csr_matrix)
     for side in SIDES:  # the cap of the shoulder goes with the arm, or it stands out as a corner
         collar, shoulder = JOINT[f"{side}_collar"], JOINT[f"{side}_shoulder"]
         cap = _ramp(np.abs(vertices[:, 0]), 0.11, 0.21) * _ramp(vertices[:, 1] - _REST[shoulder, 1], -0.05, 0.0)
-        weights[:, shoulder] += weights[:, collar] * cap
-        weights[:, collar] *= 1 - cap
+        _hand_over(weights, collar, shoulder, cap)
         hip = JOINT[f"{side}_hip"]  # likewise the flesh above the joint stays with the pelvis, or a squat hollows it
-        crest = _ramp(vertices[:, 1] - _REST[hip, 1], -0.05, 0.12)
-        weights[:, 0] += weights[:, hip] * crest
-        weights[:, hip] *= 1 - crest
+        _hand_over(weights, hip, PARENTS[hip], _ramp(vertices[:, 1] - _REST[hip, 1], -0.05, 0.12))
     for name, reach in (("spine1", 0.09), ("spine2", 0.08), ("spine3", 0.08)):
         joint = JOINT[name]
-        above = weights[:, PARENTS[joint]] * _ramp(vertices[:, 1] - _REST[joint, 1], -reach, reach)
-        weights[:, joint] += above
-        weights[:, PARENTS[joint]] -= above
+        _hand_over(weights, PARENTS[joint], joint, _ramp(vertices[:, 1] - _REST[joint, 1], -reach, reach))
+    neck = JOINT["neck"]
+    column = _ramp(vertices[:, 1] - _REST[neck, 1], -0.04, 0.05) * _ramp(np.abs(vertices[:, 0]), 0.11, 0.05)
+    for joint in (JOINT[name] for name in ("spine3", "left_collar", "right_collar")):
+        _hand_over(weights, joint, neck, column)
     for part, radius, passes in (("shoulder", 0.2, 12), ("hip", 0.22, 8)):
         weights = _smoothed(weights, smoother, passes, _near(vertices, _REST[JOINT[f"left_{part}"]], radius))
     return weights
@@ -220,7 +224,9 @@ def _stretch(vertices: Array, weights: Array, smoother: sparse.csr_matrix) -> Ar
             bone = _REST[children] - _REST[joint]
             along = np.clip((vertices - _REST[joint]) @ np.linalg.pinv(bone), 0, 1)
         else:
-            along = (vertices - _REST[joint])[:, :2] @ np.linalg.pinv((_REST[children] - _REST[joint])[:, :2])
+            bones, spokes = (_REST[children] - _REST[joint])[:, :2], (vertices - _REST[joint])[:, :2]
+            spokes[:, 0] = np.tanh(spokes[:, 0] / bones[:, 0].max()) * bones[:, 0].max()  # no further than the joint
+            along = spokes @ np.linalg.pinv(bones)
         shares[:, children] += weights[:, [joint]] * along
         shares[:, joint] -= weights[:, joint] * along.sum(axis=1)
     return _smoothed(shares, smoother, 20, _ramp(vertices[:, 1] - DEFAULT_SKELETON.floor, 0.05, 0.2))

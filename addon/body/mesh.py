@@ -14,6 +14,7 @@ from .skeleton import DEFAULT_SKELETON, JOINT, SIDES, Skeleton
 
 BODY_FILE = ASSETS / "body.npz"
 FORMAT_VERSION = 1
+_HIP_FLESH = 0.35  # systems disagree on how far apart the hip joints are by more than people's outlines differ
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,10 @@ def builtin_mesh(skeleton: Skeleton = DEFAULT_SKELETON) -> BodyMesh:
     """MakeHuman's base mesh with the girth of the skeleton's size, stretched along each bone to meet its joints."""
     vertices, faces, weights, stretch = _asset()
     shifts = skeleton.rest - skeleton.size * DEFAULT_SKELETON.rest
-    for side in SIDES:  # a longer foot keeps its sole level
-        shifts[JOINT[f"{side}_foot"], 1] = shifts[JOINT[f"{side}_ankle"], 1]
+    for side in SIDES:
+        hip, ankle, ball = (JOINT[f"{side}_{part}"] for part in ("hip", "ankle", "foot"))
+        shifts[ball, 1] = shifts[ankle, 1]  # a longer foot keeps its sole level
+        shifts[hip, 0] = shifts[0, 0] + _HIP_FLESH * (shifts[hip, 0] - shifts[0, 0])
     return BodyMesh(skeleton, skeleton.size * vertices + stretch @ shifts, faces, weights)
 
 

@@ -14,7 +14,7 @@ from .train import train_network
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    loop.add_arguments(parser, "rbm", minutes=24)
+    loop.add_arguments(parser, "rbm", minutes=18)
     parser.add_argument("--smpl-model", type=Path, help="put the plates on this SMPL, SMPL-H or SMPL-X model")
     parser.add_argument("--loss", choices=POSE_LOSSES, default="geodesic", help="the loss on the pose")
     args = parser.parse_args()

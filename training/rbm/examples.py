@@ -8,18 +8,17 @@ from torch import Tensor
 
 from ...addon.arrays import Array
 from ...addon.body import rotations as rot
-from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRUNK, Tracks, both
+from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRACKERS, TRUNK, Tracks, both
 from ...addon.solvers.rbm.features import RATE, WINDOW, normalise
 from .. import geometry as geo
 from ..augment import Windows
 from .body import Body
 
-_TRACKERS = ("head", "pelvis", *both("hand foot"))
 # Sets of bodies, and how often each is drawn.
 _SETS = (
     *((LAYOUTS[name], odds) for name, odds in zip(LAYOUTS, (14, 6, 5, 5, 20, 7, 15), strict=True)),
-    (_TRACKERS, 8),
-    ((*_TRACKERS, "chest", *both("upper_arm thigh")), 3),
+    (TRACKERS, 8),
+    ((*TRACKERS, "chest", *both("upper_arm thigh")), 3),
     (("pelvis", *both("thigh shin foot")), 2),
     (("chest", "head", *both("upper_arm forearm hand")), 1),
     (BODIES[:INPUTS], 4),

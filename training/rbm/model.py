@@ -1,4 +1,4 @@
-"""The rigid-body network: a two-layer Transformer with relative positions, and heads for pose, translation and shape."""
+"""RBM's network: a two-layer Transformer with relative positions, and heads for pose, translation and shape."""
 
 import torch
 from torch import Tensor, nn

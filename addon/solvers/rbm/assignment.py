@@ -1,16 +1,19 @@
-"""Telling which part of the performer a nameless body is on, from where it sits in the T-pose."""
+"""Telling which part of the performer a nameless body is on, from where it sits."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...arrays import Array
+from ...body import rotations as rot
 from ...body.skeleton import other_side
-from .bodies import BODIES, BODY, INPUTS, Tracks
-from .stance import DOUBT, template
+from ...takes.vocabulary import DEVICES
+from .bodies import BODIES, BODY, INPUTS, Tracks, both
+from .stance import DOUBT, HANGING, template
 
 _CANDIDATES = 60  # frames tried
 _SIZES = np.geomspace(0.55, 1.25, 18)
 _ASTRAY = 0.2  # m; a body farther than this from every free place is not on the performer
+_EYES = 1.62  # m; the height of a headset on the default body
 _MIRRORED = [BODY[other_side(name)] for name in BODIES]
 
 
@@ -25,6 +28,33 @@ def assign(tracks: Tracks, bodies: Array, frames: Array) -> list[Array]:
     found = min((_match(tracks.positions[frame], bodies) for frame in frames), key=lambda match: match[0])[1]
     mirrored = np.where(found < 0, -1, np.take(_MIRRORED, found))
     return [found, mirrored] if np.array_equal(mirrored[bodies >= 0], bodies[bodies >= 0]) else [found]
+
+
+def assign_by_height(tracks: Tracks, bodies: Array) -> Array:
+    """`bodies`, with trackers on the trunk and legs told by how high and on which side they usually are.
+
+    This needs no T-pose, but a known head and hands, as a VR system has; without them `bodies` is returned as it is.
+    """
+    anchors = [BODY[name] for name in DEVICES]
+    if not np.isin(anchors, bodies).all():
+        return bodies
+    head, left, right = (tracks.positions[:, np.argmax(bodies == body)] for body in anchors)
+    offsets = tracks.positions - head[:, None]
+    measures = np.stack([np.einsum("tni,ti->tn", offsets, rot.unit((left - right) * [1, 1, 0])), offsets[..., 2]], -1)
+    beside = np.linalg.norm(offsets[..., :2], axis=-1) < 0.7
+    unknown = np.flatnonzero((bodies < 0) & (beside.sum(axis=0) > 0.6 * tracks.seen.sum(axis=0)))
+    unknown = unknown[np.isfinite(measures[:, unknown, 0]).any(axis=0)]
+    if not len(unknown):
+        return bodies
+    free = np.setdiff1d([BODY[name] for name in ("chest", "pelvis", *both("upper_arm thigh shin foot"))], bodies)
+    usual, model = np.nanmedian(measures[:, unknown], axis=0), template(HANGING)
+    size = np.nanmedian(head[:, 2]) / _EYES
+    size = size if _SIZES[0] < size < _SIZES[-1] else 1.0  # the floor is not at zero
+    table = np.linalg.norm(usual[:, None] / size - (model[free, ::2] - [0, _EYES]), axis=-1)
+    rows, columns = linear_sum_assignment(table)
+    near, found = table[rows, columns] < _ASTRAY, bodies.copy()
+    found[unknown[rows[near]]] = free[columns[near]]
+    return found
 
 
 def _match(points: Array, bodies: Array) -> tuple[float, Array]:

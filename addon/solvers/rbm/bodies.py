@@ -48,6 +48,8 @@ LAYOUTS = {
     }.items()
 }
 """The paper's seven sets of bodies."""
+TRACKERS = ("head", "pelvis", *both("hand foot"))
+"""The usual six devices of full-body tracking in VR."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ class Tracks:
     positions: Array
     orientations: Array
     fps: float
+    at_joints: bool = False  # segments of a solved skeleton, with their origins in the joints, and not plates
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -80,7 +83,9 @@ class Tracks:
         """One frame that holds each body's average."""
         counts = self.seen.sum(axis=0)
         positions = np.nansum(self.positions, axis=0) / np.maximum(counts, 1)[:, None]
-        return Tracks(positions[None], rot.mean(self.orientations)[None], self.fps).where(counts > 0)
+        return replace(self, positions=positions[None], orientations=rot.mean(self.orientations)[None]).where(
+            counts > 0
+        )
 
     def speeds(self) -> Array:
         """(T,) the mean speed of the bodies over a quarter of a second; 0 where none can be measured."""
@@ -91,4 +96,4 @@ class Tracks:
         return mean * self.fps / (after - before).clip(1)
 
     def every(self, step: int) -> "Tracks":
-        return Tracks(self.positions[::step], self.orientations[::step], self.fps / step)
+        return replace(self[::step], fps=self.fps / step)

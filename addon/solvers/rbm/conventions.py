@@ -1,6 +1,7 @@
 """Systems whose segments have fixed axes and origins, so that their takes need no T-pose."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, PARENTS, Skeleton
 from .bodies import BODIES, BODY, BONES, LIMBS, Tracks
-from .mounting import Mounting
+from .mounting import WOBBLE, Mounting
 
 Vector = tuple[float, float, float]
 _LEFT, _UP, _AHEAD = (1, 0, 0), (0, 1, 0), (0, 0, 1)
@@ -23,7 +24,9 @@ class _Segment:
     z: Vector
     origin: Vector = (0, 0, 0)  # metres from the joint, on the default body
     distal: bool = False  # measured from the far end of the bone instead
-    sigma: float = 0.01  # how far the origin may be from there
+    sigma: Vector | float = 0.01  # how far the origin may be from there
+    twist: float = 0.07  # likewise for the axes, in radians
+    wobble: float = WOBBLE
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Convention:
     segments: dict[str, _Segment]
     mirror: int  # the axis of a right segment that is the reverse of its mirror image
     rigid_forearm: bool = False  # the forearm's axes follow the elbow's hinge, and do not twist with the hand
+    rounds: int = 1  # of calibration
 
 
 CONVENTIONS = {
@@ -45,12 +49,14 @@ CONVENTIONS = {
             "forearm": _Segment(_BEHIND, _RIGHT, distal=True, sigma=0.004),
             "hand": _Segment(_UP, _RIGHT, (0.07, 0, 0), distal=True, sigma=0.025),
             "collar": _Segment(_AHEAD, _RIGHT, distal=True, sigma=0.004),
-            "thigh": _Segment(_AHEAD, _UP, distal=True, sigma=0.004),
-            "shin": _Segment(_AHEAD, _UP, distal=True, sigma=0.004),
+            # A misplaced thigh marker turns the femur and moves the knee, and the tibia is aimed at that knee.
+            "thigh": _Segment(_AHEAD, _UP, distal=True, sigma=(0.012, 0.005, 0.04), twist=0.3),
+            "shin": _Segment(_AHEAD, _UP, distal=True, sigma=0.004, twist=0.3, wobble=0.2),
             "foot": _Segment(_UP, (-0.1, 0, -1), (0.02, -0.035, 0.17), sigma=0.025),
         },
         mirror=1,
         rigid_forearm=True,
+        rounds=3,
     ),
     "art": Convention(
         "ART-Human",
@@ -82,7 +88,7 @@ def _part(name: str) -> str:
 
 
 def _mounting(names: list[str], convention: Convention, skeleton: Skeleton) -> Mounting:
-    offsets, mounts, sigmas = (np.full((len(BODIES), width), np.nan) for width in (3, 4, 3))
+    offsets, mounts, sigmas, twists, wobbles = (np.full((len(BODIES), width), np.nan) for width in (3, 4, 3, 3, 1))
     for name in names:
         body, segment = BODY[name], convention.segments[_part(name)]
         side = np.array([-1 if name.startswith("right") else 1, 1, 1])
@@ -90,20 +96,21 @@ def _mounting(names: list[str], convention: Convention, skeleton: Skeleton) -> M
         axes = np.array([x, np.cross(z, x), z]) * side
         axes[convention.mirror] *= side[0]
         mounts[body] = rot.from_matrix(axes.T)
-        offsets[body], sigmas[body] = side * segment.origin * skeleton.size, segment.sigma
+        offsets[body] = side * segment.origin * skeleton.size
+        sigmas[body], twists[body], wobbles[body] = segment.sigma, segment.twist, segment.wobble
         if segment.distal or _part(name) in _LONG_BONES:
             bone = skeleton.offsets[PARENTS.index(BONES[body])]
             offsets[body] += bone * segment.distal
             # The segment's axis runs from joint to joint, which in SMPL's zero pose is not quite along an axis.
             straight = bone * (np.abs(bone) == np.abs(bone).max())
             mounts[body] = rot.multiply(rot.between(straight, bone), mounts[body])
-    return Mounting(skeleton, offsets, mounts, sigmas, np.full(sigmas.shape, 0.07))
+    return Mounting(skeleton, offsets, mounts, sigmas, twists, wobbles[:, 0])
 
 
 def _size(tracks: Tracks, default: Mounting) -> float:
     """The performer's size, from the distances between neighbours on the limbs."""
     rest = DEFAULT_SKELETON.rest[BONES] + default.offsets
-    pairs = [pair for limb in LIMBS for pair in zip(limb, limb[1:], strict=False)]
+    pairs = [pair for limb in LIMBS for pair in pairwise(limb)]
     inner, outer = np.transpose([pair for pair in pairs if np.all(tracks.seen[:, pair], axis=1).any()] or [(0, 0)])
     if not inner.any():
         return 1.0

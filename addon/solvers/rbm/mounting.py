@@ -11,6 +11,9 @@ from ...body.skeleton import Skeleton
 from .bodies import BONES, Tracks
 from .plates import plate_offsets
 
+WOBBLE = 0.03
+"""Radians by which a plate turns as the flesh under it moves."""
+
 
 @dataclass(frozen=True, eq=False)
 class Mounting:
@@ -24,6 +27,7 @@ class Mounting:
     mounts: Array
     offset_sigma: Array
     mount_sigma: Array
+    wobble: Array  # (B,) radians by which a body turns on its bone from frame to frame
 
     @property
     def known(self) -> Array:

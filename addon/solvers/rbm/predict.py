@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion, local_rotations
-from ...body.skeleton import JOINTS, Skeleton
+from ...body.skeleton import JOINT, JOINTS, Skeleton
 from ...errors import SolveError
 from ..network import Network, blend_windows, bundled
 from .bodies import Tracks
@@ -17,6 +17,7 @@ from .features import FEATURES, RATE, WINDOW, Normalised, normalise
 
 _STRIDE = 20
 _TURNS = 3 * len(JOINTS)
+_FINGERS = [JOINT["left_hand"], JOINT["right_hand"]]  # no body sees them
 
 
 def load_network(path: str | None) -> Network:
@@ -55,6 +56,7 @@ def assemble(inputs: Normalised, turns: Array, shifts: Array) -> tuple[Array, Ar
     """Joint rotations and the pelvis's path, from departures from the bodies. Frames without a trunk are bridged."""
     rotations = local_rotations(rot.multiply(inputs.bases, rot.from_rotvec(turns)))
     rotations[:, 0] = rot.multiply(inputs.orientation, rotations[:, 0])
+    rotations[:, _FINGERS] = rot.IDENTITY
     rotations[np.isnan(inputs.position[:, 0])] = np.nan
     root = inputs.position + rot.rotate(inputs.orientation, shifts)
     return series.fill_rotation_gaps(rotations), series.fill_gaps(root)

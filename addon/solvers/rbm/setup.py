@@ -12,12 +12,12 @@ from ...errors import SolveError
 from ...takes.loading import load_take
 from ...takes.options import LoadOptions
 from ...takes.take import Take, TakeKind
-from .assignment import assign
+from .assignment import assign, assign_by_height
 from .bodies import BODIES, BODY, TRUNK, Tracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
 from .options import RigidBodyOptions
-from .stance import HANGING, STILL, around, find_tpose, gather_stance, place
+from .stance import STILL, around, find_tpose, gather_stance, stance_misfit, with_origins
 from .stance_fit import fit_stance
 
 _FEWEST = 4
@@ -34,7 +34,7 @@ class Setup:
     mounting: Mounting
     assumptions: dict[str, str]
     warnings: tuple[str, ...] = ()
-    rough: bool = False  # the mounting is a guess, which takes more rounds to settle
+    rounds: int = 1  # of calibration; a mounting that is far off takes several to settle
 
 
 def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, misfit: Callable[[Setup], float]) -> Setup:
@@ -51,7 +51,8 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
     if take.layout in CONVENTIONS and options.tpose_file is None and options.tpose_frame is None:
         convention = CONVENTIONS[take.layout]
         named, mounting = conventional(_named(take, tracks, bodies), convention, skeleton)
-        return _checked(take, Setup(named, mounting, {"calibration": f"{convention.label}'s segment axes"}))
+        notes = {"calibration": f"{convention.label}'s segment axes"}
+        return _checked(take, Setup(named, mounting, notes, rounds=convention.rounds))
     source = take if options.tpose_file is None else _tpose_take(take, Path(options.tpose_file))
     posed = tracks if source is take else _raw_tracks(source)
     if options.tpose_frame is not None and options.tpose_frame >= len(source):
@@ -61,7 +62,9 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
     setups = []
     for choice in _choices(posed, bodies, options.tpose_frame):
         named = _named(take, tracks, choice)
-        setup = _calibrated(source, _arranged(posed, choice), options.tpose_frame, skeleton, source is take)
+        setup = _calibrated(
+            source, with_origins(_arranged(posed, choice)), options.tpose_frame, skeleton, source is take
+        )
         setups.append(replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice)))
     return _checked(take, min(setups, key=misfit) if len(setups) > 1 else setups[0])
 
@@ -98,7 +101,7 @@ def _enough(tracks: Tracks) -> bool:
 
 
 def _choices(posed: Tracks, bodies: Array, frame: int | None) -> list[Array]:
-    """The ways to name the tracks: by position if they show a T-pose, else just as the file does."""
+    """The ways to name the tracks: by their places in a T-pose, or else beside those that have names."""
     if (bodies >= 0).all():
         return [bodies]
     frames = np.flatnonzero(posed.speeds() < STILL) if frame is None else np.array([frame])
@@ -107,13 +110,13 @@ def _choices(posed: Tracks, bodies: Array, frame: int | None) -> list[Array]:
         arranged = _arranged(posed if frame is None else posed[frames], choice)
         if _enough(arranged) and find_tpose(arranged) is not None:
             choices.append(choice)
-    return choices or [bodies]
+    return choices or [assign_by_height(posed, bodies)]
 
 
 def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:
     rows = list(zip(take.source_labels or take.labels, bodies, choice, strict=True))
     notes = {
-        "bodies placed by the T-pose": [f"{name} is {BODIES[new]}" for name, old, new in rows if old != new],
+        "bodies told by their place": [f"{name} is {BODIES[new]}" for name, old, new in rows if old != new],
         "bodies left out": [name for name, _, new in rows if new < 0],
     }
     return {topic: ", ".join(entries) for topic, entries in notes.items() if entries}
@@ -121,11 +124,11 @@ def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:
 
 def _calibrated(source: Take, posed: Tracks, frame: int | None, skeleton: Skeleton | None, is_take: bool) -> Setup:
     frames = find_tpose(posed) if frame is None else around(posed, frame)
-    if frames is None and not is_take and _stance_misfit(posed).min() < _NOT_STANDING:
-        frames = around(posed, int(np.argmin(_stance_misfit(posed) + 0.2 * posed.speeds())))
+    if frames is None and not is_take and stance_misfit(posed).min() < _NOT_STANDING:
+        frames = around(posed, int(np.argmin(stance_misfit(posed) + 0.2 * posed.speeds())))
     if frames is not None:
         stance = posed[frames].mean()
-        if not _enough(stance) or _stance_misfit(stance)[0] > _NOT_STANDING:
+        if not _enough(stance) or stance_misfit(stance)[0] > _NOT_STANDING:
             raise SolveError(
                 f"{source.name}: the bodies do not show a T-pose or an A-pose in frame {frame or frames.start}. "
                 "Choose another T-Pose Frame, or check the bodies' names under Take > Trackers."
@@ -135,17 +138,12 @@ def _calibrated(source: Take, posed: Tracks, frame: int | None, skeleton: Skelet
     stance, misfit = gather_stance(posed)
     if misfit > _NOT_STANDING or not _enough(stance):
         raise SolveError(
-            f"{source.name}: the performer never stands upright, or the bodies' names or the up axis are wrong, so "
-            f"they cannot be calibrated. {_RECORD}."
+            f"{source.name}: the performer never stands upright, or the take's Units, Up Axis or names are wrong, "
+            f"so the bodies cannot be calibrated. {_RECORD}."
         )
     warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {_RECORD}."
     note = "the frames in which each limb hangs straightest"
-    return Setup(posed, fit_stance(stance, skeleton, _GUESSED), {"calibration": note}, (warning,), rough=True)
-
-
-def _stance_misfit(tracks: Tracks) -> Array:
-    """(T,) how far each frame is from standing with the arms at any height."""
-    return np.min([place(tracks, share * HANGING).misfit for share in (0.0, 0.3, 0.6, 1.0)], axis=0)
+    return Setup(posed, fit_stance(stance, skeleton, _GUESSED), {"calibration": note}, (warning,), rounds=3)
 
 
 def _tpose_take(take: Take, path: Path) -> Take:

@@ -47,10 +47,10 @@ def _mounting(guess: Guess, setup: Setup, options: SolveOptions) -> Mounting:
         mounting = mounting.completed(tracks, first_motion(guess, tracks, mounting))
     # Not the user's limits: a joint that they have locked says nothing about where the plates sit.
     limits, resize = preset("athletic"), options.skeleton is None
-    for _ in range(options.refine * (3 if setup.rough else 1)):
+    for _ in range(setup.rounds if options.refine else 0):
         mounting = recalibrated(guess, tracks, mounting, limits, resize)
     if options.height and resize:
-        mounting = replace(mounting, skeleton=mounting.skeleton.scaled(options.height / mounting.skeleton.height))
+        mounting = replace(mounting, skeleton=options.body_for(mounting.skeleton))
         if options.refine:
             mounting = recalibrated(guess, tracks, mounting, limits, resize=False)
     return mounting

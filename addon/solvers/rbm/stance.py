@@ -1,6 +1,6 @@
 """Finding the frames in which the performer stands in a known pose, from the bodies' positions alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -47,10 +47,14 @@ def standing(skeleton: Skeleton, elevation: float = 0.0, reach: float = 0.0, str
     return Motion(skeleton, rotations[None], np.array([[0.0, 0.0, height]]), 1.0)
 
 
+def usual_offsets(skeleton: Skeleton, at_joints: bool) -> Array:
+    return np.zeros((len(BODIES), 3)) if at_joints else plate_offsets(skeleton)
+
+
 @cache
-def template(elevation: float) -> Array:
-    """(B, 3) the plates of the default body as it stands."""
-    return standing(DEFAULT_SKELETON, elevation).points(BONES, plate_offsets(DEFAULT_SKELETON))[0]
+def template(elevation: float, at_joints: bool = False) -> Array:
+    """(B, 3) the bodies of the default performer as it stands."""
+    return standing(DEFAULT_SKELETON, elevation).points(BONES, usual_offsets(DEFAULT_SKELETON, at_joints))[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ class Placement:
 
 
 def place(tracks: Tracks, elevation: float) -> Placement:
-    model, weights = template(elevation), tracks.seen[..., None] * DOUBT[:, 1:2] ** -2.0
+    model, weights = template(elevation, tracks.at_joints), tracks.seen[..., None] * DOUBT[:, 1:2] ** -2.0
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-9)
     points = np.nan_to_num(tracks.positions)
     centre, model_centre = (np.sum(weights * each, axis=1, keepdims=True) for each in (points, model))
@@ -86,13 +90,25 @@ def place(tracks: Tracks, elevation: float) -> Placement:
     return Placement(heading, size, origin, np.where(tracks.seen[..., None], errors, np.nan))
 
 
+def stance_misfit(tracks: Tracks) -> Array:
+    """(T,) how far each frame is from standing with the arms at any height."""
+    return np.min([place(tracks, share * HANGING).misfit for share in (0.0, 0.3, 0.6, 1.0)], axis=0)
+
+
+def with_origins(tracks: Tracks) -> Tracks:
+    """The tracks, marked as segments if the joints explain their positions clearly better than plates do."""
+    sample = tracks.every(len(tracks) // 300 + 1)
+    plates, joints = (stance_misfit(replace(sample, at_joints=each)).min() for each in (False, True))
+    return replace(tracks, at_joints=bool(joints < 0.75 * plates))
+
+
 def find_tpose(tracks: Tracks) -> slice | None:
     """The frames of the best T-pose that is held still, if there is one."""
     placement, speeds = place(tracks, 0.0), tracks.speeds()
     worn = [body for body in _ARMS if tracks.seen[:, body].any()]
     if not worn:
         return None
-    slopes = np.abs(placement.errors[:, worn, 2]) / (np.abs(template(0.0)[worn, 0]) + 0.05)
+    slopes = np.abs(placement.errors[:, worn, 2]) / (np.abs(template(0.0, tracks.at_joints)[worn, 0]) + 0.05)
     held = (placement.misfit < _FITS) & (speeds < STILL) & ~(slopes > _LEVEL).any(axis=1)
     held &= placement.misfit < place(tracks, HANGING).misfit
     brief = min(0.1 * tracks.fps, len(tracks))
@@ -128,5 +144,7 @@ def gather_stance(tracks: Tracks) -> tuple[Tracks, float]:
         worn = [body for body in part if tracks.seen[:, body].any()]
         own = np.linalg.norm(placement.errors[:, worn], axis=-1).sum(axis=1) / max(len(worn), 1)
         chosen[np.ix_(np.argsort(np.nan_to_num(own, nan=np.inf) + whole)[:count], part)] = True
-    stance = Tracks(positions, rot.multiply(turn, tracks.orientations), tracks.fps).where(chosen).mean()
+    stance = (
+        replace(tracks, positions=positions, orientations=rot.multiply(turn, tracks.orientations)).where(chosen).mean()
+    )
     return stance, float(max(place(stance, HANGING).misfit[0], placement.misfit.min() / 2))

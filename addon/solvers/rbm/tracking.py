@@ -3,23 +3,29 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
+from ...body.angles import from_angles, to_angles
 from ...body.limits import JointLimits
 from ...body.motion import Motion
-from ...progress import Progress, silent
+from ...body.skeleton import JOINT, JOINTS
+from ...progress import Progress
 from ..ik.calibration import calibrate
 from ..ik.equations import Stiffness
 from ..ik.optimiser import refine
 from ..ik.terms import Orientation, Position
-from .bodies import BONES, Tracks
+from .bodies import BONES, TRUNK, Tracks, both
 from .mounting import Mounting
 from .predict import frame_step
 
 Guess = Callable[[Tracks, float], Motion]
 """A first motion from virtual plates and the performer's size."""
 
-_POSITION_SIGMA, _ORIENTATION_SIGMA = 0.005, 0.03  # m and radians: mostly the flesh moving under a plate
+_POSITION_SIGMA = 0.005  # m; mostly the flesh moving under a plate
 _ROBUST = 4.0
-_STIFFNESS = Stiffness(pose=0.12, speed=0.6, root=0.2, root_speed=1.0)
+_TRACKING = Stiffness(pose=0.12, speed=0.6, root=0.2, root_speed=1.0)
+_HINGES, _ABDUCTION = np.array([JOINT[name] for name in both("knee elbow")]), 1
+_IN_PLANE = np.radians([4, 4, -4, -4])  # the abduction of a pure hinge, since the zero pose's limbs are not straight
 
 
 def first_motion(guess: Guess, tracks: Tracks, mounting: Mounting) -> Motion:
@@ -28,23 +34,26 @@ def first_motion(guess: Guess, tracks: Tracks, mounting: Mounting) -> Motion:
 
 
 def sparse(tracks: Tracks) -> Tracks:
-    """The tracks at about the network's own rate, which is all that calibration needs."""
-    return tracks.every(frame_step(tracks.fps))
+    """The tracks at about the network's own rate, which is all that calibration needs. The first shows a trunk."""
+    return tracks[int(np.argmax(tracks.seen[:, TRUNK].any(axis=1))) :].every(frame_step(tracks.fps))
 
 
 def observations(tracks: Tracks, mounting: Mounting) -> tuple[Position, Orientation]:
     used = mounting.known & tracks.seen.any(axis=0)
     return (
         Position(BONES[used], mounting.offsets[used], tracks.positions[:, used], _POSITION_SIGMA, _ROBUST),
-        Orientation(BONES[used], mounting.mounts[used], tracks.orientations[:, used], _ORIENTATION_SIGMA, _ROBUST),
+        Orientation(BONES[used], mounting.mounts[used], tracks.orientations[:, used], mounting.wobble[used], _ROBUST),
     )
 
 
 def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: JointLimits, resize: bool) -> Mounting:
     """The mounting that explains the take best; if `resize`, with the bone lengths that do."""
     tracks = sparse(tracks)
-    start = first_motion(guess, tracks, mounting)
-    used = mounting.known & tracks.seen.any(axis=0)
+    start, used = first_motion(guess, tracks, mounting), mounting.known & tracks.seen.any(axis=0)
+    # The guess repeats the mounting's own errors, so it is trusted little. That knees and elbows bend in one plane is
+    # trusted more: it shows how a plate is turned round its limb.
+    angles, trust = to_angles(start.rotations[:, 1:]), np.full((len(JOINTS), 3), 0.25)
+    angles[:, _HINGES - 1, _ABDUCTION], trust[_HINGES, _ABDUCTION] = _IN_PLANE, 0.06
     fitted = calibrate(
         start,
         *observations(tracks, mounting),
@@ -52,8 +61,10 @@ def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: Joint
         offset_sigma=mounting.offset_sigma[used],
         mount_sigma=mounting.mount_sigma[used],
         shape_sigma=float(resize),
-        stiffness=_STIFFNESS,
-        **_CALIBRATION,
+        stiffness=replace(_TRACKING, pose=trust),
+        prior=replace(start, rotations=np.concatenate([start.rotations[:, :1], from_angles(angles)], axis=1)),
+        frames=60,
+        rounds=4,
     )
     assert fitted.orientation is not None
     offsets, mounts = mounting.offsets.copy(), mounting.mounts.copy()
@@ -61,10 +72,5 @@ def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: Joint
     return replace(mounting, skeleton=fitted.skeleton, offsets=offsets, mounts=mounts)
 
 
-_CALIBRATION = dict(frames=60, rounds=4, evidence=12.0)
-
-
-def tracked(
-    start: Motion, tracks: Tracks, mounting: Mounting, limits: JointLimits, progress: Progress = silent
-) -> Motion:
-    return refine(start, observations(tracks, mounting), limits, _STIFFNESS, iterations=3, progress=progress)
+def tracked(start: Motion, tracks: Tracks, mounting: Mounting, limits: JointLimits, progress: Progress) -> Motion:
+    return refine(start, observations(tracks, mounting), limits, _TRACKING, iterations=3, progress=progress)
