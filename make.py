@@ -18,9 +18,9 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 BPY_PYTHONS = ("3.11", "3.13")  # the only ones that bpy is built for
 
 SAMPLE = "addon/assets/samples/markers.c3d"
-DEMO = ["--out=out", "--export=blend", "--render", "--render-format=still", "--engine=cycles"]  # Cycles needs no GPU
+PICTURE = ["--render", "--render-format=still", "--engine=cycles", "--resolution-x=960", "--samples=8"]  # needs no GPU
 TASKS = {
-    "demo": ("bpy", ["kinesolve", "solve", SAMPLE, *DEMO]),
+    "demo": ("bpy", ["kinesolve", "solve", SAMPLE, "--out=out", "--export=blend", *PICTURE]),
     "test": ("bpy,dask,training,benchmarks,dev", ["pytest"]),
     "zips": ("bpy", ["kinesolve.tools.build_zips"]),
 }

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..body import rotations as rot
 from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS
-from ..scene.heatmap.ramp import SRGB
+from ..scene.heatmap.ramp import srgb_at
 
 _WIDTH, _HEIGHT = 360, 150
 _POSES = 4
@@ -70,8 +70,7 @@ def _line(shares: Array) -> str:
 def _colour(share: float) -> str:
     if np.isnan(share):
         return "#a0a0a0"
-    stops = np.linspace(0, 1, len(SRGB))
-    return "#" + "".join(f"{round(255 * float(np.interp(share, stops, channel))):02x}" for channel in SRGB.T)
+    return "#" + np.round(255 * srgb_at(share)).astype(np.uint8).tobytes().hex()
 
 
 def _svg(label: str, shapes: list[str]) -> str:

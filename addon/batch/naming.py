@@ -1,6 +1,8 @@
 """A name for each take's results that no other take has, and that overwrites none of the user's files."""
 
 import itertools
+import os
+import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -10,12 +12,13 @@ from .records import Record, load_records, relative_source, stamp, state_file
 
 REPORT = ".report.json"
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
+_ABANDONED = 10  # seconds after which a claim that was never filled in is a killed run's
 
 
 def claim_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:
     """The record of each take in `out`: its earlier one, or a new one. `suffixes` are those of the planned results."""
     earlier = {record.source_path(out): record for record in load_records(out)}
-    moved = {(path.name, record.stamp): record for path, record in earlier.items() if not path.exists()}
+    moved = {(path.name, record.stamp): record for path, record in earlier.items() if not os.path.exists(path)}
     uses = Counter(form.casefold() for take in takes for form in _forms(take))
     records = []
     for take in takes:
@@ -50,8 +53,11 @@ def _claim(name: str, take: Path, out: Path, suffixes: Collection[str]) -> Recor
     are_results = name + REPORT in present and not any(out / file == take for file in present)
     if present and not are_results:
         return None
+    claim = state_file(out, name, "record")
     try:
-        state_file(out, name, "record").touch(exist_ok=False)  # atomic, so that the machines of a farm agree
+        claim.touch(exist_ok=False)  # atomic, so that the machines of a farm agree
     except FileExistsError:
-        return None
+        found = claim.stat()
+        if found.st_size or time.time() - found.st_mtime < _ABANDONED:
+            return None
     return Record(name, "", files=dict.fromkeys(present, ""))

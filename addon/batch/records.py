@@ -62,7 +62,7 @@ def load_records(out: Path) -> list[Record]:
 
 def written_files(folder: Path) -> set[Path]:
     """What batches have written into `folder`."""
-    if not os.path.isdir(folder / STATE):  # noqa: PTH112 - Path.is_dir raises in a folder that cannot be read
+    if not os.path.isdir(folder / STATE):
         return set()
     names = [SUMMARY_CSV, SUMMARY_HTML, *(file for record in load_records(folder) for file in record.files)]
     return {folder / name for name in names}
@@ -70,8 +70,8 @@ def written_files(folder: Path) -> set[Path]:
 
 def stamp(path: Path) -> str:
     """Changes when a file, or any file of a folder, does."""
-    files = [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else [path] if path.exists() else []
-    stats = [file.stat() for file in files]
+    files = path.rglob("*") if os.path.isdir(path) else [path]
+    stats = [file.stat() for file in files if os.path.isfile(file)]
     return f"{sum(stat.st_size for stat in stats)}-{sum(stat.st_mtime_ns for stat in stats)}"
 
 

@@ -1,5 +1,6 @@
 """A batch: it plans the tasks, keeps a number of them running, and sums up."""
 
+import os
 import tempfile
 import time
 from collections import deque
@@ -115,4 +116,4 @@ class Batch:
         write_summary(list((records | {record.name: record for record in self.finished}).values()), self.out)
 
     def _is_current(self, record: Record) -> bool:
-        return (record.source_path(self.out) if record.error else self.out / f"{record.name}.npz").exists()
+        return os.path.exists(record.source_path(self.out) if record.error else self.out / f"{record.name}.npz")

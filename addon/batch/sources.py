@@ -41,7 +41,7 @@ def _is_glob(path: Path) -> bool:
 
 
 def _holds_nothing(path: Path) -> bool:
-    return not _is_one_take(path) if path.is_dir() else _is_glob(path) and not path.exists()
+    return not _is_one_take(path) if os.path.isdir(path) else _is_glob(path) and not os.path.exists(path)
 
 
 def _is_one_take(folder: Path) -> bool:
@@ -62,7 +62,7 @@ def _scan(paths: list[Path], above: frozenset[Path] = frozenset(), named: bool =
     for path in paths:
         if not named and (path.name.startswith(".") or path in results):
             continue
-        if not path.is_dir():
+        if not os.path.isdir(path):
             if named or path.suffix.lower() in EXTENSIONS:
                 yield path
         elif _is_one_take(path):
