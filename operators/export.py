@@ -40,9 +40,11 @@ class KINESOLVE_OT_export(SaveFile, Operator):
     filter_glob: StringProperty(default=";".join(f"*.{key}" for key in FORMATS), options={"HIDDEN"})
 
     @property
-    def default_name(self) -> str:  # type: ignore[override]
+    def default_name(self) -> str:
         armature = subjects(bpy.context).get(self.subject)
-        return f"{bpy.path.clean_name(action_of(armature).name) if armature else 'motion'}.{self.file_format}"
+        return (
+            f"{bpy.path.clean_name(armature.animation_data.action.name) if armature else 'motion'}.{self.file_format}"
+        )
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:

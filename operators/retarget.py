@@ -79,7 +79,8 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
         return no_take(context) or no_rig(context) or ("" if is_smpl_rig(rig) else "The rig does not have SMPL's bones")
 
     def start(self, context: bpy.types.Context) -> Job:
-        scene, rig = context.scene, current_rig(context)
+        scene = context.scene
+        rig: bpy.types.Object = current_rig(context)
         self._rig, path = rig.session_uid, access.take_path(scene)
         options = replace(access.solve_options(scene), skeleton=smpl_skeleton(rig))
         return Job(path.name, tasks.load_and_solve, path, access.load_options(scene), options)

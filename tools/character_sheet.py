@@ -10,6 +10,7 @@ import bpy
 import numpy as np
 from PIL import Image
 
+from ..addon.body import rotations as rot
 from ..addon.retarget.options import RetargetOptions
 from ..addon.scene.body import skins_of
 from ..addon.scene.retarget.apply import retarget
@@ -18,6 +19,7 @@ from ..benchmarks.retargeting.rigs import rig_files, solved_body
 from ..training.corpus import load_clips
 
 _TAKE, _MOMENTS = "05_13", (0.16, 0.42, 0.72)  # a dance, and shares of its length
+_TURN = np.radians(160)  # to face the camera
 _HEIGHT, _SPACING, _PIXELS = 1.7, 1.7, 220  # metres, metres, and pixels to a character
 
 
@@ -25,8 +27,11 @@ def _stand(rig: bpy.types.Object, place: int) -> None:
     """At the common height, and without props."""
     for prop in (child for child in rig.children if child not in skins_of(rig)):
         prop.hide_render = prop.parent_bone != "head"
+    rig.data.pose_position = "REST"
     bpy.context.view_layer.update()
-    heights = [(skin.matrix_world @ vertex.co).z for skin in skins_of(rig) for vertex in skin.data.vertices]
+    shown = [child for child in rig.children if child.type == "MESH" and not child.hide_render]
+    heights = [(mesh.matrix_world @ vertex.co).z for mesh in shown for vertex in mesh.data.vertices]
+    rig.data.pose_position = "POSE"
     rig.scale *= _HEIGHT / np.ptp(heights)
     rig.location = (place * _SPACING, 0, -_HEIGHT * min(heights) / np.ptp(heights))
 
@@ -45,7 +50,7 @@ def main() -> None:
     out, paths = Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]] or list(rig_files())
     motion = next(clip.motion for clip in load_clips("test", ["cmu_full"]) if _TAKE in clip.name)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    scene, body = bpy.context.scene, solved_body(motion.moved(shift=-motion.root * [1, 1, 0]))
+    scene, body = bpy.context.scene, solved_body(motion.moved(shift=-motion.root * [1, 1, 0]).moved(rot.about_z(_TURN)))
     rigs = [rig for rig in (import_rig(bpy.context, path) for path in paths) if skins_of(rig)]
     for place, rig in enumerate(rigs, start=1):
         retarget(bpy.context, body, rig, RetargetOptions(travel="none"))

@@ -111,8 +111,8 @@ def odd_rig(family: str, fingers: bool = True) -> OddRig:
     for side, sign in (("left", 1), ("right", -1)):
         words = {"Side": side.title(), "S": side[0].upper(), "s": side[0]}
         mirror = np.array([sign, 1, 1])
-        _add_limb(bones, leg.format(**words), hips, {f"{side}_{part}": at * mirror for part, at in _LEG.items()})
-        places = {f"{side}_{part}": at * mirror for part, at in _ARM.items()}
+        _add_limb(bones, leg.format(**words), hips, {f"{side}_{part}": mirror * at for part, at in _LEG.items()})
+        places = {f"{side}_{part}": mirror * at for part, at in _ARM.items()}
         wrist = _add_limb(bones, arm.format(**words), chest, places)
         for number, (knuckle, step) in enumerate(_FINGERS if fingers else ()):
             parent = wrist

@@ -20,6 +20,7 @@ class Control:
     head: Array
     axes: Array  # its rotation at rest
     location_axes: Array | None  # the rotation at rest of its location's axes; None if it cannot be moved
+    location_unit: float  # how far a location of 1 moves it
     moved_by: int = NOTHING
     turned_by: int = NOTHING
     partly_turned_by: int = NOTHING
@@ -57,7 +58,7 @@ def control_keys(
         location, miss = np.zeros((1, 3)), paths[bone] - path
         if control.location_axes is not None and np.abs(miss).max() > tolerance:
             axes = rot.multiply(posed[control.moved_by].turn if control.hinged else parent, control.location_axes)
-            location, path = rot.rotate(rot.inverse(axes), miss), paths[bone]
+            location, path = rot.rotate(rot.inverse(axes), miss) / control.location_unit, paths[bone]
         posed[bone] = Segment(turn, control.head, path)
         rotation = rot.continuous(rotation * np.copysign(1, rotation[0, 0]))
         keys[bone] = Keys(rotation[:1] if np.ptp(rotation, axis=0).max() < _CONSTANT else rotation, location)

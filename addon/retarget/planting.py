@@ -26,7 +26,8 @@ def plant_feet(
 ) -> tuple[Array, Array]:
     """New `turns` (T, 24, 4) of the joints' bones from rest, and a new `centre` (T, 3) between the hips."""
     source = soles(motion).reshape(len(motion), 2, 2, 3)
-    legs, goals, dips = [], [], []
+    legs, dips = [], []
+    goals: list[Array] = []
     for side, (root, hinge, end) in enumerate(LIMBS[:2]):
         hip, knee, ankle = (build.head(JOINTS[joint]) for joint in (root, hinge, end))
         start = centre + rot.rotate(turns[:, 0], hip - build.middle("hip"))
@@ -82,7 +83,8 @@ def _holding_shift(
 def _hinge(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]:
     """With the knee turned by x, the squared distance from hip to ankle is `mean + swing * cos(x - straightest)`."""
     along = rot.dot(thigh, axis) * rot.dot(shin, axis)
-    cosine, sine = rot.dot(thigh, shin) - along, rot.dot(thigh, rot.cross(axis, shin))
+    cosine: Array = rot.dot(thigh, shin) - along
+    sine = rot.dot(thigh, rot.cross(axis, shin))
     return rot.dot(thigh, thigh) + rot.dot(shin, shin) + 2 * along, 2 * np.hypot(cosine, sine), np.arctan2(sine, cosine)
 
 

@@ -125,7 +125,7 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
             use_active_scene=True,
             export_def_bones=_is_control_rig(armature),
             export_animation_mode="ACTIVE_ACTIONS",
-            export_nla_strips_merged_animation_name=action_of(armature).name,
+            export_nla_strips_merged_animation_name=armature.animation_data.action.name,
             export_force_sampling=True,
             export_anim_slide_to_zero=True,
         )

@@ -23,7 +23,8 @@ _SPANS = (
 
 def fit_shape(joints: Array, joint_shapes: Array, performer: Skeleton) -> Array:
     """The likeliest betas, under a unit normal prior, of a model whose joints are `joints + joint_shapes @ betas`."""
-    starts, ends = ([JOINT[span[end].format(side)] for span in _SPANS for side in SIDES] for end in (0, 1))
+    starts = [JOINT[start.format(side)] for start, _, _ in _SPANS for side in SIDES]
+    ends = [JOINT[end.format(side)] for _, end, _ in _SPANS for side in SIDES]
     sigmas = np.repeat([span[2] for span in _SPANS], len(SIDES))
     wanted = np.linalg.norm(performer.rest[ends] - performer.rest[starts], axis=-1)
     slopes = (joint_shapes[ends] - joint_shapes[starts])[..., :_FITTED_SHAPES]  # (spans, 3, betas)

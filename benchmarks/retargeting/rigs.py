@@ -14,8 +14,9 @@ from ...addon.scene.options import BakeOptions, HeatmapOptions
 from ...addon.scene.retarget.importing import RIG_FORMATS, import_rig
 from ...addon.solution import Solution
 from ...addon.solvers.ground.contacts import detect_contacts
-from ...training.corpus import CACHE
 from ...training.data_folder import data_folder
+
+_CACHE = Path(__file__).parents[2] / ".cache"
 
 
 def rig_files() -> Iterator[Path]:
@@ -27,12 +28,13 @@ def rigify_human() -> Path:
     """A file with Rigify's generated human. It takes some seconds to make, and the open file is dropped for that."""
     import addon_utils  # exists only once bpy is imported
 
-    path = CACHE / f"rigify_human_{bpy.app.version[0]}.{bpy.app.version[1]}.blend"
+    path = _CACHE / f"rigify_human_{bpy.app.version[0]}.{bpy.app.version[1]}.blend"
     if not path.exists():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         addon_utils.enable("rigify", default_set=True)
         bpy.ops.object.armature_human_metarig_add()
         bpy.ops.pose.rigify_generate()
+        addon_utils.disable("rigify", default_set=True)
         path.parent.mkdir(exist_ok=True)
         bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True)
     return path

@@ -204,7 +204,7 @@ def test_the_pose_nla_mode_and_rest_position_that_the_rig_was_left_in_do_not_mat
     first = keys_of(run(rig)[0].action)
     earlier = new_action("Idle", [bone_channel("root", "location", np.ones((1, 3)))], np.array([1]))
     rig.animation_data.nla_tracks.new().strips.new("Idle", 1, earlier)
-    rig.animation_data.action_blend_type, rig.data.pose_position = "ADD", "REST"
+    rig.animation_data.action_blend_type, rig.data.pose_position = "COMBINE", "REST"
     rig.pose.bones["root"].rotation_quaternion, rig.pose.bones["spine_02"].scale = (0, 1, 0, 0), (2, 2, 2)
     rests = np.array([bone.matrix_local for bone in rig.data.bones])
     bpy.ops.object.mode_set(mode="POSE")
@@ -217,10 +217,26 @@ def test_the_pose_nla_mode_and_rest_position_that_the_rig_was_left_in_do_not_mat
     assert (len(bpy.data.actions), len(bpy.data.scenes), len(bpy.data.armatures)) == (3, 1, 1)
 
 
-def test_a_hidden_rig_is_retargeted(run):
+def test_a_rig_that_was_turned_while_it_was_disabled(run):
     rig = build()
-    rig.hide_set(True)
-    assert run(rig)[1] < 0.1
+    rig.hide_viewport, rig.rotation_euler.z = True, 2
+    result, _ = run(rig)
+    rig.hide_viewport = False
+    bpy.context.view_layer.update()
+    assert limb_errors(play(rig, result.bone_map), run.motion).max() < 0.1
+
+
+def test_a_character_that_is_sized_by_its_root_bone_keeps_that_size(run):
+    rig = build(size=100)
+    rig.pose.bones["root"].scale = (0.02,) * 3
+    run(rig, travel="root")
+    assert run.played.leg_length == pytest.approx(2 * 0.82)
+    assert hips_error(run) < 1e-3
+
+
+def test_a_single_frame_with_planted_feet(wave):
+    source = Source("pose", wave(1), np.ones((1, 2), dtype=bool), np.array([5]))
+    assert animate(bpy.context, source, build(), RetargetOptions()).action.frame_range[0] == 5
 
 
 def test_the_users_map_overrides_the_automatic_one(run):

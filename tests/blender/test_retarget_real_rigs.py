@@ -12,7 +12,6 @@ from kinesolve.addon.scene.retarget.mapping import automatic_map
 from kinesolve.addon.scene.retarget.source import read_source
 from kinesolve.benchmarks.retargeting.measures import foot_slides, limb_errors, play, twist_jump
 from kinesolve.benchmarks.retargeting.rigs import number_bones, open_rig, rigify_human, solved_body
-from kinesolve.tools.samples.source import sample_motion
 
 RIGS = (
     "AnimationLibrary_Godot_Standard.gltf",
@@ -26,8 +25,8 @@ UNPLANTED = RetargetOptions(plant_feet=False)
 
 
 @pytest.fixture(scope="module")
-def motion():
-    return sample_motion().resampled(15.0)[20:50]
+def motion(performance):
+    return performance.resampled(15.0)[20:50]
 
 
 @pytest.mark.parametrize("name", RIGS)

@@ -16,7 +16,7 @@ PERFORMER = DEFAULT_SKELETON.scaled(np.random.default_rng(0).uniform(0.9, 1.1, l
 
 
 def add_on_armature(fbx_names):
-    """As the add-ons make it: the SMPL one in centimetres and Y up, the SMPL-X one in metres and without hand joints."""
+    """SMPL's is in centimetres and Y up; SMPL-X's is in metres and has no hand joints."""
     rig = bpy.data.objects.new("SMPL", bpy.data.armatures.new("SMPL"))
     bpy.context.scene.collection.objects.link(rig)
     bpy.context.view_layer.objects.active = rig

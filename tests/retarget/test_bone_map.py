@@ -81,6 +81,12 @@ def test_a_biped_hangs_its_thighs_from_the_spine_and_its_collars_from_the_neck()
     assert mapped(rig, names, parents) == rig.joints
 
 
+def test_the_shape_finds_the_bones_that_have_odd_names():
+    rig = odd_rig("unreal")
+    names = [name.replace("hand", "mitt").replace("ball", "tip").replace("clavicle", "wing") for name in rig.tree.names]
+    assert mapped(rig, names) == rig.joints
+
+
 def test_smpl_maps_onto_itself():
     assert map_bones(JOINTS, PARENTS, DEFAULT_SKELETON.rest) == {joint: joint for joint in JOINTS}
 

@@ -13,7 +13,6 @@ from kinesolve.addon.retarget.figure import pose_figure
 from kinesolve.addon.retarget.options import RetargetOptions
 from kinesolve.addon.solvers.ground.contacts import detect_contacts
 from kinesolve.tools.odd_rigs import odd_rig
-from kinesolve.tools.samples.source import sample_motion
 
 RESTS = {
     "A-pose": {"left_shoulder": (0, 45, 0), "right_shoulder": (0, -45, 0)},
@@ -86,8 +85,8 @@ def test_travel_scales_with_the_legs(size):
     assert np.diff(paths["pelvis"], axis=0)[0] == pytest.approx(scale * np.array([2, 1, 0.5]))
 
 
-def test_planted_feet_hold_on_wide_hips_and_short_legs():
-    rig, motion = odd_rig("mixamo"), sample_motion()
+def test_planted_feet_hold_on_wide_hips_and_short_legs(performance):
+    rig, motion = odd_rig("mixamo"), performance
     rig = replace(rig, tree=replace(rig.tree, heads=rig.tree.heads * [2, 1, 0.6]))
     heels_and_balls = detect_contacts(motion).reshape(-1, 2, 2)
     contacts, flat = heels_and_balls.any(axis=-1), runs(heels_and_balls[:, 0].all(axis=-1))

@@ -7,7 +7,7 @@ FAMILIES = {
     "Unreal": "thigh calf foot ball clavicle upperarm lowerarm hand -",
     "Rigify": "thigh shin foot toe shoulder upperarm forearm hand -",
     "VRM, VRoid, Unity, KayKit, MakeHuman": (
-        "upperleg lowerleg foot toes|toebase|toe clavicle|shoulder upperarm lowerarm wrist|hand -"
+        "upperleg lowerleg foot toes|toebase|toe clavicle|shoulder upperarm lowerarm wrist|hand|palm|fist -"
     ),
     "Daz Genesis 3 and 8": "thighbend shin foot toe collar shldrbend forearmbend hand -",
     "Daz Genesis 9": "thigh shin foot toes shoulder upperarm forearm hand -",

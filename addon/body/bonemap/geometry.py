@@ -53,7 +53,7 @@ def limbs_by_shape(tree: BoneTree) -> dict[str, int]:
     if legs is None or arms is None or math.isinf(cost):
         return {}
     left = _leftward(tree, legs, arms)
-    found = {}
+    found: dict[str, int] = {}
     for pair, build in ((legs, _LEG), (arms, _ARM)):
         chains = pair.chains if _across(tree, pair) @ left > 0 else pair.chains[::-1]
         for side, chain in zip(SIDES, chains, strict=True):

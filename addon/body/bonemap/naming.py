@@ -69,7 +69,7 @@ def _match_family(tree: BoneTree, index: _Index, family: str) -> dict[str, int]:
     for telltale, changes in REFINEMENTS.items():
         if ("left", telltale) in index:
             words |= {part: f"{word}|{words[part]}" for part, word in changes.items()}
-    found = {}
+    found: dict[str, int] = {}
     for side in SIDES:
         bones = {}
         for part, choices in words.items():

@@ -24,7 +24,7 @@ from .checking import check_playback, check_skins
 from .double import Pose, double_of
 from .heat import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
-from .probing import Probe, active_constraints, neutral_pose, switches_of
+from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
 from .source import Source, read_source
 from .wiring import GROUND, Wiring, wire
 
@@ -67,7 +67,6 @@ def animate(
     if target.library:
         raise KinesolveError(f"{target.name}: is linked from another file. Make a library override of it first.")
     with object_mode(context):
-        context.view_layer.update()
         bone_map = complete_map(target, bone_map or {})
         result = _tried_action(source, target, options, bone_map)
         notes = _play(target, result.action)
@@ -77,7 +76,7 @@ def animate(
 
 def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]) -> Retargeted:
     """Work out the action on one double, and see it play on another that still has the rig's IK and NLA."""
-    matrix, origin, warnings = _placement(rig)
+    warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
     if options.travel == "root" and root is None:
         warnings.append(f"{rig.name}: has no root bone above its hips, so the hips carry the travel.")
@@ -85,7 +84,11 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
     if missing := left_out(names):
         warnings.append(f"{rig.name}: has no bone for {', '.join(missing)}; their motion goes to the next bones.")
     with double_of(rig) as double:
-        neutral = neutral_pose(double)
+        neutral = neutral_pose(double, scales)
+        world = np.array(double.rig.matrix_world)  # a hidden rig's own is not kept up to date
+        matrix, origin = _even_part(rig.name, world[:3, :3]), world[:3, 3]
+        if np.linalg.cond(world[:3, :3]) > _EVEN_SCALE:
+            warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
         build = _build(rig, neutral, names, matrix, origin)
         if build.toes_point_back:
             warnings.append(f"{rig.name}: is mirrored, so its left bones play the performer's right side.")
@@ -97,7 +100,7 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
     goals = _goals(figure, wiring, neutral.heads)
     keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _IN_PLACE * size)
     keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
-    action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys), source.frames)
+    action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys, scales), source.frames)
     try:
         with double_of(rig) as double:
             _play(double.rig, action)
@@ -117,16 +120,12 @@ def _goals(figure: Figure, wiring: Wiring, heads: Array) -> dict[int, Segment]:
     return goals
 
 
-def _placement(rig: bpy.types.Object) -> tuple[Array, Array, list[str]]:
-    """The object's rotation or mirroring times one even scale, its origin, and a warning if its scale is uneven."""
-    world = np.array(rig.matrix_world)
-    left, scales, right = np.linalg.svd(world[:3, :3])
+def _even_part(name: str, matrix: Array) -> Array:
+    """The rotation or mirroring of an object's matrix (3, 3), times its average scale."""
+    left, scales, right = np.linalg.svd(matrix)
     if scales[-1] <= 1e-9 * scales[0]:
-        raise KinesolveError(f"{rig.name}: its scale is zero. Give it a size.")
-    warnings = []
-    if scales[0] > _EVEN_SCALE * scales[-1]:
-        warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
-    return left @ right * np.cbrt(scales.prod()), world[:3, 3], warnings
+        raise KinesolveError(f"{name}: its scale is zero. Give it a size.")
+    return left @ right * np.cbrt(scales.prod())
 
 
 def _build(rig: bpy.types.Object, neutral: Pose, names: Mapping[str, str], matrix: Array, origin: Array) -> Build:
@@ -138,7 +137,7 @@ def _build(rig: bpy.types.Object, neutral: Pose, names: Mapping[str, str], matri
     return build
 
 
-def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys]) -> Iterator[Channel]:
+def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys], scales: Mapping[str, float]) -> Iterator[Channel]:
     """Every transform channel gets at least one key, so that the action does not depend on the pose before it."""
     for index in sorted(keys):
         bone, rotation = rig.pose.bones[index], keys[index].rotation
@@ -149,7 +148,7 @@ def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys]) -> Iterator[Chann
             yield bone_channel(bone.name, "rotation_axis_angle", to_axis_angle(rotation))
         else:
             yield bone_channel(bone.name, "rotation_euler", to_euler(rotation, bone.rotation_mode))
-        yield bone_channel(bone.name, "scale", np.ones((1, 3)))
+        yield bone_channel(bone.name, "scale", np.full((1, 3), scales.get(bone.name, 1.0)))
     for bone, name, value in switches_of(rig):
         yield Channel(f'{bone_path(bone.name, "")[:-1]}["{name}"]', np.array([[float(value)]]), bone.name)
 

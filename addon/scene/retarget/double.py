@@ -17,6 +17,7 @@ class Pose:
 
     heads: Array  # (N, 3)
     axes: Array  # (N, 3, 3), as unit columns; Y runs along the bone
+    scales: Array  # (N,)
 
 
 @dataclass(frozen=True)
@@ -28,18 +29,18 @@ class Double:
         """The pose as Blender evaluates it now, with constraints and drivers."""
         layer = self.scene.view_layers[0]
         layer.update()
-        return read_pose(self.rig.evaluated_get(layer.depsgraph))
+        return _read_pose(self.rig.evaluated_get(layer.depsgraph))
 
     def pose_at(self, frame: int) -> Pose:
         self.scene.frame_set(frame)
         return self.pose()
 
 
-def read_pose(rig: bpy.types.Object) -> Pose:
+def _read_pose(rig: bpy.types.Object) -> Pose:
     values = np.empty(16 * len(rig.pose.bones), dtype=np.float32)
     rig.pose.bones.foreach_get("matrix", values)
     columns = values.reshape(-1, 4, 4).astype(float)
-    return Pose(columns[:, 3, :3], np.swapaxes(rot.unit(columns[:, :3, :3]), 1, 2))
+    return Pose(columns[:, 3, :3], np.swapaxes(rot.unit(columns[:, :3, :3]), 1, 2), rot.length(columns[:, 1, :3]))
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 Trying is the one test that holds for any mix of parenting, inheritance flags, constraints and drivers.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -64,11 +64,16 @@ class Probe:
     def carries(self, bone: int) -> Array:
         """(N,) whether a bone goes along when `bone` is moved. All False if that cannot be moved."""
         if bone not in self._carried:
-            shifts = self._try(bone, "location", _MOVE * self.size, np.zeros(3)).heads - self.neutral.heads
+            location = _MOVE * self.size / self.location_unit(bone)
+            shifts = self._try(bone, "location", location, np.zeros(3)).heads - self.neutral.heads
             distance = np.linalg.norm(_MOVE) * self.size
             moved = abs(np.linalg.norm(shifts[bone]) - distance) < _ALIKE * distance
             self._carried[bone] = moved & (np.linalg.norm(shifts - shifts[bone], axis=-1) < _ALIKE * distance)
         return self._carried[bone]
+
+    def location_unit(self, bone: int) -> float:
+        """How far a location of 1 moves the bone: the scale that it inherits."""
+        return float(self.neutral.scales[bone] / self.double.rig.pose.bones[bone].scale.y)
 
     def _try(self, bone: int, attribute: str, value: Array, rest: Array) -> Pose:
         pose_bone = self.double.rig.pose.bones[bone]
@@ -84,8 +89,14 @@ def _went_along(turn: Array, before: Array, after: Array) -> Array:
     return (np.linalg.norm(after - wanted, axis=-1) < _ALIKE * steps) & (steps > _ROUNDING * steps.max())
 
 
-def neutral_pose(double: Double) -> Pose:
-    """Clear the double's animation and pose, and switch its limbs to FK."""
+def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:
+    """The even scales of the hips and the bones above them. They give the character its size, and are not a pose."""
+    scales = {bone.name: bone.scale for bone in (rig.pose.bones[pelvis], *rig.pose.bones[pelvis].parent_recursive)}
+    return {name: scale.y for name, scale in scales.items() if min(scale) > 0.999 * max(scale) > 0}
+
+
+def neutral_pose(double: Double, scales: Mapping[str, float]) -> Pose:
+    """Clear the double's animation and all of its pose but `scales`, and switch its limbs to FK."""
     rig = double.rig
     if animation := rig.animation_data:
         animation.use_tweak_mode = False
@@ -102,6 +113,8 @@ def neutral_pose(double: Double) -> Pose:
                 constraint.influence = 0
     for attribute, rest in (("location", (0, 0, 0)), ("rotation_quaternion", (1, 0, 0, 0)), ("scale", (1, 1, 1))):
         bones.foreach_set(attribute, rest * len(bones))
+    for name, scale in scales.items():
+        bones[name].scale = (scale,) * 3
     for bone, name, value in switches_of(rig):
         bone[name] = type(bone[name])(value)
     rig.update_tag()

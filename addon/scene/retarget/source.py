@@ -14,7 +14,6 @@ from ...solution import Solution
 from ...solvers.ground.contacts import detect_contacts
 from ..bake import baked_with
 from ..body import is_body
-from ..compat import action_of
 from ..keys import action_frames
 from ..options import BakeOptions
 from ..posing import read_motion
@@ -33,7 +32,7 @@ def read_source(body: bpy.types.Object) -> Source:
     """The solve's contacts hold while the action keeps its frames; otherwise they are found anew."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: is not a solved body. Solve a take first.")
-    motion, action = read_motion(body), action_of(body)
+    motion, action = read_motion(body), body.animation_data.action
     frames, baked = action_frames(action), baked_with(action)
     if baked and np.array_equal(baked.frames, frames):
         return Source(action.name, motion, baked.contacts, frames)

@@ -74,7 +74,7 @@ def _posable(bones: bpy.types.bpy_prop_collection, chosen: list[int]) -> list[in
 def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -> int:
     """A shaped control on the bone that turns it; else the bone itself; else whatever turns it and little more."""
     bones, heads = probe.double.rig.pose.bones, probe.neutral.heads
-    length = bones[bone].bone.length
+    length = bones[bone].bone.length * probe.neutral.scales[bone]
     ends = heads[bone] + np.outer([0, length], probe.neutral.axes[bone, :, 1])
     near = [other for other in others if np.linalg.norm(ends - heads[other], axis=-1).min() < _NEAR * length]
     shaped = [other for other in near if bones[other].custom_shape and not bones[bone].custom_shape]
@@ -140,6 +140,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
             head=probe.neutral.heads[bone],
             axes=rot.from_matrix(probe.neutral.axes[bone]),
             location_axes=_location_axes(probe, bone),
+            location_unit=probe.location_unit(bone),
             moved_by=next((other for other in nearest_first if carried[other][bone]), NOTHING),
             turned_by=whole,
             partly_turned_by=part,
