@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...arrays import Array
+from ...body import rotations as rot
 from ...body.feet import soles
 from ...body.motion import Motion
 from ...body.skeleton import JOINT
@@ -18,7 +19,8 @@ _HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
 _RISES = 0.15  # metres; more than a fit moves hips that the take keeps still
 _GRAVITY = 9.81
 _CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
-_SLIP = 0.35  # metres a second, likewise
+_SLIP = 0.5  # metres a second, likewise
+_FORWARD = 0.5  # log odds that people walk forwards, which decides when the feet seem equally high
 
 
 def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
@@ -56,6 +58,9 @@ def _path(motion: Motion) -> Array:
     votes = -velocity(points[..., :2], fps, 0.02)
     level = np.maximum(lowest(motion) - STEP, 0)[:, None]  # on stairs, the lowest foot still counts for something
     low = np.exp(-(points[..., 2] - level).clip(0) / (_CLEARANCE * motion.skeleton.size))
+
+    facing = rot.rotate(motion.rotations[:, :1], np.array([0.0, 0.0, 1.0]))[..., :2]
+    low *= np.exp(_FORWARD * np.tanh(rot.dot(votes, facing) / _SLIP))
 
     def pooled(weights: Array, seconds: float) -> Array:
         total = gaussian_filter1d(weights.sum(axis=1, keepdims=True), seconds * fps, axis=0)
