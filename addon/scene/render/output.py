@@ -68,6 +68,7 @@ def _set_defaults(scene: bpy.types.Scene) -> None:
     scene.render.use_persistent_data = True
     scene.cycles.samples = scene.eevee.taa_render_samples = 16
     scene.cycles.max_bounces = 2
+    scene.cycles.denoising_prefilter = scene.cycles.denoising_quality = "FAST"
 
 
 def _set_size(render: bpy.types.RenderSettings, options: RenderOptions) -> None:
