@@ -1,6 +1,7 @@
 """A first motion from the network."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from .bodies import Tracks
 from .features import FEATURES, RATE, WINDOW, Normalised, normalise
 
 _STRIDE = 20
+_PIECE = 64  # windows
 _TURNS = 3 * len(JOINTS)
 _FINGERS = [JOINT["left_hand"], JOINT["right_hand"]]  # no body sees them
 
@@ -42,30 +44,41 @@ def frame_step(fps: float) -> int:
 def predict(network: Network, plates: Tracks, size: float = 1.0) -> Motion:
     """The pose, place and proportions of a performer who is about `size` times as large as the default body."""
     step = frame_step(plates.fps)
-    inputs = normalise(replace(plates, positions=plates.positions / size), step)
-    outputs = np.empty((len(plates), 2 * _TURNS + 3))
-    for phase in range(min(step, len(plates))):  # interleaved, so that no frame is interpolated
-        outputs[phase::step] = _run(network, inputs.features[phase::step])
-    turns, shifts, bones = np.split(outputs, [_TURNS, _TURNS + 3], axis=1)
-    skeleton = Skeleton.from_offsets(bones[np.isfinite(inputs.position[:, 0])].mean(axis=0).reshape(-1, 3))
-    rotations, root = assemble(inputs, turns.reshape(len(plates), -1, 3), shifts)
-    return Motion(skeleton.scaled(size), rotations, root * size, plates.fps)
+    # Long takes go in pieces, to bound the memory. They start on the windows' grid, so the cuts change nothing.
+    length, margin = _PIECE * _STRIDE * step, 3 * _STRIDE * step
+    rotations, root = np.empty((len(plates), len(JOINTS), 4)), np.empty((len(plates), 3))
+    bones = np.zeros(_TURNS)
+    for first in range(0, len(plates), length):
+        lead, frames = min(first, margin), slice(first, first + length)
+        piece = plates[first - lead : first + length + margin]
+        inputs = normalise(replace(piece, positions=piece.positions / size), step)
+        turns, shifts, shapes = np.split(_run(network, inputs.features, step), [_TURNS, _TURNS + 3], axis=1)
+        pose = assemble(inputs, turns.reshape(len(piece), -1, 3), shifts)
+        rotations[frames], root[frames] = (part[lead : lead + length] for part in pose)
+        bones += shapes[lead : lead + length][np.isfinite(root[frames, 0])].sum(axis=0)
+    skeleton = Skeleton.from_offsets(bones.reshape(-1, 3) / np.isfinite(root[:, 0]).sum()).scaled(size)
+    return Motion(skeleton, series.fill_rotation_gaps(rotations), series.fill_gaps(root * size), plates.fps)
 
 
 def assemble(inputs: Normalised, turns: Array, shifts: Array) -> tuple[Array, Array]:
-    """Joint rotations and the pelvis's path, from departures from the bodies. Frames without a trunk are bridged."""
+    """Joint rotations and the pelvis's path, from departures from the bodies. NaN in frames without a trunk."""
     rotations = local_rotations(rot.multiply(inputs.bases, rot.from_rotvec(turns)))
     rotations[:, 0] = rot.multiply(inputs.orientation, rotations[:, 0])
     rotations[:, _FINGERS] = rot.IDENTITY
     rotations[np.isnan(inputs.position[:, 0])] = np.nan
-    root = inputs.position + rot.rotate(inputs.orientation, shifts)
-    return series.fill_rotation_gaps(rotations), series.fill_gaps(root)
+    return rotations, inputs.position + rot.rotate(inputs.orientation, shifts)
 
 
-def _run(network: Network, features: Array) -> Array:
-    def window(frames: Array) -> Array:
-        turns, shifts, _, bones = network(features=features[frames])
+def _run(network: Network, features: Array, step: int) -> Array:
+    """Turns, shift and bones of every frame. Windows interleave, so that no frame is interpolated."""
+
+    def window(phase: Array, frames: Array) -> Array:
+        turns, shifts, _, bones = network(features=phase[frames])
         bones = np.broadcast_to(bones.reshape(len(frames), 1, -1), (*frames.shape, _TURNS))
         return np.concatenate([turns.reshape(*frames.shape, -1), shifts, bones], axis=-1)
 
-    return blend_windows(len(features), WINDOW, _STRIDE, window)
+    outputs = np.empty((len(features), 2 * _TURNS + 3))
+    for first in range(min(step, len(features))):
+        phase = features[first::step]
+        outputs[first::step] = blend_windows(len(phase), WINDOW, _STRIDE, partial(window, phase))
+    return outputs

@@ -22,6 +22,7 @@ from .stance_fit import fit_stance
 
 _FEWEST = 4
 _NOT_STANDING = 0.13  # m of misfit
+_MOST_GATHERED = 5000  # frames
 _SIZES = (0.45, 1.4)
 _POSED, _GUESSED = 0.06, 0.25  # radians by which mounts are off after a held pose, and without one
 _ASSIGN = "Assign the bodies under Take > Trackers, or record a T-pose and give it as T-Pose File"
@@ -135,7 +136,7 @@ def _calibrated(source: Take, posed: Tracks, frame: int | None, skeleton: Skelet
             )
         note = f"the pose in frames {frames.start} to {frames.stop - 1} of {source.name}"
         return Setup(posed, fit_stance(stance, skeleton, _POSED), {"calibration": note})
-    stance, misfit = gather_stance(posed)
+    stance, misfit = gather_stance(posed.every(len(posed) // _MOST_GATHERED + 1))
     if misfit > _NOT_STANDING or not _enough(stance):
         raise SolveError(
             f"{source.name}: the performer never stands upright, or the take's Units, Up Axis or names are wrong, "

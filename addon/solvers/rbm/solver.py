@@ -44,7 +44,7 @@ def solve_from(guess: Guess, take: Take, options: SolveOptions, progress: Progre
 def _mounting(guess: Guess, setup: Setup, options: SolveOptions) -> Mounting:
     tracks, mounting = setup.tracks, setup.mounting
     if (tracks.seen.any(axis=0) & ~mounting.known).any():
-        mounting = mounting.completed(tracks, first_motion(guess, tracks, mounting))
+        mounting = mounting.completed(sparse(tracks), first_motion(guess, sparse(tracks), mounting))
     # Not the user's limits: a joint that they have locked says nothing about where the plates sit.
     limits, resize = preset("athletic"), options.skeleton is None
     for _ in range(setup.rounds if options.refine else 0):

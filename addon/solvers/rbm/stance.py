@@ -143,7 +143,7 @@ def gather_stance(tracks: Tracks) -> tuple[Tracks, float]:
     for part in (list(range(TRUNK.stop)), *LIMBS):
         worn = [body for body in part if tracks.seen[:, body].any()]
         own = np.linalg.norm(placement.errors[:, worn], axis=-1).sum(axis=1) / max(len(worn), 1)
-        chosen[np.ix_(np.argsort(np.nan_to_num(own, nan=np.inf) + whole)[:count], part)] = True
+        chosen[np.argsort(np.nan_to_num(own, nan=np.inf) + whole)[:count, None], part] = True
     stance = (
         replace(tracks, positions=positions, orientations=rot.multiply(turn, tracks.orientations)).where(chosen).mean()
     )
