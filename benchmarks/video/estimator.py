@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +19,16 @@ _CLIPS = {"val": 16, "test": 26}  # the test clips last over two minutes
 
 
 def filmed(split: str) -> dict[Path, Motion]:
-    """Files of world landmarks, each with the motion that was filmed for it."""
-    folder = CACHE / "mediapipe-1" / split
+    return landmark_files(split, lambda: choose_clips(split, _CLIPS[split]))
+
+
+def landmark_files(name: str, clips: Callable[[], dict[str, Motion]]) -> dict[Path, Motion]:
+    """Files of world landmarks, each with the motion at `FPS` that was filmed for it. They are cached under `name`."""
+    folder = CACHE / "mediapipe-1" / name
     if not folder.exists():
         unfinished = folder.with_suffix(".part")
         unfinished.mkdir(parents=True, exist_ok=True)
-        clips = choose_clips(split, _CLIPS[split])
-        jobs = {unfinished / f"{name.replace('/', '-')}.json": motion for name, motion in clips.items()}
+        jobs = {unfinished / f"{clip.replace('/', '-')}.json": motion for clip, motion in clips().items()}
         for path, motion in jobs.items():
             np.savez(path.with_suffix(".npz"), rest=motion.skeleton.rest, rotations=motion.rotations, root=motion.root)
         _run(jobs)
