@@ -103,6 +103,8 @@ def main(arguments: list[str]) -> None:
         outcome = work(*values, _reporter(folder / "progress"))
     except KinesolveError as error:
         outcome = error
+    except ImportError as error:
+        outcome = KinesolveError(f"Kinesolve is incomplete ({error}). Install the zip for this platform again.")
     except Exception:
         traceback.print_exc()
         sys.stderr.flush()

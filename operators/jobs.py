@@ -17,7 +17,7 @@ _GESTURES = ("TRANSFORM_OT", "SCULPT_OT", "PAINT_OT")
 
 @dataclass(frozen=True)
 class Running:
-    operator: type
+    operator: type["JobOperator"]
     job: Job
     timer: bpy.types.Timer
     scene: int  # its session_uid, because undo replaces the scene itself

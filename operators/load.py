@@ -8,12 +8,13 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..addon import tasks
+from ..addon.body.skeleton import DEFAULT_SKELETON
 from ..addon.errors import KinesolveError
 from ..addon.samples import SAMPLES
-from ..addon.scene.option_groups import draw_options, option_properties, read_options, write_options
+from ..addon.scene.option_groups import option_properties, read_options, suggest, write_options
 from ..addon.scene.points import points_of, remove_points, show_points
 from ..addon.scene.properties.access import load_options, take_path
-from ..addon.scene.properties.take import assign_names, describe, list_tracks
+from ..addon.scene.properties.take import assign_names, describe
 from ..addon.takes.options import EXTENSIONS, LoadOptions
 from ..addon.takes.take import Take
 from ..addon.worker import Job
@@ -31,6 +32,9 @@ def note_loaded(scene: bpy.types.Scene, take: Take, options: LoadOptions) -> Non
     """Bring the panel, and the points if they are on show, up to date with a take."""
     describe(scene.kinesolve.take, take)
     scene.kinesolve.take.loaded_with = repr(options)
+    last_frame = (options.first_frame or 0) + len(take) - 1
+    suggest(scene.kinesolve.load, fps=take.fps, last_frame=last_frame, aspect=16 / 9)
+    suggest(scene.kinesolve.solve, height=DEFAULT_SKELETON.height)
     if points_of(scene):
         show_points(scene, take)
 
@@ -48,22 +52,23 @@ class Loader(JobOperator):
         return Job(self._path.name, tasks.load, self._path, self._options)
 
     def finish(self, context: bpy.types.Context, take: Take) -> None:
-        self._adopt(context.scene.kinesolve)
+        settings = context.scene.kinesolve
+        if settings.take.kind not in ("", take.kind.value):
+            settings.solve.solver = "auto"  # one that was chosen for another kind of take cannot solve this one
+        self._adopt(settings)
         note_loaded(context.scene, take, load_options(context.scene))
         self.report({"INFO"}, f"{take.name}: {take.kind.value}, {len(take)} frames at {take.fps:.5g} fps")
 
     def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
         self._adopt(context.scene.kinesolve)
-        take = context.scene.kinesolve.take
-        take.problem = str(error)
-        if labels := getattr(error, "labels", ()):
-            list_tracks(take, dict.fromkeys(labels, ""))
+        context.scene.kinesolve.take.problem = str(error)
         remove_points(context.scene)
 
     def _adopt(self, settings: Any) -> None:
         if self._path != take_path(settings.id_data):
             for name in ("take", "solve_warnings", "solve_assumptions"):
                 settings.property_unset(name)
+            settings.solve.tpose_frame_auto = True
         settings.solve_problem = ""
         settings.take.path = str(self._path)
         settings.take.sample = next((key for key, (_, path) in SAMPLES.items() if path == self._path), "")
@@ -76,15 +81,12 @@ class KINESOLVE_OT_load_take(OpenFile, Loader):
     bl_label = "Load Take"
     bl_description = "Load motion capture from video, a headset or an optical system. You can also drop the file here"
 
-    __annotations__ = option_properties(LoadOptions(), remember=False) | {
+    __annotations__ = option_properties(LoadOptions(), as_arguments=True) | {
         "filter_glob": StringProperty(default=";".join(f"*{suffix}" for suffix in EXTENSIONS), options={"HIDDEN"})
     }
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return self.path, read_options(self, LoadOptions())
-
-    def draw(self, context: bpy.types.Context) -> None:
-        draw_options(self.layout, self, LoadOptions())
 
 
 class KINESOLVE_OT_load_sample(Loader):

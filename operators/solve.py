@@ -8,7 +8,6 @@ from ..addon import tasks
 from ..addon.errors import KinesolveError
 from ..addon.scene.apply import apply_solution
 from ..addon.scene.body import bodies, skeleton_of
-from ..addon.scene.compat import action_of
 from ..addon.scene.context import focus
 from ..addon.scene.performers import claim
 from ..addon.scene.properties import access
@@ -53,14 +52,15 @@ class KINESOLVE_OT_solve(JobOperator):
             heatmap_options=access.heatmap_options(scene),
             reference=settings.reference,
         )
-        claim(scene, body, self._performer)
+        for hidden in claim(context, body, self._performer):
+            self.report({"INFO"}, f"{hidden} has other proportions, and is now hidden")
         if settings.body != body:
             settings.body = body
         if body != earlier and context.mode == "OBJECT":
             focus(context, body)
         if self._path == access.take_path(scene):  # undo can have brought back another take meanwhile
             note_loaded(scene, take, self._load)
-        self._tell(context, take, solution, action_of(body).name)
+        self._tell(context, take, solution, body.animation_data.action.name)
 
     def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
         context.scene.kinesolve.solve_problem = str(error)

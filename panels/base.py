@@ -7,7 +7,7 @@ import bpy
 
 from ..operators.jobs import progress_text, running
 
-_MARGINS = 84  # pixels at a scale of 1: the tabs, the borders of a panel and a box, and an icon
+_MARGINS = 96  # pixels at a scale of 1: the tabs, the borders of a panel and a box, and an icon
 
 
 class Panel(bpy.types.Panel):

@@ -3,7 +3,6 @@
 import bpy
 
 from ..addon.scene.heatmap.display import JointError, joint_errors, problem_of
-from ..addon.scene.heatmap.ramp import srgb_at
 from ..addon.scene.option_groups import draw_options
 from ..addon.scene.options import HeatmapOptions
 from ..addon.scene.properties.access import current_body
@@ -39,9 +38,9 @@ class KINESOLVE_PT_heatmap(Panel):
             for cell, heading in zip(_cells(column), ("Joint", "Mean", "Worst"), strict=True):
                 cell.active = False
                 cell.label(text=heading)
-            _draw_rows(column, rows[:_ALWAYS_LISTED], settings.heatmap.error_range)
+            _draw_rows(column, rows[:_ALWAYS_LISTED])
             if len(rows) > _ALWAYS_LISTED and (rest := section(layout, "joints", "Other Joints")):
-                _draw_rows(rest.column(align=True), rows[_ALWAYS_LISTED:], settings.heatmap.error_range)
+                _draw_rows(rest.column(align=True), rows[_ALWAYS_LISTED:])
 
 
 def _cells(column: bpy.types.UILayout) -> tuple[bpy.types.UILayout, ...]:
@@ -50,13 +49,12 @@ def _cells(column: bpy.types.UILayout) -> tuple[bpy.types.UILayout, ...]:
     return joint, figures.row(align=True), figures.row(align=True)
 
 
-def _draw_rows(column: bpy.types.UILayout, rows: list[JointError], error_range: float) -> None:
+def _draw_rows(column: bpy.types.UILayout, rows: list[JointError]) -> None:
     for row in rows:
         joint, mean, worst = _cells(column)
-        joint.template_node_socket(color=(*srgb_at(row.mean / error_range), 1))
         joint.label(text=title(row.joint))
         mean.label(text=f"{row.mean:.1f}°")
-        worst.operator("kinesolve.jump_to_worst", text=f"{row.worst:.1f}°", icon="TIME").joint = row.joint
+        worst.operator("kinesolve.jump_to_worst", text=f"{row.worst:.1f}°").joint = row.joint
 
 
 CLASSES = (KINESOLVE_PT_heatmap,)

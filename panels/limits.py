@@ -10,6 +10,13 @@ from ..addon.body.skeleton import other_side
 from ..addon.scene.properties.limits import PARTS, matches, title
 from .base import Panel
 
+# Blender cuts digits off a number that does not fit, so the labels give way. The tooltips have the whole name.
+_SHORT = {
+    "external_rotation": "Ext. Rotation",
+    "horizontal_flexion": "Horiz. Flexion",
+    "radial_deviation": "Radial Dev.",
+}
+
 
 class KINESOLVE_PT_limits(Panel):
     bl_label = "Joint Limits"
@@ -44,8 +51,8 @@ def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any) -> None
     header.label(text=title(joint), icon="BONE_DATA")
     _draw_buttons(header, joint, emboss=False)
     for axis in AXIS_NAMES[joint]:
-        split = column.split(factor=0.47, align=True)
-        split.label(text=title(axis))
+        split = column.split(factor=0.38, align=True)
+        split.label(text=_SHORT.get(axis, title(axis)))
         row = split.row(align=True)
         locked = getattr(properties, f"{axis}_lock")
         for field in ("at",) if locked else ("min", "max"):

@@ -45,6 +45,7 @@ class KINESOLVE_PT_solve(Panel):
             paragraphs(layout.box(), context, settings.solve_warnings, "ERROR")
         travel = ["stay_in_place"] if settings.take.hip_centred else []
         draw_options(layout, settings.solve, _DEFAULTS, [*_MAIN, *travel])
+        draw_options(layout, settings.bake, BakeOptions(), ["contacts"])
         solver = settings.solve.solver if settings.solve.solver in SOLVERS else settings.take.solver
         if solver in SOLVERS and (body := section(layout, "solver", f"{SOLVERS[solver]} Options")):
             draw_options(body, settings.solve, _DEFAULTS, _SOLVER_OPTIONS[solver])
@@ -52,7 +53,7 @@ class KINESOLVE_PT_solve(Panel):
         if body := section(layout, "body", "Body and Bake"):
             _draw_body(body, context)
             draw_options(body, settings.solve, _DEFAULTS, _BODY_OPTIONS)
-            draw_options(body, settings.bake, BakeOptions())
+            draw_options(body, settings.bake, BakeOptions(), ["bake_rate"])
 
 
 def _draw_body(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:

@@ -15,7 +15,11 @@ from ..operators.load import Loader
 from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
 
 # Options that mean something only for some kinds of take.
-_KINDS = {"layout": (TakeKind.KEYPOINTS,), "tracks": (TakeKind.MARKERS, TakeKind.RIGID_BODIES)}
+_KINDS = {
+    "layout": (TakeKind.KEYPOINTS,),
+    "aspect": (TakeKind.KEYPOINTS,),
+    "tracks": (TakeKind.MARKERS, TakeKind.RIGID_BODIES),
+}
 _RANGE = ("first_frame", "last_frame")
 
 
@@ -58,8 +62,7 @@ class KINESOLVE_PT_take(Panel):
             return
         _draw_found(layout.box(), context, take)
         draw_problem(layout, context, take.problem)
-        if take.problem or take.loaded_with != repr(load_options(context.scene)):
-            layout.operator("kinesolve.reload_take", text="Reload with Changes", icon="FILE_REFRESH")
+        _draw_buttons(layout.row(align=True), context)
         if take.problem:  # the way out is among them
             _draw_overrides(layout, settings)
         else:
@@ -69,12 +72,7 @@ class KINESOLVE_PT_take(Panel):
 
 
 def _draw_found(box: bpy.types.UILayout, context: bpy.types.Context, take: Any) -> None:
-    header = box.row(align=True)
-    header.label(text=take_path(context.scene).name, icon="FILE", translate=False)
-    shown = points_of(context.scene) is not None
-    toggle = "kinesolve.hide_points" if shown else "kinesolve.show_points"
-    header.operator(toggle, text="", icon="OUTLINER_DATA_POINTCLOUD", depress=shown)
-    header.operator("kinesolve.reload_take", text="", icon="FILE_REFRESH")
+    box.label(text=take_path(context.scene).name, icon="FILE", translate=False)
     if take.problem:
         return
     facts = {
@@ -90,6 +88,14 @@ def _draw_found(box: bpy.types.UILayout, context: bpy.types.Context, take: Any) 
     if len(take.people) > 1:
         _fact(box, "Person").menu(KINESOLVE_MT_people.__name__, text=take.person, translate=False)
     paragraphs(box, context, take.warnings, "ERROR")
+
+
+def _draw_buttons(row: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    shown = points_of(context.scene) is not None
+    toggle = "kinesolve.hide_points" if shown else "kinesolve.show_points"
+    row.operator(toggle, icon="OUTLINER_DATA_POINTCLOUD", depress=shown)
+    changed = context.scene.kinesolve.take.loaded_with != repr(load_options(context.scene))
+    row.operator("kinesolve.reload_take", text="Apply" if changed else "Reload", icon="FILE_REFRESH", depress=changed)
 
 
 def _fact(layout: bpy.types.UILayout, name: str) -> bpy.types.UILayout:

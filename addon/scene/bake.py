@@ -10,6 +10,7 @@ from ..body import series
 from ..body.skeleton import JOINTS
 from ..solution import Solution
 from .compat import assign_action
+from .keys import action_frames
 from .posing import motion_action
 from .records import read_array, read_record, write_record
 
@@ -63,10 +64,12 @@ def baked_with(action: bpy.types.Action | None) -> Baked | None:
     record = read_record(action, "solution")
     if record is None:
         return None
+    frames = action_frames(action)
     return Baked(
         solver=record["solver"],
         betas=read_array(record, "betas"),
-        first_frame=record["first_frame"],
+        # The user may have slid all the keys along the timeline.
+        first_frame=int(frames[0]) if 2 * len(frames) == len(record["contacts"]) else record["first_frame"],
         errors=read_array(record, "errors", len(JOINTS)),
         unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
         contacts=read_array(record, "contacts", 2) > 0,

@@ -29,7 +29,6 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
     """Add an armature with `mesh` skinned to it, in a collection of their own, and return the armature."""
     context = bpy.context
     collection = bpy.data.collections.new(name)
-    write_record(collection, "body")
     context.scene.collection.children.link(collection)
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     armature.scale = (1 / unit_length(context.scene),) * 3
@@ -102,6 +101,7 @@ def same_proportions(a: Skeleton, b: Skeleton) -> bool:
 def _add_bones(armature: bpy.types.Armature, heads: Array) -> None:
     for name, parent, head in zip(JOINTS, PARENTS, heads, strict=True):
         bone = armature.edit_bones.new(name)
+        bone.select = bone.select_head = bone.select_tail = True  # the timeline shows the keys of selected bones
         bone.head = head
         bone.tail = head + np.array([0, 0, _BONE_LENGTH])
         if parent >= 0:
@@ -120,7 +120,7 @@ def _shape_bones(armature: bpy.types.Object, skeleton: Skeleton) -> None:
         bone.custom_shape = shape
         bone.use_custom_shape_bone_size = False
         bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(reach).to_euler()
-        bone.custom_shape_scale_xyz = (0.015, reach.length, 0.015)
+        bone.custom_shape_scale_xyz = (0.012, reach.length, 0.012)
 
 
 def _reach(skeleton: Skeleton, joint: int) -> Array:

@@ -35,12 +35,13 @@ def select_only(context: bpy.types.Context, chosen: Iterable[bpy.types.Object]) 
 
 
 def focus(context: bpy.types.Context, obj: bpy.types.Object) -> None:
-    """Select the object, and bring it into view in the 3D Viewport that the user is working in."""
-    select_only(context, [obj])
+    """Select the object, and bring it and its children into view in the 3D Viewport that the user is working in."""
     area = context.area
     if area and area.type == "VIEW_3D" and area.spaces.active.region_3d.view_perspective != "CAMERA":
+        select_only(context, [*obj.children, obj])
         with context.temp_override(region=next(region for region in area.regions if region.type == "WINDOW")):
             bpy.ops.view3d.view_selected()
+    select_only(context, [obj])
 
 
 def set_mode(context: bpy.types.Context, mode: str) -> None:

@@ -1,13 +1,13 @@
 """Node trees written as expressions. Trees take no modifier inputs, whose API differs between Blender's versions."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 
 from .meshes import remove_object
 
-Socket = bpy.types.NodeSocket
+Socket: TypeAlias = bpy.types.NodeSocket
 _COLUMN, _ROW, _PER_COLUMN = 220, 260, 4
 
 
@@ -17,7 +17,7 @@ class Tree:
     def __init__(self, tree: bpy.types.NodeTree) -> None:
         self.tree = tree
 
-    def node(self, kind: str, inputs: Mapping[str | int, Any] | None = None, **settings: Any) -> bpy.types.Node:
+    def node(self, kind: str, inputs: Mapping[Any, Any] | None = None, **settings: Any) -> bpy.types.Node:
         """A node whose `inputs` are linked to sockets or set to values."""
         column, row = divmod(len(self.tree.nodes), _PER_COLUMN)
         node = self.tree.nodes.new(kind)
@@ -31,7 +31,7 @@ class Tree:
                 node.inputs[key].default_value = source
         return node
 
-    def add(self, kind: str, inputs: Mapping[str | int, Any] | None = None, **settings: Any) -> Socket:
+    def add(self, kind: str, inputs: Mapping[Any, Any] | None = None, **settings: Any) -> Socket:
         """The first output of a new node."""
         return next(socket for socket in self.node(kind, inputs, **settings).outputs if socket.enabled)
 
@@ -55,7 +55,7 @@ class GeometryTree(Tree):
 
     def look_up(self, geometry: Socket, value: Socket, index: Socket, kind: str) -> Socket:
         """The field `value` at the vertex `index` of `geometry`."""
-        inputs: dict[str | int, Any] = {"Geometry": geometry, "Value": value, "Index": index}
+        inputs = {"Geometry": geometry, "Value": value, "Index": index}
         return self.add("GeometryNodeSampleIndex", inputs, data_type=kind, domain="POINT")
 
     def current_row(self, first: float, last: float, rows: int, width: int) -> Socket:

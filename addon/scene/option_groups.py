@@ -18,9 +18,9 @@ _AUTOMATIC = "AUTOMATIC"
 _LARGEST = 2**31 - 1
 
 
-def option_properties(defaults: Any, update: Update | None = None, remember: bool = True) -> dict[str, Any]:
-    """Annotations for a property group or an operator. Unless they `remember`, an operator's start afresh each call."""
-    flags = set() if remember else {"SKIP_SAVE"}
+def option_properties(defaults: Any, update: Update | None = None, as_arguments: bool = False) -> dict[str, Any]:
+    """Annotations for a property group; or `as_arguments`, for an operator that only scripts give them to."""
+    flags = {"SKIP_SAVE", "HIDDEN"} if as_arguments else set()
     properties = {}
     for name, spec, value in settings_of(defaults):
         common = {"name": spec.label, "description": spec.help, "options": flags}
@@ -53,6 +53,14 @@ def write_options(group: Any, options: Any) -> None:
             setattr(group, f"{name}_auto", True)
         else:
             setattr(group, name, _AUTOMATIC if spec.choices else "")
+
+
+def suggest(group: Any, **values: float) -> None:
+    """Give options that are on automatic the value to start from when the user turns that off."""
+    for name, value in values.items():
+        if getattr(group, f"{name}_auto"):
+            setattr(group, name, value)
+            setattr(group, f"{name}_auto", True)
 
 
 def draw_options(layout: bpy.types.UILayout, group: Any, defaults: Any, names: Iterable[str] | None = None) -> None:

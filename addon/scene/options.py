@@ -14,7 +14,9 @@ class BakeOptions:
         "Resample the take to the scene's frame rate, or keep every frame and give the scene the take's rate",
         choices={"scene": "Scene's Rate", "take": "Take's Rate"},
     )
-    contacts: bool = setting(bool, False, "Contacts on Timeline", "Mark the frames where each foot lands and lifts")
+    contacts: bool = setting(
+        bool, False, "Mark Contacts", "Put markers on the timeline where each foot lands and lifts"
+    )
 
 
 @dataclass(frozen=True)
@@ -28,5 +30,5 @@ class HeatmapOptions:
         choices={"take": "The Take", "unsmoothed": "Unsmoothed Solve", "reference": "Reference"},
     )
     error_range: float = setting(
-        float, 15.0, "Range", "The error in degrees that gets the brightest colour", bounds=(0.1, 180)
+        float, 10.0, "Range (°)", "The error in degrees that gets the brightest colour", bounds=(0.1, 180)
     )

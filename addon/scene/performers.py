@@ -9,7 +9,7 @@ from ..samples import SAMPLES
 from ..solvers.options import SolveOptions
 from ..takes.options import LoadOptions
 from .body import bodies, missing_bones
-from .records import read_record, write_record
+from .records import drop_record, read_record, write_record
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,26 @@ def body_sized_to(
     return preferred if preferred in matches else next(iter(matches), None)
 
 
-def claim(scene: bpy.types.Scene, body: bpy.types.Object, performer: Performer) -> None:
-    """Note that the body stands for the performer. Any other that did would stand in the same place, and is hidden."""
+def claim(context: bpy.types.Context, body: bpy.types.Object, performer: Performer) -> list[str]:
+    """Note that the body stands for the performer. Others that did are in its way: hide them, and give their names."""
     if _performer(body) is None:
         write_record(body, "performer", source=performer.source, sizing=performer.sizing)
-    for other in bodies(scene):
-        earlier = _performer(other)
-        if earlier and earlier.source == performer.source and earlier.sizing != performer.sizing and other != body:
-            _set_hidden(other, True)
-    _set_hidden(body, False)
+    if read_record(body, "hidden"):
+        drop_record(body, "hidden")
+        _set_hidden(context.view_layer, body, False)
+    in_the_way = [
+        other
+        for other in bodies(context.scene)
+        if other != body and other.visible_get() and _is_resized(_performer(other), performer)
+    ]
+    for other in in_the_way:
+        write_record(other, "hidden")
+        _set_hidden(context.view_layer, other, True)
+    return [other.name for other in in_the_way]
+
+
+def _is_resized(earlier: Performer | None, performer: Performer) -> bool:
+    return earlier is not None and earlier.source == performer.source and earlier.sizing != performer.sizing
 
 
 def _performer(body: bpy.types.Object) -> Performer | None:
@@ -47,7 +58,8 @@ def _performer(body: bpy.types.Object) -> Performer | None:
     return Performer(record["source"], record["sizing"]) if record else None
 
 
-def _set_hidden(body: bpy.types.Object, hidden: bool) -> None:
-    for collection in body.users_collection:
-        if read_record(collection, "body"):
-            collection.hide_viewport = collection.hide_render = hidden
+def _set_hidden(layer: bpy.types.ViewLayer, body: bpy.types.Object, hidden: bool) -> None:
+    for obj in (body, *body.children):
+        if obj.name in layer.objects:
+            obj.hide_set(hidden, view_layer=layer)
+            obj.hide_render = hidden

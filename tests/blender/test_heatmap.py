@@ -10,7 +10,7 @@ from kinesolve.addon.body.mesh import builtin_mesh
 from kinesolve.addon.body.skeleton import JOINT, JOINTS
 from kinesolve.addon.scene.apply import apply_solution
 from kinesolve.addon.scene.body import skins_of
-from kinesolve.addon.scene.compat import action_of
+from kinesolve.addon.scene.compat import action_of, curves_of
 from kinesolve.addon.scene.heatmap.colours import ATTRIBUTE
 from kinesolve.addon.scene.heatmap.display import extend_heatmap, joint_errors, problem_of, update_heatmap
 from kinesolve.addon.scene.heatmap.legend import legend_of
@@ -49,7 +49,7 @@ def body(make_solution):
     """The knee's error is the frame number in degrees; the head has nothing to compare."""
     errors = np.zeros((30, len(JOINTS)))
     errors[:, KNEE], errors[:, HEAD] = np.radians(np.arange(1, 31)), np.nan
-    return apply_solution(bpy.context, make_solution(errors=errors))
+    return apply_solution(bpy.context, make_solution(errors=errors), heatmap_options=HeatmapOptions(error_range=15))
 
 
 def test_colours_follow_the_timeline_and_the_skin_weights(body):
@@ -78,6 +78,14 @@ def test_the_table_gives_mean_and_worst(body):
     assert (table[0].joint, table[0].worst_frame) == ("left_knee", 30)
     assert (table[0].mean, table[0].worst) == pytest.approx((15.5, 30))
     assert "head" not in [row.joint for row in table]
+
+
+def test_the_errors_go_along_when_all_keys_are_moved(scene, body):
+    for curve in curves_of(action_of(body)):
+        for key in curve.keyframe_points:
+            key.co.x += 100
+    update_heatmap(scene, body, HeatmapOptions())
+    assert joint_errors(body)[0].worst_frame == 130
 
 
 def test_against_the_unsmoothed_solve(make_solution):

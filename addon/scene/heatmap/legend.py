@@ -15,7 +15,8 @@ _NAME = "Kinesolve Legend"
 _PLATE, _INK = (0.012, 0.012, 0.014, 1.0), (1.0, 1.0, 1.0, 1.0)
 _BAR_LEFT, _BAR_RIGHT, _BAR_BOTTOM, _BAR_TOP = 0.04, 0.12, 0.17, 0.84
 _RAISED = 0.002  # above the plate
-_BESIDE_BODY = np.array([0.85, 0.0, 0.45])  # metres from the floor under the pelvis
+_HEIGHT = 0.8  # metres
+_BESIDE_BODY = np.array([0.7, 0.0, 0.5])  # metres from the floor under the pelvis
 
 _Part = tuple[Array, Array]  # the corners (N, 3) of triangles, and their colours (N, 4)
 
@@ -33,7 +34,7 @@ def show_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: flo
     """Stand a two-sided legend beside the body. It travels with the pelvis and turns to the scene's camera."""
     corners, colours = _front(error_range)
     both_sides = np.concatenate([corners, corners * [-1, 1, -1] + [LEGEND_WIDTH, 0, -_RAISED]])
-    mesh = _mesh(both_sides[:, [0, 2, 1]] * [1, -1, 1] + _BESIDE_BODY, np.tile(colours, (2, 1)))
+    mesh = _mesh(both_sides[:, [0, 2, 1]] * [1, -1, 1] * _HEIGHT + _BESIDE_BODY, np.tile(colours, (2, 1)))
     if legend := legend_of(body):
         earlier, legend.data = legend.data, mesh
         if not earlier.users:
@@ -66,7 +67,9 @@ def _front(error_range: float) -> _Part:
         _text("no data", _BAR_RIGHT + 0.025, 0.075, 0.06),
     ]
     for stop in range(len(RAMP) - 1):
-        parts.append(_rectangle(_BAR_LEFT, _BAR_RIGHT, *levels[stop : stop + 2], _RAISED, *RAMP[stop : stop + 2]))
+        parts.append(
+            _rectangle(_BAR_LEFT, _BAR_RIGHT, levels[stop], levels[stop + 1], _RAISED, RAMP[stop], RAMP[stop + 1])
+        )
     for level, degrees in zip(levels, np.linspace(0, error_range, len(levels)), strict=True):
         parts.append(_text(f"{degrees:.3g}°", _BAR_RIGHT + 0.025, level, 0.075))
     corners, colours = zip(*parts, strict=True)

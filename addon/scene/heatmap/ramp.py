@@ -4,9 +4,9 @@ import numpy as np
 
 from ...arrays import Array
 
-SRGB = np.array([(68, 57, 131), (49, 104, 142), (33, 145, 140), (53, 183, 121), (144, 215, 67), (253, 231, 37)]) / 255
-"""Evenly spaced stops of viridis (van der Walt and Smith, CC0), without its near-black start. They grow steadily
-lighter, so they read with any kind of colour blindness."""
+SRGB = np.array([(66, 92, 235), (40, 140, 245), (30, 180, 205), (120, 205, 130), (230, 210, 60), (255, 245, 40)]) / 255
+"""Evenly spaced stops from blue to yellow. They grow steadily lighter, so they read with any kind of colour blindness,
+and start bright enough for the body's shape to show in Solid view."""
 
 RAMP = np.append(((SRGB + 0.055) / 1.055) ** 2.4, np.ones((len(SRGB), 1)), axis=1)
 """The same in linear RGBA."""

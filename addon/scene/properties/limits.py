@@ -88,7 +88,7 @@ def _axis_properties(axis: str, lower: float, upper: float) -> dict[str, Any]:
     words = axis.replace("_", " ")
     angle = {"subtype": "ANGLE", "min": -math.pi, "max": math.pi, "step": 100, "precision": 1}
     zero = "0 is the T-pose, and a negative angle is the opposite movement"
-    declared = {
+    declared: dict[str, dict[str, Any]] = {
         low: {"name": "Minimum", "description": f"Least {words}. {zero}", "update": _push(low, high, max), **angle},
         high: {"name": "Maximum", "description": f"Most {words}. {zero}", "update": _push(high, low, min), **angle},
         lock: {"name": "Lock", "description": f"Hold the {words} at one angle"},

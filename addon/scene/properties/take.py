@@ -89,14 +89,14 @@ def describe(found: Any, take: Take) -> None:
     set_lines(found.warnings, take.warnings)
     known = ASSIGNABLE[take.kind]
     labels = zip(take.source_labels or take.labels, take.labels, strict=True) if known else ()
-    list_tracks(found, {source: label if label in known else "" for source, label in labels})
+    _list_tracks(found, {source: label if label in known else "" for source, label in labels})
 
 
 def assumption_lines(assumptions: Mapping[str, str]) -> list[str]:
     return [f"{topic.replace('_', ' ').capitalize()}: {text}" for topic, text in assumptions.items()]
 
 
-def list_tracks(found: Any, recognised: Mapping[str, str]) -> None:
+def _list_tracks(found: Any, recognised: Mapping[str, str]) -> None:
     """List the file's tracks with the name that each was recognised by. The user's own names stay."""
     names = assigned_names(found)
     found.tracks.clear()

@@ -22,6 +22,10 @@ class Desk:
         self.process, self.folder, self.environment = process, folder, environment
         self.places = {}
 
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
     def xdotool(self, *words):
         subprocess.run(["xdotool", *map(str, words)], env=self.environment, check=True)
 
@@ -37,7 +41,7 @@ class Desk:
     def wait(self, condition, what, pause=0.01):
         deadline = time.monotonic() + PATIENCE
         while not condition():
-            log = (self.folder / "log").read_text()
+            log = self.log
             assert self.process.poll() is None and "Traceback" not in log, log
             assert time.monotonic() < deadline, f"Blender never gave {what}\n{log}"
             time.sleep(pause)
@@ -54,6 +58,12 @@ class Desk:
 
     def move(self, x, y):
         self.xdotool("mousemove", x + 1, y, "mousemove", x, y)
+
+    def to_viewport(self):
+        """Keys go to the editor under the mouse."""
+        left, top, width, height = self.box("VIEW_3D/WINDOW")
+        self.move(left + width // 2, top + height // 2)
+        self.ask()
 
     def under(self, x, y, region=SIDEBAR):
         self.move(x, y)
@@ -105,7 +115,19 @@ def display():
     """A virtual screen of our own."""
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("The walk needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", f"{WIDTH}x{HEIGHT}x24"]
+    command = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+        "-dpi",
+        "96",
+        "-screen",
+        "0",
+        f"{WIDTH}x{HEIGHT}x24",
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         yield f":{server.stdout.readline().strip()}"
         server.terminate()

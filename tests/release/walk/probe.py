@@ -18,9 +18,10 @@ def hovered(window, where):
     """The data path of the property under the mouse, or the Python call of the button."""
     area, region = regions(window)[where]
     with bpy.context.temp_override(window=window, area=area, region=region):
-        if bpy.ops.ui.copy_python_command_button.poll():
-            bpy.ops.ui.copy_python_command_button()
-            return bpy.context.window_manager.clipboard
+        for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
+            if copy.poll():
+                copy()
+                return bpy.context.window_manager.clipboard
         return bpy.context.property[1] if bpy.context.property else ""
 
 
@@ -75,4 +76,5 @@ def ticks():
             yield 0.01
 
 
+bpy.context.window_manager.addon_search = "Kinesolve"
 bpy.app.timers.register(lambda steps=ticks(): next(steps), persistent=True)  # noqa: B008

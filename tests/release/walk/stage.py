@@ -13,4 +13,6 @@ bpy.context.preferences.system.use_region_overlap = False
 bpy.context.preferences.active_section = "ADDONS"
 bpy.ops.wm.save_userpref()
 bpy.data.objects.remove(bpy.data.objects["Cube"])
+# The walk switches the add-on off and on in a Preferences editor, in place of the Properties editor.
+next(area for area in bpy.data.screens["Layout"].areas if area.type == "PROPERTIES").type = "PREFERENCES"
 bpy.ops.wm.save_as_mainfile(filepath=sys.argv[-1])

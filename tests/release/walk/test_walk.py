@@ -1,0 +1,135 @@
+"""A new user's first session in a real Blender, with the zip installed, by mouse and keyboard alone."""
+
+import shutil
+from pathlib import Path
+
+SIDEBAR = "VIEW_3D/UI"
+SAMPLE_KINDS = ("markers", "keypoints", "headset", "rigid bodies")  # in the order of the menu
+MENU_ROW, PANEL_ROW = 22, 27  # pixels
+SOLVE, RETARGET, HEATMAP = "kinesolve.solve(", "kinesolve.retarget(", "kinesolve.heatmap.heatmap"
+
+
+def open_tab(desk):
+    desk.to_viewport()
+    if desk.box(SIDEBAR)[2] == 1:
+        desk.press("n")
+    left, top, width, _ = desk.box(SIDEBAR)
+    for y in range(top + 20, top + 300, 40):
+        if desk.ask()["tab"] != "Kinesolve":
+            desk.click(left + width - 10, y)
+    assert desk.ask()["tab"] == "Kinesolve"
+
+
+def fold(desk, panels_below_heatmap):
+    """Click a panel's header. Headers are no buttons, so they are found from the Heatmap's checkbox."""
+    x, y = desk.find(HEATMAP, across=0.13)
+    desk.click(x + 150, y + panels_below_heatmap * PANEL_ROW)
+
+
+def load_sample(desk, kind):
+    x, y = desk.find("kinesolve.load_take")
+    desk.click(x + 120, y)
+    desk.click(x + 120, y + 5 + MENU_ROW * (1 + SAMPLE_KINDS.index(kind)))
+    desk.expect(kind=kind, busy=False)
+
+
+def solve(desk):
+    actions = desk.ask()["actions"]
+    desk.click(*desk.find(SOLVE))
+    return desk.expect(actions=actions + 1, busy=False)
+
+
+def solve_each_sample(desk):
+    desk.click(*desk.find(SOLVE))
+    assert not desk.ask()["busy"]
+    for kind in (*SAMPLE_KINDS[1:], SAMPLE_KINDS[0]):
+        load_sample(desk, kind)
+        facts = solve(desk)
+        assert facts["armatures"] == 1
+        assert facts["knee_bend"] > 45
+
+
+def edit_a_limit_and_solve_again(desk):
+    fold(desk, -1)
+    desk.enter(desk.find("left_knee.flexion_max", across=0.68), "20")
+    desk.expect(knee_limit=20)
+    assert solve(desk)["knee_bend"] < 35  # with the knee's other two axes
+    _, y = desk.find("kinesolve.limits_preset")
+    desk.click(desk.box(SIDEBAR)[0] + 190, y - PANEL_ROW)
+
+
+def cancel(desk):
+    before = desk.ask()
+    desk.click(*desk.find(SOLVE))
+    desk.expect(busy=True)
+    desk.to_viewport()
+    desk.press("Right", "Escape")
+    after = desk.expect(busy=False)
+    assert (after["actions"], after["frame"]) == (before["actions"], before["frame"] + 1)
+    desk.click(*desk.find(SOLVE))
+    desk.click(desk.box(SIDEBAR)[0] + desk.box(SIDEBAR)[2] - 42, desk.places[SOLVE][1])
+    assert desk.expect(busy=False)["actions"] == before["actions"]
+
+
+def undo_and_redo(desk):
+    before = desk.ask()
+    desk.to_viewport()
+    desk.press("ctrl+z")
+    undone = desk.expect(actions=before["actions"] - 1, knee_limit=20)
+    assert undone["knee_bend"] > 45
+    assert undone["heatmap_action"] == undone["action"]
+    desk.press("ctrl+shift+z")
+    desk.expect(action=before["action"])
+
+
+def load_a_file(desk, path):
+    desk.click(*desk.find("kinesolve.load_take"))
+    desk.choose_file(path)
+    desk.expect(kind="keypoints", busy=False)
+
+
+def retarget(desk, rig):
+    fold(desk, 0)
+    fold(desk, 1)
+    _, y = desk.find(RETARGET)
+    desk.click(*desk.find("kinesolve.import_rig", across=0.85, start=y - 3 * PANEL_ROW))
+    desk.choose_file(rig)
+    actions = desk.expect(armatures=2)["actions"]
+    desk.click(*desk.find(RETARGET))
+    desk.expect(animated=2, actions=actions + 1)
+
+
+def disable_and_enable(desk):
+    checkbox = desk.find("preferences.addon_disable", across=0.27, region="PREFERENCES/WINDOW")
+    desk.click(*desk.find(SOLVE))
+    desk.expect(busy=True)
+    desk.click(*checkbox)
+    desk.expect(enabled=False, busy=False)
+    desk.click(*checkbox)
+    desk.expect(enabled=True)
+
+
+def test_the_first_session(open_blender, data, tmp_path):
+    take, rig = (
+        shutil.copy(data / name, tmp_path) for name in ("takes/video/motionbert_X3D.npy", "rigs/ue_named_male.glb")
+    )
+    with open_blender() as desk:
+        open_tab(desk)
+        solve_each_sample(desk)
+        edit_a_limit_and_solve_again(desk)
+        undo_and_redo(desk)
+        cancel(desk)
+        retarget(desk, Path(rig))
+        desk.to_viewport()
+        desk.press("ctrl+s")
+        desk.wait(lambda: "Saved" in desk.log, "word of saving")
+        saved = desk.ask()
+    with open_blender() as desk:
+        kept = {name: saved[name] for name in ("kind", "knee_limit", "action", "actions", "animated")}
+        desk.expect(**kept)
+        open_tab(desk)
+        disable_and_enable(desk)
+        desk.expect(**kept)
+        open_tab(desk)
+        load_a_file(desk, Path(take))
+        assert solve(desk)["armatures"] == 3
