@@ -24,7 +24,7 @@ _FRAMES = 90  # of each clip, so that all make one batch
 
 
 def _rows(minutes: float) -> Iterator[tuple[object, ...]]:
-    setup = Setup(*(Windows(load_clips(split)) for split in ("train", "val")))
+    setup = Setup(Windows(load_clips("train")), Windows(load_clips("val")))
     test = cases(motion[:_FRAMES] for motion in choose_clips("test").values())
     given, seen = zip(*(per_frame(case.take, case.options(online=True)) for case in test), strict=True)
     batch = (

@@ -21,7 +21,7 @@ def main() -> None:
     assert sample.confidence is not None
     frames = np.pad(np.arange(len(sample)), (0, round(_SECONDS * sample.fps) - len(sample)), mode="reflect")
     take = replace(sample, positions=sample.positions[frames], confidence=sample.confidence[frames])
-    (given, seen), quamo = per_frame(take, SolveOptions()), QuaMo.bundled()
+    (given, seen), quamo = per_frame(take, SolveOptions()), QuaMo.load()
     jobs = (
         ("Network, online", partial(quamo.online, given.motion, seen, True), 50),
         ("Network, default", partial(quamo.whole, given.motion, seen, True), 50),

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from kinesolve.addon import pipeline
-from kinesolve.addon.body import metrics
+from kinesolve.addon.body import metrics, series
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.limits import preset
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
@@ -11,6 +11,7 @@ from kinesolve.addon.errors import SolveError
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.solvers.network import WEIGHTS
 from kinesolve.addon.solvers.options import SolveOptions
+from kinesolve.addon.solvers.quamo.filtering import WINDOW, QuaMo
 from kinesolve.addon.solvers.quamo.options import VideoOptions
 from kinesolve.addon.solvers.quamo.solver import solve
 from kinesolve.addon.takes.loading import load_take
@@ -127,6 +128,22 @@ def test_the_skeleton_and_the_limits_are_honoured(video_take, truth, online, kin
     result = solved(video_take(truth[:20], kind, shake=0.1), online, skeleton=skeleton, limits=limits)
     assert result.skeleton is skeleton
     assert rot.angle_between(limits.clamp(result).rotations, result.rotations).max() < 1e-5
+
+
+def test_a_long_take_has_no_seam_between_its_chunks(video_take, truth):
+    first, second = series.chunks(10_000)[:2]
+    take = video_take(truth[np.pad(np.arange(90), (0, first.stop + 210), mode="reflect")], shake=0.03)
+    quamo, seen = QuaMo.load(), np.ones(len(take), bool)
+    late = slice(second.start - 10 * WINDOW + 7, None)  # on its own, this stretch is one chunk
+    long, short = (quamo.whole(take.motion[frames], seen[frames], True) for frames in (slice(None), late))
+    assert np.abs(np.diff(long[late].joints - short.joints, axis=0))[300:-50].max() < 0.004
+
+
+def test_weights_that_are_not_quamos_are_refused(video_take, truth, tmp_path):
+    path = tmp_path / "quamo_start.onnx"
+    path.write_text("no network")
+    with pytest.raises(SolveError, match="QuaMo Weights"):
+        solve(video_take(truth[:5]), SolveOptions(video=VideoOptions(quamo_weights=str(path))))
 
 
 def test_the_sample_goes_to_quamo_and_comes_out_steady():

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.solvers.network import Network
 from kinesolve.addon.solvers.quamo.filtering import WINDOW, QuaMo
 from kinesolve.addon.solvers.quamo.spline import solve_spline
 from kinesolve.addon.solvers.quamo.tracks import TRACKS, to_tracks, with_tracks
@@ -26,7 +25,7 @@ def examples():
 
 
 def test_the_exact_step_follows_a_steady_spin_and_the_euler_step_falls_behind():
-    start = torch.tensor(to_tracks(TRUTH[:1])[0])
+    start = torch.tensor(to_tracks(TRUTH[:1])[0]).double()
     step = torch.tensor([0.0, 0.0, 0.8], dtype=torch.float64).expand(TRACKS, 3)
     exact = euler = start
     for _ in range(10):
@@ -79,10 +78,10 @@ def test_the_solver_computes_what_was_trained(examples, tmp_path):
         parameter.data += 0.01 * torch.randn_like(parameter)  # the output layers start at zero
     weights.export_controller(controller, examples, tmp_path)
     weights.export_fusion(fusion, examples, stages.run_passes(controller, examples), tmp_path)
-    quamo = QuaMo(*(Network(tmp_path / f"quamo_{part}.onnx") for part in ("start", "step", "fusion")))
+    quamo = QuaMo.load(str(tmp_path / "quamo_step.onnx"))
 
     noisy = with_tracks(TRUTH[:WINDOW], examples.inputs[0].numpy())
-    inputs = torch.tensor(to_tracks(noisy), dtype=torch.float32)[None]
+    inputs = torch.tensor(to_tracks(noisy))[None]
     context = torch.tensor([30.0]), torch.ones(1, WINDOW), torch.ones(1)
     with torch.no_grad():
         ahead, back = controller(inputs, *context), controller(inputs.flip(1), *context).flip(1)

@@ -51,7 +51,7 @@ def draw_examples(windows: Windows, count: int, length: int) -> Examples:
     truth = _turned(tracks.join(turns[:, :, :TURNING], root - root[:, :1]), _TILT * torch.randn(count, 3))
     level = (1.65 * torch.rand(count) - 0.25).clamp(min=0)
     camera = torch.rand(count) < 0.8  # in the others, the axes are a room's and depth could be any way
-    estimated = corrupt(truth, rate, level, monocular=camera | (torch.rand(count) < 0.3))
+    estimated = corrupt(truth, rate, level, monocular=torch.rand(count) < torch.where(camera, 0.75, 0.3))
     inputs = bridge(estimated, hold=torch.rand(count) < 0.5)
 
     heading = torch.rand(int((~camera).sum()), 1) * torch.tensor([0.0, 0.0, 2 * torch.pi])

@@ -12,8 +12,8 @@ from . import tracks
 
 # At level 1, in radians: swing across the view, twist about the bone, and the share of its parent's error that it has.
 _PARTS = {
-    "pelvis": (0.030, 0.10, 0.0),
-    "spine1": (0.022, 0.03, 0.6),
+    "pelvis": (0.030, 0.12, 0.0),
+    "spine1": (0.032, 0.03, 0.6),
     "spine2": (0.010, 0.02, 1.0),
     "spine3": (0.010, 0.05, 0.9),
     "neck": (0.020, 0.05, 0.7),
@@ -22,18 +22,26 @@ _PARTS = {
     "shoulder": (0.050, 0.17, 0.3),
     "elbow": (0.065, 0.17, 0.6),
     "wrist": (0.060, 0.12, 0.9),
-    "hip": (0.040, 0.16, 0.3),
-    "knee": (0.040, 0.04, 0.7),
+    "hip": (0.034, 0.18, 0.1),
+    "knee": (0.036, 0.08, 0.5),
     "ankle": (0.075, 0.10, 0.7),
     "foot": (0.020, 0.02, 1.0),
 }
 _SWING, _TWIST, _CARRIED = torch.tensor([_PARTS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
-_ROOT = torch.tensor([0.015, 0.07, 0.015])  # metres at level 1
+_ROOT = torch.tensor([(0.015, 0.02, 0.015), (0.015, 0.07, 0.015)])  # metres at level 1: several cameras, one
 # Jitter, wobble, drift and bias: seconds over which each is correlated, the range of its size from clip to clip, and
-# a factor on that where several cameras look on.
-_BANDS = ((0.015, 0.03, 0.27, 1.8), (0.15, 0.2, 0.6, 0.8), (0.8, 0.4, 1.1, 0.4), (15.0, 0.5, 1.5, 0.3))
-_DEPTH = (2.0, 5.5)  # how many times worse one camera's depth is than its picture's plane
-_FLATTENING = 0.2  # spread of the factor by which an estimator misjudges all depths
+# the largest factor on that where several cameras look on.
+_BANDS = ((0.015, 0.03, 0.27, 9.0), (0.15, 0.2, 0.6, 1.6), (0.8, 0.4, 1.1, 0.6), (15.0, 0.6, 1.7, 0.4))
+_DEPTH = (1.7, 4.8)  # how many times worse one camera's depth is than its picture's plane
+# Habits, as MediaPipe has them at strength 1: the share of a bone's depth that is lost, the radians by which it leans
+# toward the camera, and those by which it is turned about the body's own left-right axis.
+_HABITS = {
+    "pelvis": (0.4, 0.04, 0.07), "spine1": (0.0, 0.06, 0.07), "spine2": (0.0, 0.06, 0.1), "spine3": (0.1, 0.06, 0.1),
+    "neck": (0.3, 0.08, 0.1), "head": (0.7, 0.13, 0.0), "collar": (0.0, 0.02, 0.1), "shoulder": (0.55, 0.04, 0.1),
+    "elbow": (0.6, 0.14, 0.05), "wrist": (0.6, 0.2, 0.05), "hip": (0.6, 0.08, 0.09), "knee": (0.55, -0.07, -0.05),
+    "ankle": (0.6, 0.4, 0.2), "foot": (0.6, 0.45, 0.2),
+}  # fmt: skip
+_FLATTENED, _LEANING, _PITCHED = torch.tensor([_HABITS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
 _LIMB_TOPS = ("left_hip", "right_hip", "left_collar", "right_collar")
 _HALF_TURN = torch.tensor([0.0, 0.0, 0.0, 1.0])
 
@@ -62,8 +70,10 @@ def corrupt(truth: Tensor, rate: Tensor, level: Tensor, monocular: Tensor) -> Es
     turns, root = tracks.split(truth)
     noise = _wander(rate, frames, monocular) * (level[:, None, None] * _trouble(truth, rate))[..., None]
     turn, shift = tracks.split(noise)
-    turns = geometry.multiply(geometry.from_rotvec(_bone_errors(turns, turn, level, monocular)), turns)
-    moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT
+    aims = geometry.rotate(turns, tracks.AIMS)
+    errors = _bone_errors(aims, turn, monocular) + _habits(turns, aims, level * monocular)
+    turns = geometry.multiply(geometry.from_rotvec(errors), turns)
+    moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT[monocular.long(), None] * _uniform(0, 1.6, len(truth), 1, 1)
     mistakes = level.clamp(max=1) * (torch.rand_like(level) < 0.3)
     seen = ~_spells(0.08 * level.clamp(max=1), 0.25, rate, frames)
     seen[:, 0] = True
@@ -100,9 +110,10 @@ def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Te
 def _wander(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
     """(B, T, 23, 3): the bands together, in a mix of the clip's own."""
     clips, total = len(rate), torch.zeros(())
-    for seconds, low, high, share in _BANDS:
+    for seconds, low, high, factor in _BANDS:
         band = _correlated(seconds * _uniform(-0.7, 0.7, clips).exp(), rate, frames, tracks.CHANNELS)
-        total = total + band * (_uniform(low, high, clips) * torch.where(monocular, 1.0, share))[:, None, None]
+        size = _uniform(low, high, clips) * torch.where(monocular, 1.0, _uniform(0, factor, clips))
+        total = total + band * size[:, None, None]
     return total.unflatten(-1, (-1, 3))
 
 
@@ -119,16 +130,23 @@ def _trouble(truth: Tensor, rate: Tensor) -> Tensor:
     return torch.nn.functional.pad(blur * (limbs @ _LIMBS.T).exp(), (0, 1), value=1.0) * moods[..., :1].exp()
 
 
-def _bone_errors(turns: Tensor, noise: Tensor, level: Tensor, monocular: Tensor) -> Tensor:
+def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
     """Rotation vectors (B, T, 22, 3): the noise pushes the end of each bone aside, mostly in depth, and twists it."""
-    aims = geometry.rotate(turns, tracks.AIMS)
-    depth = torch.where(monocular, _uniform(*_DEPTH, len(turns)), 1.3)[:, None, None]
-    flattening = (_FLATTENING * torch.randn(len(turns)) * level * monocular)[:, None, None]
     push = noise * _SWING[:, None]
-    push[..., 1] = push[..., 1] * depth + aims[..., 1] * flattening * (1 - _CARRIED)
+    push[..., 1] *= torch.where(monocular, _uniform(*_DEPTH, len(aims)), 1.3)[:, None, None]
     swing = torch.linalg.cross(aims, push)
     twist = aims * (aims * noise).sum(-1, keepdim=True) * _TWIST[:, None]
     return ((swing + twist).mT @ _LINEAGE.T).mT
+
+
+def _habits(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
+    """Rotation vectors (B, T, 22, 3) of the errors that follow from the pose. Half of the estimators have none."""
+    strength = (1.6 * level).clamp(max=1) * (torch.rand_like(level) < 0.5)
+    flat, lean, pitch = (strength * _uniform(0.6, 1.3, 3, len(level)))[..., None, None]
+    push = torch.zeros_like(aims)
+    push[..., 1] = -aims[..., 1] * flat * _FLATTENED - lean * _LEANING
+    left = geometry.rotate(turns[:, :, :1], torch.tensor([1.0, 0.0, 0.0]))
+    return torch.linalg.cross(aims, push) + left * (pitch * _PITCHED)[..., None]
 
 
 def _spells(frequency: Tensor, seconds: float, rate: Tensor, frames: int) -> Tensor:

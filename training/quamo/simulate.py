@@ -15,7 +15,7 @@ def as_estimated(motion: Motion, level: float, seed: int) -> Motion:
     with torch.random.fork_rng():
         torch.manual_seed(seed)
         settings = (torch.tensor([value]) for value in (float(motion.fps), float(level), True))
-        estimated = corrupt(torch.tensor(to_tracks(motion), dtype=torch.float32)[None], *settings)
+        estimated = corrupt(torch.tensor(to_tracks(motion))[None], *settings)
     noisy, seen = with_tracks(motion, estimated.tracks[0].numpy()), estimated.seen[0].numpy()[:, None]
     return replace(
         noisy, rotations=np.where(seen[..., None], noisy.rotations, np.nan), root=np.where(seen, noisy.root, np.nan)

@@ -1,12 +1,17 @@
 """Run QuaMo's networks over a motion that has no gaps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Array
 from ...body import rotations as rot
+from ...body import series
 from ...body.motion import Motion
+from ...body.skeleton import DEFAULT_SKELETON, JOINTS
+from ...errors import SolveError
 from ...progress import Progress, silent, stage
 from ..network import Network, blend_windows, bundled
 from .spline import ORDER, solve_spline
@@ -14,6 +19,8 @@ from .tracks import TURNING, to_tracks, with_tracks
 
 WINDOW = 48  # frames that the fusion sees at once
 STATE = ("pose", "velocity", "last_input", "last_change", "jitter", "trend", "doubt", "age")
+_FILES = ("quamo_start", "quamo_step", "quamo_fusion")
+_MARGIN = 4 * WINDOW  # frames either side of a long take's chunk, further than the spline reaches
 _REPORT_FRAMES = 200
 
 
@@ -24,8 +31,19 @@ class QuaMo:
     fusion: Network
 
     @classmethod
-    def bundled(cls) -> "QuaMo":
-        return cls(*(bundled(f"quamo_{part}") for part in ("start", "step", "fusion")))
+    def load(cls, path: str | None = None) -> "QuaMo":
+        """The bundled weights, or those of a training run, given its folder or any file in it."""
+        if path is None:
+            return cls(*map(bundled, _FILES))
+        folder = Path(path) if Path(path).is_dir() else Path(path).parent
+        still = Motion(DEFAULT_SKELETON, np.tile(rot.IDENTITY, (WINDOW, len(JOINTS), 1)), np.zeros((WINDOW, 3)), 30.0)
+        try:
+            quamo = cls(*(Network(folder / f"{name}.onnx") for name in _FILES))
+            quamo.whole(still, np.ones(WINDOW, bool), camera=True)
+        except Exception as error:  # onnxruntime's errors share no narrower class
+            problem = f"{path}: the folder needs a training run's three quamo_*.onnx files."
+            raise SolveError(f"{problem} Choose one of those, or clear QuaMo Weights.") from error
+        return quamo
 
     def online(self, motion: Motion, seen: Array, camera: bool, progress: Progress = silent) -> Motion:
         """Each frame filtered from itself and those before it.
@@ -37,20 +55,27 @@ class QuaMo:
 
     def whole(self, motion: Motion, seen: Array, camera: bool, progress: Progress = silent) -> Motion:
         """A forward and a backward pass, fused into a motion with no lag."""
-        inputs = to_tracks(motion)
         if len(motion) <= ORDER:
             return motion
-        both_ways = (np.stack([values, values[::-1]]) for values in (inputs, seen))
+        inputs = to_tracks(motion)
+        both_ways = np.stack([inputs, inputs[::-1]]), np.stack([seen, seen[::-1]])
         ahead, back = self._passes(*both_ways, motion.fps, camera, stage(progress, 0, 0.8))
-        series = {"inputs": inputs, "ahead": ahead, "back": back[::-1], "seen": seen}
+        signals = {"inputs": inputs, "ahead": ahead, "back": back[::-1], "seen": seen}
 
+        def fused(frames: slice) -> Array:
+            progress(0.8 + 0.2 * frames.start / len(motion))
+            margin = min(frames.start, _MARGIN)
+            wider = {name: values[frames.start - margin : frames.stop + _MARGIN] for name, values in signals.items()}
+            return self._fuse(wider, motion.fps, camera)[margin : margin + frames.stop - frames.start]
+
+        return with_tracks(motion, series.by_chunks(fused, len(motion)))
+
+    def _fuse(self, signals: Mapping[str, Array], fps: float, camera: bool) -> Array:
         def plan(frames: Array) -> Array:
-            windows = {name: values[frames] for name, values in series.items()}
-            return np.concatenate(self.fusion(**windows, **_context(len(frames), motion.fps, camera)), axis=-1)
+            windows = {name: values[frames] for name, values in signals.items()}
+            return np.concatenate(self.fusion(**windows, **_context(len(frames), fps, camera)), axis=-1)
 
-        return with_tracks(
-            motion, _follow(blend_windows(len(motion), WINDOW, WINDOW // 2, plan, stage(progress, 0.8, 1)))
-        )
+        return _follow(blend_windows(len(signals["seen"]), WINDOW, WINDOW // 2, plan))
 
     def _passes(self, inputs: Array, seen: Array, fps: float, camera: bool, progress: Progress) -> Array:
         """The filter's poses for a batch of tracks (B, T, 23, 4)."""

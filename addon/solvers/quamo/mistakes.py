@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...body import rotations as rot
+from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, MIRROR, other_side
 from ...takes.take import Take
@@ -75,8 +76,9 @@ def unswap_keypoints(take: Take, online: bool) -> tuple[Take, Array]:
         if not spells.any():
             break
         for spell, (own, other) in zip(spells, swaps, strict=True):
+            frames = np.flatnonzero(spell)[:, None]
             for values in (points,) if confidence is None else (points, confidence):
-                values[np.ix_(spell, own)] = values[np.ix_(spell, other)]
+                values[frames, own] = values[frames, other]
         changed |= spells.any(axis=0)
     return replace(take, positions=points, confidence=confidence), changed
 
@@ -85,7 +87,8 @@ def unflip_poses(motion: Motion, online: bool) -> tuple[Motion, Array]:
     """The same for poses. Lost frames may be NaN."""
 
     def joints(rotations: Array) -> Array:
-        return replace(motion, rotations=rotations, root=np.zeros_like(motion.root)).joints
+        posed = replace(motion, rotations=rotations, root=np.zeros_like(motion.root))
+        return series.by_chunks(lambda frames: posed[frames].joints.astype(np.float32), len(motion))
 
     rotations, changed = motion.rotations.copy(), np.zeros(len(motion), bool)
     for _ in range(_ROUNDS):

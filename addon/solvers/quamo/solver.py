@@ -13,8 +13,8 @@ from .frames import per_frame
 
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+    quamo = QuaMo.load(options.video.quamo_weights)
     given, seen = per_frame(take, options, stage(progress, 0, 0.4))
-    quamo = QuaMo.bundled()
     run = quamo.online if options.video.online else quamo.whole
     motion = run(given.motion, seen, take.camera_space, stage(progress, 0.4, 0.85))
     if options.refine and not options.video.online:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...body import rotations as rot
+from ...body import series
 from ...body.motion import Motion, local_rotations
 
 TURNING = 22  # the two `hand` joints, which stand for the fingers, are not filtered
@@ -13,13 +14,17 @@ TRACKS = TURNING + 1
 
 
 def to_tracks(motion: Motion) -> Array:
-    """The pelvis is measured from its first position, which keeps single precision enough."""
-    root = np.pad(motion.root - motion.root[0], ((0, 0), (1, 0)))
-    return np.concatenate([motion.world_rotations[:, :TURNING], root[:, None]], axis=1)
+    """In single precision, which is enough because the pelvis is measured from its first position."""
+    tracks = np.zeros((len(motion), TRACKS, 4), np.float32)
+    tracks[:, TURNING, 1:] = motion.root - motion.root[0]
+    for frames in series.chunks(len(motion)):
+        tracks[frames, :TURNING] = motion[frames].world_rotations[:, :TURNING]
+    return tracks
 
 
 def with_tracks(motion: Motion, tracks: Array) -> Motion:
     """The motion that `to_tracks` was given, with other tracks."""
     rotations = np.array(motion.rotations, dtype=float)
-    rotations[:, :TURNING] = local_rotations(rot.unit(tracks[:, :TURNING].astype(float)))
-    return replace(motion, rotations=rot.continuous(rotations), root=tracks[:, TURNING, 1:] + motion.root[0])
+    for frames in series.chunks(len(motion)):
+        rotations[frames, :TURNING] = local_rotations(tracks[frames, :TURNING].astype(float))
+    return replace(motion, rotations=rot.continuous(rot.unit(rotations)), root=tracks[:, TURNING, 1:] + motion.root[0])
