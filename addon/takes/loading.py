@@ -44,7 +44,6 @@ READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     c3d.read,
     bsor.read,
     bvh.read,
-    bvh.read,
     trc.read,
     motive.read,
     nexus.read,

@@ -1,15 +1,18 @@
 """Every format gives back the motion that was written into it, and survives being cut and scrambled."""
 
+import json
 import shutil
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
+from kinesolve import solve
 from kinesolve.addon.errors import TakeError
+from kinesolve.addon.results import save_npz
 from kinesolve.addon.takes.loading import is_take_folder
 from kinesolve.tools.format_examples import WRITERS
+from kinesolve.tools.format_examples.optical import write_c3d
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -67,3 +70,29 @@ def test_a_damaged_file_loads_soundly_or_is_refused_in_one_line(name, example, l
             assert take.fps > 0
 
     check()
+
+
+def test_our_own_result_comes_back_on_its_own_skeleton(example, load, tmp_path):
+    solution = solve(load(example("amass").path), height=1.5)
+    save_npz(solution, tmp_path / "result.npz")
+    take = load(tmp_path / "result.npz")
+    np.testing.assert_allclose(take.motion.joints, solution.motion.joints, atol=1e-5)
+    assert (take.fps, take.from_video, take.warnings) == (20, False, ())
+
+
+def test_a_c3d_of_over_65535_frames_is_whole(load, tmp_path):
+    points = np.linspace([[0.1, 0, 1]], [[2.0, 0, 1]], 66_000)
+    np.testing.assert_allclose(load(write_c3d(tmp_path / "long.c3d", ["C7"], points)).positions, points, atol=1e-6)
+
+
+def test_named_world_landmarks_win_over_image_landmarks(example, load, assert_matches, tmp_path):
+    def points(frame, scale):
+        return [
+            {"name": name, **dict(zip("xyz", [scale * v + scale - 1 for v in at], strict=True))}
+            for name, at in frame.items()
+        ]
+
+    frames = json.loads(example("mediapipe_named").path.read_text())
+    poses = [[{"keypoints": points(frame, 300), "keypoints3D": points(frame, 1)}] for frame in frames]
+    (tmp_path / "poses.json").write_text(json.dumps(poses))
+    assert_matches(load(tmp_path / "poses.json"), example("mediapipe_named"))

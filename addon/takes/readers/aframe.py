@@ -9,6 +9,7 @@ from ...body import series
 from ..naming import words
 from ..recording import Convention, Recording
 from ..source import Source
+from .flatten import columns_of
 from .tracks import Track, from_euler, recording_of
 
 _LONGEST_WAIT = 250  # milliseconds between two poses of a device that is still tracked
@@ -38,9 +39,9 @@ def _label(key: str, device: dict[str, Any]) -> str:
 
 def _rows(poses: list[dict[str, Any]]) -> Array:
     """Time stamp, position and Euler angles (T, 7)."""
-    parts = [(part, axis) for part in ("position", "rotation") for axis in "xyz"]
-    rows = [[pose["timestamp"], *((pose.get(part) or {}).get(axis) for part, axis in parts)] for pose in poses]
-    return np.array(rows, dtype=float).reshape(len(poses), 7)
+    columns, absent = columns_of(poses), np.full(len(poses), np.nan)
+    headings = ["timestamp", *(f"{part} {axis}" for part in ("position", "rotation") for axis in "xyz")]
+    return np.stack([columns.get(heading, absent) for heading in headings], axis=1)
 
 
 def _track(label: str, rows: Array, clock: Array) -> Track:

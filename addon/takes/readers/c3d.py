@@ -1,5 +1,6 @@
 """C3D points, in Intel, DEC and MIPS byte order, as floats or integers."""
 
+import math
 from dataclasses import dataclass
 from itertools import count
 
@@ -38,7 +39,7 @@ class _Parameters:
     texts: dict[str, list[str]]
 
     def number(self, name: str, default: float = 0) -> float:
-        values = self.numbers.get(name, ())
+        values = self.numbers.get(name, np.zeros(0))
         return float(values[0]) if len(values) and np.isfinite(values[0]) else default
 
     def strings(self, name: str) -> list[str]:
@@ -115,7 +116,7 @@ def _read_value(data: bytes, at: int, encoding: _Encoding, name: str, into: _Par
 def _frame_count(header: list[int], parameters: _Parameters) -> int:
     """The header's 16 bits overflow on long takes."""
     frames = header[4] - header[3] + 1
-    fields = [parameters.numbers.get(f"TRIAL:ACTUAL_{end}_FIELD", ()) for end in ("START", "END")]
+    fields = [parameters.numbers.get(f"TRIAL:ACTUAL_{end}_FIELD", np.zeros(0)) for end in ("START", "END")]
     if all(len(field) == 2 and np.isfinite(field).all() for field in fields):
         first, last = (int(low) + (int(high) << 16) for low, high in fields)
         if last >= 0xFFFF:
@@ -140,7 +141,9 @@ def _read_points(data: bytes, encoding: _Encoding, parameters: _Parameters) -> A
     room = (len(data) - start) // word
     stride = next((s for s in strides if 0 <= room - s * frames < _BLOCK), strides[0])
     if header[4] == 0xFFFF and frames <= 0xFFFF:
-        frames = max(frames, room // stride)  # the writer found no way to store the count
+        # The writer found no way to store the count. Zeros pad the last block.
+        used = room * word - _BLOCK + len(data[-_BLOCK:].rstrip(b"\0"))
+        frames = max(frames, min(math.ceil(used / (stride * word)), room // stride))
     check_frames(frames, 3 * points)
     if stride * frames > room:
         raise TakeError(

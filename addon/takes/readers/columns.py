@@ -100,7 +100,7 @@ def _track(label: str, parts: dict[str, tuple[Channel, Array]], is_z_up: bool, n
         position[0] = np.where(values["tracked"] == 0, np.nan, position[0])
     for kind in "qr":
         if all(kind + axis in values for axis in "xyz") and (kind + "w" in values or "pw" in values):
-            scalar = values.get(kind + "w", values.get("pw"))
+            scalar = values[kind + "w" if kind + "w" in values else "pw"]
             return Track(label, position, np.stack([scalar, *(values[kind + axis] for axis in "xyz")], axis=1))
     named = ("roll", "pitch", "yaw") if is_z_up else ("pitch", "yaw", "roll")
     for keys in (("ex", "ey", "ez"), ("rx", "ry", "rz"), named):

@@ -43,15 +43,11 @@ def _frame_files(folder: Path) -> list[Path]:
 
 def read(source: Source) -> list[Recording] | None:
     """A file browser offers files, so any one frame stands for its folder."""
-    if not _people(source.document) and not (
-        source.data.split() in ([b"[]"], [b"[", b"]"]) and _FRAME_FILE.fullmatch(source.path.name)
-    ):
-        return None
-    return (
-        read_folder(source.path.parent)
-        if _FRAME_FILE.fullmatch(source.path.name)
-        else _recordings({0: source.document})
-    )
+    is_frame = bool(_FRAME_FILE.fullmatch(source.path.name))
+    if _people(source.document):
+        return read_folder(source.path.parent) if is_frame else _recordings({0: source.document})
+    is_empty = source.is_json and not source.document
+    return read_folder(source.path.parent) if is_frame and is_empty else None
 
 
 def read_folder(folder: Path) -> list[Recording]:

@@ -67,7 +67,7 @@ def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -
         column = next((keys.index(key) for key in candidates if key in keys), None)
         return None if column is None else np.array(same_spelling(table.words(column)), dtype=object)
 
-    is_long = any((found := channel(heading)) and not found.track for heading in columns)
+    is_long = any(not part.track for part in map(channel, columns) if part)
     names, people = labels_under(_TRACK_KEYS) if is_long else None, labels_under(_PERSON_KEYS)
     everyone = [""] if people is None else list(dict.fromkeys(people))[:_MOST_PEOPLE]
     recordings = []

@@ -2,22 +2,17 @@
 
 import re
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..bounds import check_columns, check_frames, check_nesting
 from ..naming import same_spelling, words
 from ..recording import Recording
 from ..source import Source
-from ..text import is_number, number
 from .columns import Columns, from_columns
 from .documents import is_sequence, stated_facts
-from .headings import channel
-from .stamps import looks_like_stamp, stamp_seconds
+from .flatten import columns_of, name_key
 
-_NAME_KEYS = ("role", "name", "landmark", "joint", "label", "part", "handedness", "device", "type", "serial", "id")
 _CLOCK_KEYS = ("time", "timestamp", "t", "frame", "timestamp_ms", "time_ms")
 
 
@@ -71,7 +66,7 @@ def _frames(document: Any, depth: int = 0) -> list[Any]:
 def _merged(records: list[Any]) -> list[Any]:
     """A log with a record for each device in turn, as one record a frame."""
     last = records[-1] if records else None
-    if not isinstance(last, dict) or not (key := _name_key(last)) or not any(clock in last for clock in _CLOCK_KEYS):
+    if not isinstance(last, dict) or not (key := name_key(last)) or not any(clock in last for clock in _CLOCK_KEYS):
         return records
     names = {str(record.get(key)) for record in records[-200:] if isinstance(record, dict)}
     if not 1 < len(names) <= len(records[-200:]) / 2:
@@ -83,62 +78,3 @@ def _merged(records: list[Any]) -> list[Any]:
             frames.append({clock: record[clock] for clock in _CLOCK_KEYS if clock in record})
         frames[-1][name] = record
     return frames
-
-
-def _name_key(record: dict[Any, Any]) -> str | None:
-    return next((key for key in _NAME_KEYS if isinstance(record.get(key), str) and record[key]), None)
-
-
-def columns_of(frames: list[Any]) -> Columns:
-    """Every number of the records, under a heading that is made of the keys on the way to it."""
-    columns: dict[str, Any] = {}
-
-    def put(heading: str, value: float) -> None:
-        if heading not in columns:
-            check_columns(len(columns))
-            check_frames(len(frames), len(columns))
-            columns[heading] = np.full(len(frames), np.nan)
-        columns[heading][frame] = value
-
-    def walk(heading: str, value: Any, depth: int) -> None:
-        if isinstance(value, int | float):
-            put(heading, value)
-        elif isinstance(value, str):
-            if is_number(value):
-                put(heading, number(value))
-            elif "time" in heading.lower() and looks_like_stamp(value):
-                put(f"{heading} s", stamp_seconds([value])[0])
-        else:
-            check_nesting(depth)
-            for key, item in _children(heading, value):
-                walk(f"{heading} {key}"[:200], item, depth + 1)
-
-    for frame, record in enumerate(frames):  # noqa: B007
-        walk("", record, 1)
-    return {heading.strip(): values for heading, values in columns.items()}
-
-
-def _children(heading: str, value: Any) -> Any:
-    """Keys and items. A short list of numbers is a vector, and an item that states its name goes by it."""
-    if isinstance(value, dict):
-        return value.items()
-    items = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(items, list | tuple):
-        return [("", items)] if items is not None else []
-    if len(items) in (3, 4, 5, 7) and all(map(_is_coordinate, items)):
-        return zip(_vector_keys(heading, len(items)), items, strict=False)
-    keys = [_name_key(item) if isinstance(item, dict) else None for item in items]
-    names = [item[key] if key else index for index, (item, key) in enumerate(zip(items, keys, strict=True))]
-    return zip(names if len(set(names)) == len(names) else range(len(items)), items, strict=True)
-
-
-def _is_coordinate(item: Any) -> bool:
-    return item is None or isinstance(item, int | float) or (isinstance(item, str) and is_number(item))
-
-
-@lru_cache(maxsize=4096)
-def _vector_keys(heading: str, length: int) -> tuple[str, ...]:
-    found = channel(f"{heading} x")
-    if found and found.part != "px":
-        return ("qx", "qy", "qz", "qw") if length == 4 else ("x", "y", "z")
-    return ("x", "y", "z", "qx", "qy", "qz", "qw") if length == 7 else ("x", "y", "z", "confidence")
