@@ -18,6 +18,8 @@ _EASE = 0.25  # seconds in which a lifted foot returns to its own path
 _DIP_EASE = 0.12  # seconds
 _DEEPEST_DIP = 0.25  # leg lengths
 _STRETCH = 0.997  # of a leg's full reach; nearer to straight than this, a knee snaps
+_TOES_UP = 0.01  # metres
+_JITTER = 0.05  # metres a second
 _TREADMILL = 0.3  # metres that the performer's own foot moves in a contact that is not meant to hold
 
 
@@ -32,9 +34,9 @@ def plant_feet(
         hip, knee, ankle = (build.head(JOINTS[joint]) for joint in (root, hinge, end))
         start = centre + rot.rotate(turns[:, 0], hip - build.middle("hip"))
         thigh, shin = rot.rotate(turns[:, root], knee - hip), rot.rotate(turns[:, hinge], ankle - knee)
-        sole = rot.rotate(motion.world_rotations[:, end, None], stance.soles[side])
-        heights = stance.home[2] + stance.scale * source[:, side, :, 2].min(axis=1) - sole[..., 2].min(axis=1)
-        floor = stance.home[2] - sole[..., 2].min(axis=1)
+        sole = rot.rotate(motion.world_rotations[:, end, None], stance.pivots[side])
+        floor = stance.home[2] - (sole[..., 2] - stance.clearances[side]).min(axis=1)  # for the ankle
+        heights = floor + stance.scale * source[:, side, :, 2].min(axis=1)
         path = start + thigh + shin
         shift, planted = _holding_shift(path, sole, heights, source[:, side], contacts[:, side], motion.fps)
         goal = path + shift
@@ -60,8 +62,12 @@ def _holding_shift(
     The foot rolls over its heel and ball (`sole`, from the ankle) as the performer's (`source`) does.
     """
     source_steps = np.diff(source, axis=0)
-    speeds = np.linalg.norm(source_steps, axis=-1)
-    pivot = np.arange(len(speeds)), (speeds[:, 0] >= 0.7 * speeds[:, 1]).astype(int)
+    heel_speed, ball_speed = (rot.length(source_steps) * fps).T
+    rise = source[:, 1, 2] - source[:, 0, 2]
+    # The ball holds unless the heel clearly does, so that jitter cannot walk a flat foot along.
+    toes_up = (np.maximum(rise[1:], rise[:-1]) > _TOES_UP) & (heel_speed < ball_speed)
+    on_heel = toes_up | (ball_speed > 3 * heel_speed + _JITTER)
+    pivot = np.arange(len(on_heel)), np.where(on_heel, 0, 1)
     rolled, slid = (
         np.cumsum(np.pad(steps[pivot], ((1, 0), (0, 0))), axis=0) for steps in (-np.diff(sole, axis=0), source_steps)
     )

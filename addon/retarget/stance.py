@@ -24,7 +24,8 @@ class Stance:
     scale: float  # the rig's legs over the performer's
     home: Array  # where the take's origin lies in the world
     lift: float  # how much higher the rig's ankles are than the performer's, once scaled
-    soles: Array  # (2, 2, 3): side, heel or ball, from the ankle in the zero pose
+    pivots: Array  # (2, 2, 3) for each side, the heel and the ball, from the ankle in the zero pose
+    clearances: Array  # (2, 2) of the pivots over the floor: a foot with toes rolls about their joint
 
 
 def fit_stance(build: Build, source: Skeleton) -> Stance:
@@ -34,12 +35,12 @@ def fit_stance(build: Build, source: Skeleton) -> Stance:
     usual = -float(soles[0, 0, 1])
     standing = min(float((build.head(f"{side}_ankle") - build.origin) @ build.up) for side in SIDES)
     height = usual if same_body(build, source) is not None else _ankle_height(build, turns, standing, usual)
+    soles[..., 1] = -height
     for index, side in enumerate(SIDES):
         if build.has(f"{side}_foot"):
             toes = build.head(f"{side}_foot") - build.head(f"{side}_ankle")
             soles[index, 1] = rot.rotate(turns[JOINT[f"{side}_ankle"]], toes)
-    soles[..., 1] = -height
-    return Stance(turns, scale, _home(build, standing - height), height - usual, soles)
+    return Stance(turns, scale, _home(build, standing - height), height - usual, soles, soles[..., 1] + height)
 
 
 def _ankle_height(build: Build, turns: Array, standing: float, usual: float) -> float:

@@ -52,9 +52,12 @@ def limb_errors(played: Played, motion: Motion) -> Array:
 
 
 def twist_jump(played: Played, motion: Motion) -> float:
-    """The most degrees by which a limb's bone turns against its joint from one frame to the next. A flip is 180."""
-    offsets = rot.multiply(rot.inverse(motion.world_rotations), played.rotations)[:, _LIMB_JOINTS]
-    return float(np.degrees(rot.angle_between(offsets[1:], offsets[:-1]).max()))
+    """The most degrees by which a limb's bone turns further in one frame than the performer's. A flip is near 180."""
+    rig, wanted = (
+        rot.angle_between(turns[1:, _LIMB_JOINTS], turns[:-1, _LIMB_JOINTS])
+        for turns in (played.rotations, motion.world_rotations)
+    )
+    return float(np.degrees(np.max(rig - wanted, initial=0)))
 
 
 def foot_slides(played: Played, motion: Motion, contacts: Array) -> Array:
@@ -74,13 +77,14 @@ def foot_slides(played: Played, motion: Motion, contacts: Array) -> Array:
 
 
 def _sole_line(played: Played, motion: Motion, side: int) -> Array:
-    """Points (P, 3) on the floor under a flat foot, in its bone's axes. The floor is Z = 0."""
+    """Points (P, 3) in the foot bone's axes, from where its heel meets Z = 0 to its toes' joint, or else its ball."""
     ankle, ball = (JOINT[f"{SIDES[side]}_{part}"] for part in ("ankle", "foot"))
     source = soles(motion)[:, 2 * side : 2 * side + 2]
     flat = np.argmin(np.abs(source[..., 2]).max(axis=1))
     scale, at = played.leg_length / motion.skeleton.leg_length, played.joints[flat, ankle]
-    heel, toes = at + scale * (source[flat] - motion.joints[flat, ankle])
+    points = at + scale * (source[flat] - motion.joints[flat, ankle])
+    down = rot.rotate(motion.world_rotations[flat, ankle], np.array([0.0, -1.0, 0.0]))
+    heel, toes = points + down * (scale * source[flat, :, 2:] - points[:, 2:]) / down[2]
     if np.isfinite(played.joints[flat, ball]).all():
         toes = played.joints[flat, ball]
-    line = np.linspace(heel, toes, 5) * [1, 1, 0]
-    return rot.rotate(rot.inverse(played.rotations[flat, ankle]), line - at)
+    return rot.rotate(rot.inverse(played.rotations[flat, ankle]), np.linspace(heel, toes, 5) - at)
