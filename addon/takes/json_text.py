@@ -16,7 +16,7 @@ _DOUBLES = struct.Struct("4d")
 
 
 class Landmark(bytes):
-    """An object of x, y, z and perhaps visibility, as four doubles. An hour of video has millions: dicts take gigabytes."""
+    """x, y, z and perhaps visibility, as four doubles. An hour of video has millions, which as dicts take gigabytes."""
 
     __slots__ = ()
     KEYS = ("x", "y", "z", "visibility")

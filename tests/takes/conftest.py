@@ -2,7 +2,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.errors import TakeError
 from kinesolve.addon.takes.loading import load_take
