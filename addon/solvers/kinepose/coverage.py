@@ -17,7 +17,7 @@ def nothing_to_solve(take: Take, needed: str) -> str:
         name for name, track in zip(take.labels, take.positions.swapaxes(0, 1), strict=True) if np.isfinite(track).any()
     ]
     listed = ", ".join(found[:8]) + (f" and {len(found) - 8} more" if len(found) > 8 else "")
-    return f"{take.name}: a body needs {needed}; found {listed or 'no points'}. Assign names under Take > Names."
+    return f"{take.name}: a body needs {needed}; found {listed or 'no points'}. Assign names under Take > Trackers."
 
 
 def coverage_warnings(observed: Array) -> tuple[str, ...]:
