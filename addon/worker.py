@@ -45,10 +45,17 @@ def child_environment() -> dict[str, str]:
 
 
 class Job:
-    """`work(*arguments, progress)`, started in a child process. `subject` names it in messages."""
+    """`work(*arguments, progress)`, started in a child process. A crash is told with `subject` and `advice`."""
 
-    def __init__(self, subject: str, work: Callable[..., Any], *arguments: Any, blender: str = "") -> None:
-        self.subject = subject
+    def __init__(
+        self,
+        subject: str,
+        work: Callable[..., Any],
+        *arguments: Any,
+        blender: str = "",
+        advice: str = "Try a shorter frame range.",
+    ) -> None:
+        self.subject, self._advice = subject, advice
         self._scratch = tempfile.TemporaryDirectory(prefix="kinesolve-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
         (self._folder / "request").write_bytes(pickle.dumps((work, arguments)))
@@ -92,7 +99,7 @@ class Job:
         print(log, file=sys.stderr)
         code = self._process.returncode
         cause = log.splitlines()[-1][:200] if code == 1 and log else f"exit code {code}"
-        return KinesolveError(f"{self.subject}: its process stopped ({cause}). Try a shorter frame range.")
+        return KinesolveError(f"{self.subject}: its process stopped ({cause}). {self._advice}")
 
 
 def main(arguments: list[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..body import series
+from ..body.motion import Motion
 from ..errors import TakeError
 from ..takes.take import Take
 from .compat import action_of
@@ -16,10 +17,7 @@ from .posing import motion_action, read_motion
 
 
 def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -> bpy.types.Action:
-    """The take's motion, less its first `skipped` seconds, on the frames of the body's action. It is not assigned.
-
-    Two tools seldom agree on which way is forward, so it is turned to face as the body does.
-    """
+    """The take's motion, less its first `skipped` seconds, on the frames of the body's action. It is not assigned."""
     if take.motion is None:
         raise TakeError(f"{take.name}: holds {take.kind.value}, not joint rotations. Choose a BVH or SMPL pose file.")
     played = read_motion(body)
@@ -30,7 +28,12 @@ def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -
     motion = motion.sampled(at[at < len(motion) - 0.5], played.fps)
     if not len(motion):
         raise TakeError(f"{take.name}: ends before the solved frames begin. Choose the reference of this take.")
-    turns = rot.multiply(played.rotations[: len(motion), 0], rot.inverse(motion.rotations[:, 0]))
-    motion = motion.moved(rot.mean(turns * [1, 0, 0, 1]))
+    motion = facing_as(motion, played[: len(motion)])
     motion = motion.moved(shift=(played.root[0] - motion.root[0]) * [1, 1, 0])
     return motion_action(body, motion, f"{Path(take.name).stem} Reference", action_frames(action_of(body))[0])
+
+
+def facing_as(motion: Motion, other: Motion) -> Motion:
+    """Turned about the vertical to face as `other` does, since two tools seldom agree on which way is forward."""
+    turns = rot.multiply(other.rotations[:, 0], rot.inverse(motion.rotations[:, 0]))
+    return motion.moved(rot.mean(turns * [1, 0, 0, 1]))

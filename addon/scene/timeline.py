@@ -1,6 +1,8 @@
 """The scene's clock: its rate, its range, and markers for foot contacts."""
 
 import math
+from collections import defaultdict
+from itertools import chain
 
 import bpy
 
@@ -30,15 +32,18 @@ def cover_frames(scene: bpy.types.Scene, last: int, owner: bpy.types.Object) -> 
 
 def mark_contacts(scene: bpy.types.Scene, contacts: Array, first_frame: int) -> None:
     """Put a marker on each frame where a foot of `contacts` (T, 2) is planted or lifted."""
+    events = defaultdict(list)
     for (down, up), planted in zip(_CONTACT_MARKERS, contacts.T, strict=True):
         for start, stop in runs(planted):
-            scene.timeline_markers.new(down, frame=first_frame + start).select = False
-            if stop < len(planted):
-                scene.timeline_markers.new(up, frame=first_frame + stop).select = False
+            events[start].append(down)
+            events[stop].append(up)
+    events.pop(len(contacts), None)  # the end of the take lifts no foot
+    for frame, names in events.items():  # one marker a frame, because a second would hide the first
+        scene.timeline_markers.new(", ".join(names), frame=first_frame + frame).select = False
 
 
 def clear_contacts(scene: bpy.types.Scene) -> None:
     """Remove the markers of `mark_contacts`, and no others."""
     for marker in list(scene.timeline_markers):
-        if any(marker.name in names for names in _CONTACT_MARKERS):
+        if set(marker.name.split(", ")) <= set(chain(*_CONTACT_MARKERS)):
             scene.timeline_markers.remove(marker)

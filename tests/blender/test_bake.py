@@ -155,4 +155,4 @@ def test_contacts_become_markers_beside_the_users_own(scene, make_solution):
     body = apply_solution(bpy.context, make_solution(frames=90), bake_options=options)
     apply_solution(bpy.context, make_solution(), body=body, bake_options=options)
     markers = sorted((marker.frame, marker.name) for marker in scene.timeline_markers)
-    assert markers == [(1, "L down"), (3, "Cut"), (16, "L up"), (16, "R down")]
+    assert markers == [(1, "L down"), (3, "Cut"), (16, "L up, R down")]

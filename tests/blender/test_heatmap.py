@@ -11,6 +11,7 @@ from kinesolve.addon.body.skeleton import JOINT, JOINTS
 from kinesolve.addon.scene.apply import apply_solution
 from kinesolve.addon.scene.body import skins_of
 from kinesolve.addon.scene.compat import action_of, curves_of
+from kinesolve.addon.scene.export import export
 from kinesolve.addon.scene.heatmap.colours import ATTRIBUTE
 from kinesolve.addon.scene.heatmap.display import extend_heatmap, joint_errors, problem_of, update_heatmap
 from kinesolve.addon.scene.heatmap.legend import legend_of
@@ -103,9 +104,25 @@ def test_a_reference_counts_only_where_it_has_keys(scene, body, make_solution):
     assert action_of(body) != reference
 
 
+def test_the_action_of_an_imported_armature_is_a_reference_too(scene, make_solution, tmp_path):
+    solution = make_solution(swing=0.3)
+    body = apply_solution(bpy.context, replace(solution, motion=turned(solution.motion, HEAD, 20)))
+    export(bpy.context, body, tmp_path / "other.bvh")
+    bpy.ops.import_anim.bvh(filepath=str(tmp_path / "other.bvh"))
+    other = bpy.context.object
+    other.rotation_euler.z = 2
+    means = []
+    for shown in (body, apply_solution(bpy.context, solution)):
+        update_heatmap(scene, shown, HeatmapOptions(against="reference"), action_of(other))
+        means.append({row.joint: row.mean for row in joint_errors(shown)})
+    # Limbs are left out: carrying a foreign skeleton over decides their twist anew.
+    assert max(means[0][joint] for joint in ("pelvis", "spine2", "left_collar", "head")) < 0.01
+    assert means[1]["head"] == pytest.approx(20, abs=0.01)
+
+
 def test_a_reference_for_other_bones_is_grey_and_says_why(scene, body):
     update_heatmap(scene, body, HeatmapOptions(against="reference"), bpy.data.actions.new("Cube"))
-    assert "none of the body's bones" in problem_of(body)
+    assert "turns no bones" in problem_of(body)
     assert np.allclose(colours(skins_of(body)[0], 5), GREY)
 
 

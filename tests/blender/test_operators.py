@@ -9,7 +9,7 @@ import pytest
 from kinesolve.addon.body.angles import AXIS_NAMES, to_angles
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.scene.apply import apply_solution
-from kinesolve.addon.scene.body import bodies, skins_of
+from kinesolve.addon.scene.body import bodies, skeleton_of, skins_of
 from kinesolve.addon.scene.heatmap.display import joint_errors
 from kinesolve.addon.scene.points import points_of
 from kinesolve.addon.scene.posing import read_motion
@@ -59,6 +59,7 @@ def test_other_proportions_get_a_new_body_unless_the_body_is_kept(loaded, scene)
     first = loaded.body
     loaded.solve.height = 1.2
     ops.solve()
+    assert skeleton_of(loaded.body).height == pytest.approx(1.2, abs=0.02)
     assert (first.visible_get(), loaded.body.visible_get()) == (False, True)
     loaded.body, loaded.keep_body = first, True
     ops.solve()

@@ -10,9 +10,13 @@ from ...body import rotations as rot
 from ...body.skeleton import JOINTS
 from ...errors import KinesolveError
 from ..bake import baked_with
+from ..body import is_body
+from ..channels import Channels
 from ..compat import action_of
+from ..foreign import armature_for, foreign_motion
 from ..keys import action_frames
-from ..posing import keyed_joints, read_motion
+from ..posing import read_motion
+from ..reference import facing_as
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +49,19 @@ def measure(body: bpy.types.Object, against: str, reference: bpy.types.Action | 
 def _against_action(body: bpy.types.Object, action: bpy.types.Action, reference: bpy.types.Action | None) -> Errors:
     if reference is None:
         raise KinesolveError("Choose a reference action, or load a BVH file.")
-    keyed = keyed_joints(body, reference)
-    if not keyed.any():
-        raise KinesolveError(f"{reference.name} turns none of the body's bones. Load its motion as a BVH file.")
-    frames = action_frames(action)
-    played, wanted = (read_motion(body, source, frames).rotations for source in (action, reference))
+    rig, frames = armature_for(reference, body), action_frames(action)
     shared = np.isin(frames, action_frames(reference))
-    degrees = np.where(shared[:, None] & keyed, np.degrees(rot.angle_between(played, wanted)), np.nan)
+    if not any(map(Channels(rig, reference).turns, rig.data.bones.keys())):
+        raise KinesolveError(f"{reference.name} turns no bones of an armature in this file. Choose another action.")
+    if not shared.any():
+        raise KinesolveError(f"{reference.name} shares no frames with {action.name}. Move its keys along the timeline.")
+    played = read_motion(body, action, frames[shared])
+    if is_body(rig):
+        wanted = read_motion(rig, reference, frames[shared])
+        keyed = np.array([*map(Channels(rig, reference).turns, JOINTS)])
+    else:
+        wanted, keyed = foreign_motion(rig, reference, frames[shared])
+        wanted = facing_as(wanted, played)
+    degrees = np.full((len(frames), len(JOINTS)), np.nan)
+    degrees[shared] = np.where(keyed, np.degrees(rot.angle_between(played.rotations, wanted.rotations)), np.nan)
     return Errors(int(frames[0]), degrees)
