@@ -27,6 +27,7 @@ class KINESOLVE_PT_batch(Panel):
         column.prop(settings, "out", placeholder="solved")
         column.prop(settings, "jobs")
         column.prop(settings, "force")
+        layout.label(text="Export Besides NPZ")
         layout.row(align=True).prop(settings, "export")
         reference = ["reference"] if context.scene.kinesolve.heatmap.against == "reference" else []
         draw_options(layout, settings.output, OutputOptions(), ["retarget", *reference, "render"])

@@ -33,7 +33,7 @@ class RenderOptions:
     samples: int | None = setting(
         int, None, "Samples", "Samples per pixel in EEVEE and Cycles: the template's, or else 16", bounds=(1, 65536)
     )
-    follow: bool = setting(bool, False, "Follow", "Follow the body even if the template has a camera of its own")
+    follow: bool = setting(bool, False, "Follow Body", "Follow the body even if the template has a camera of its own")
     template: str | None = setting(
         str, None, "Template", "A .blend of your own to render the body in. It is only read", is_path=True
     )
