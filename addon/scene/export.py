@@ -13,6 +13,7 @@ from .body import skins_of
 from .compat import action_of, curves_of
 from .context import object_mode, select_only
 from .export_bvh import write_bvh
+from .export_fbx import kept_apart
 from .export_npz import write_npz
 from .heatmap.legend import legend_of
 from .heatmap.paint import MODIFIER, painted_from
@@ -99,7 +100,7 @@ def _is_control_rig(armature: bpy.types.Object) -> bool:
 
 
 def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
-    with _selected(context, armature):
+    with _selected(context, armature), kept_apart(context, armature):
         bpy.ops.export_scene.fbx(
             filepath=str(path),
             use_selection=True,
@@ -115,6 +116,10 @@ def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
 
 
 def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    if armature.matrix_world.is_negative:
+        raise KinesolveError(
+            f"{armature.name}: is mirrored, which spoils a glTF skeleton. Apply its scale, or use FBX."
+        )
     render = context.scene.render
     # The exporter multiplies the rate by its base where it should divide, which would play 29.97 as 30.03.
     with _selected(context, armature), _changed(render, fps_base=1 / render.fps_base):

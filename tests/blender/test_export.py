@@ -59,6 +59,21 @@ def test_a_rig_comes_back_on_the_same_joints(data, make_solution, posed_joints, 
     check_round_trips(rig, bones, tmp_path, [".bvh", ".fbx", ".glb", ".blend"], posed_joints)
 
 
+def test_fbx_keeps_the_travel_of_hips_that_stand_straight_above_their_root(make_solution, posed_joints, tmp_path):
+    body = apply_solution(bpy.context, make_solution(FRAMES))
+    bpy.context.view_layer.objects.active = body
+    bpy.ops.object.mode_set(mode="EDIT")
+    root, pelvis = body.data.edit_bones.new("root"), body.data.edit_bones["pelvis"]
+    pelvis.head.xy = pelvis.tail.xy = (0, 0)
+    root.tail, pelvis.parent = (0, 0, 0.2), root
+    bpy.ops.object.mode_set(mode="OBJECT")
+    data = body.data
+    export(bpy.context, body, tmp_path / "first.fbx")
+    assert list(bpy.data.armatures) == [body.data] == [data]
+    assert data.bones["pelvis"].head_local.x == 0
+    check_round_trips(body, JOINTS, tmp_path, [".fbx"], posed_joints)
+
+
 def test_npz_holds_the_joints_and_the_shape(make_solution, tmp_path):
     solution = replace(make_solution(FRAMES), betas=np.linspace(-1, 1, 10))
     export(bpy.context, apply_solution(bpy.context, solution), tmp_path / "out.npz")
