@@ -8,7 +8,7 @@ from kinesolve.addon.body.angles import to_angles
 from kinesolve.addon.body.limits import preset
 from kinesolve.addon.body.metrics import position_error
 from kinesolve.addon.body.motion import Motion
-from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
+from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT, other_side
 from kinesolve.addon.errors import SolveError
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.solvers.rbm.bodies import BODIES, BODY, BONES, LAYOUTS, TRACKERS, both
@@ -72,6 +72,12 @@ def test_vr_trackers_are_told_by_their_height_without_a_tpose(strap, solve, erro
 def test_the_segments_of_an_unknown_skeleton_are_calibrated(strap, solve, error, truth):
     joints = truth.joints[:, [BONES[BODY[name]] for name in ALL]]
     assert error(solve(replace(strap(), positions=joints))) < 15
+
+
+def test_exchanged_sides_are_noticed(strap, solve, error):
+    estimate = solve(replace(strap(), labels=tuple(map(other_side, ALL))))
+    assert "Left and right were exchanged" in estimate.warnings[0]
+    assert error(estimate) < 15
 
 
 def test_a_prop_is_left_out(strap, solve, error):

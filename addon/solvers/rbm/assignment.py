@@ -17,17 +17,19 @@ _EYES = 1.62  # m; the height of a headset on the default body
 _MIRRORED = [BODY[other_side(name)] for name in BODIES]
 
 
-def assign(tracks: Tracks, bodies: Array, frames: Array) -> list[Array]:
+def mirrored(bodies: Array) -> Array:
+    return np.where(bodies < 0, -1, np.take(_MIRRORED, bodies))
+
+
+def assign(tracks: Tracks, bodies: Array, frames: Array) -> Array:
     """The body (N,) that each of N tracks is, or -1, judged in the best of `frames`. `bodies` holds those known.
 
-    A T looks the same from behind, so unless a known body has a side there are two answers, mirror images.
+    Unless a known body has a side, the answer may be the mirror image of the truth.
     """
     if not len(frames):
-        return []
+        return bodies
     frames = frames[np.unique(np.linspace(0, len(frames) - 1, _CANDIDATES).astype(int))]
-    found = min((_match(tracks.positions[frame], bodies) for frame in frames), key=lambda match: match[0])[1]
-    mirrored = np.where(found < 0, -1, np.take(_MIRRORED, found))
-    return [found, mirrored] if np.array_equal(mirrored[bodies >= 0], bodies[bodies >= 0]) else [found]
+    return min((_match(tracks.positions[frame], bodies) for frame in frames), key=lambda match: match[0])[1]
 
 
 def assign_by_height(tracks: Tracks, bodies: Array) -> Array:

@@ -12,7 +12,7 @@ from ...errors import SolveError
 from ...takes.loading import load_take
 from ...takes.options import LoadOptions
 from ...takes.take import Take, TakeKind
-from .assignment import assign, assign_by_height
+from .assignment import assign, assign_by_height, mirrored
 from .bodies import BODIES, BODY, TRUNK, Tracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
@@ -25,6 +25,11 @@ _NOT_STANDING = 0.13  # m of misfit
 _MOST_GATHERED = 5000  # frames
 _SIZES = (0.45, 1.4)
 _POSED, _GUESSED = 0.06, 0.25  # radians by which mounts are off after a held pose, and without one
+_BACKWARDS = 0.035  # m of misfit, above which the performer may be facing the wrong way
+_EXCHANGED = (
+    "Left and right were exchanged, since the knees bent backwards. Check the names under Take > Trackers; if the "
+    "motion is mirrored, change the take's Handedness."
+)
 _ASSIGN = "Assign the bodies under Take > Trackers, or record a T-pose and give it as T-Pose File"
 _RECORD = "Record the performer in a T-pose with the same bodies, and give it as T-Pose File"
 
@@ -39,7 +44,7 @@ class Setup:
 
 
 def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, misfit: Callable[[Setup], float]) -> Setup:
-    """`misfit` judges how unlike a person a set-up moves; it decides which way a nameless T-pose faces."""
+    """`misfit` judges how unlike a person a set-up moves; it decides which way the performer faces."""
     if take.orientations is None:
         raise SolveError(f"{take.name}: holds {take.kind.value}, which have no orientations. Choose another solver.")
     tracks = _raw_tracks(take)
@@ -60,14 +65,30 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
         raise SolveError(
             f"{source.name}: has no frame {options.tpose_frame}. Set T-Pose Frame to 0 to {len(source) - 1}."
         )
-    setups = []
-    for choice in _choices(posed, bodies, options.tpose_frame):
-        named = _named(take, tracks, choice)
-        setup = _calibrated(
-            source, with_origins(_arranged(posed, choice)), options.tpose_frame, skeleton, source is take
-        )
-        setups.append(replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice)))
-    return _checked(take, min(setups, key=misfit) if len(setups) > 1 else setups[0])
+
+    def named_as(choice: Array) -> Setup:
+        named, pose = _named(take, tracks, choice), with_origins(_arranged(posed, choice))
+        setup = _calibrated(source, pose, options.tpose_frame, skeleton, source is take)
+        return replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice))
+
+    return _checked(take, _facing_forward(named_as, bodies, _told_by_place(posed, bodies, options.tpose_frame), misfit))
+
+
+def _facing_forward(
+    named_as: Callable[[Array], Setup], given: Array, found: Array, misfit: Callable[[Setup], float]
+) -> Setup:
+    """A T looks the same from behind, and files get mirrored, so left and right are also tried the other way round."""
+    setup, has_sides = named_as(found), not np.array_equal(mirrored(given), given)
+    error = misfit(setup)
+    if has_sides and error < _BACKWARDS:
+        return setup
+    try:
+        other = named_as(mirrored(found))
+    except SolveError:  # that reading is no person at all
+        return setup
+    if misfit(other) >= error * (0.6 if has_sides else 1.0):
+        return setup
+    return replace(other, warnings=other.warnings + (_EXCHANGED,) * has_sides)
 
 
 def _raw_tracks(take: Take) -> Tracks:
@@ -101,17 +122,14 @@ def _enough(tracks: Tracks) -> bool:
     return len(worn) >= _FEWEST and paired and bool(tracks.seen[:, TRUNK].any())
 
 
-def _choices(posed: Tracks, bodies: Array, frame: int | None) -> list[Array]:
-    """The ways to name the tracks: by their places in a T-pose, or else beside those that have names."""
+def _told_by_place(posed: Tracks, bodies: Array, frame: int | None) -> Array:
+    """`bodies`, with the nameless ones told by their places in a T-pose, or else beside those that have names."""
     if (bodies >= 0).all():
-        return [bodies]
+        return bodies
     frames = np.flatnonzero(posed.speeds() < STILL) if frame is None else np.array([frame])
-    choices = []
-    for choice in assign(posed, bodies, frames):
-        arranged = _arranged(posed if frame is None else posed[frames], choice)
-        if _enough(arranged) and find_tpose(arranged) is not None:
-            choices.append(choice)
-    return choices or [assign_by_height(posed, bodies)]
+    found = assign(posed, bodies, frames)
+    arranged = _arranged(posed if frame is None else posed[frames], found)
+    return found if _enough(arranged) and find_tpose(arranged) is not None else assign_by_height(posed, bodies)
 
 
 def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:

@@ -19,6 +19,7 @@ from .setup import Setup, set_up
 from .tracking import Guess, first_motion, observations, recalibrated, sparse, tracked
 
 _LOOSE = 0.05  # m between a body and its place on the solved performer
+_JUDGED = 900  # frames at the network's rate that tell which way the performer faces
 _LIMB_NAMES = ("left arm", "right arm", "left leg", "right leg")
 
 
@@ -62,7 +63,7 @@ def _distances(motion: Motion, tracks: Tracks, mounting: Mounting) -> Array:
 
 def _misfit(guess: Guess, setup: Setup) -> float:
     """How far the bodies are from a person whose knees and elbows bend the usual way."""
-    tracks = sparse(setup.tracks)
+    tracks = sparse(setup.tracks)[:_JUDGED]
     motion = preset("anatomical").clamp(first_motion(guess, tracks, setup.mounting))
     return float(np.nanmean(_distances(motion, tracks, setup.mounting)))
 
