@@ -73,10 +73,13 @@ class LocalRun:
             self._job = None
 
     def _start(self, step: tuple[str, str]) -> None:
+        task, keywords = self._task, {}
         if step == _STAGE:
             check_blender()
-        blender = blender_program() if step == _STAGE else ""
-        self._job = Job(self._task.source.name, _call, step, self._task, blender=blender)
+            keywords["blender"] = blender_program()
+            if task.options.output.render and task.options.rendering.engine != "cycles":
+                keywords["advice"] = "On a machine without a graphics driver, render with Cycles (--engine cycles)."
+        self._job = Job(task.source.name, _call, step, task, **keywords)
         self._started += 1
 
 
