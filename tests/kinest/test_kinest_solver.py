@@ -63,7 +63,7 @@ def test_given_values_are_used_and_the_hands_meet_the_devices():
 def test_a_given_height_and_floor_are_kept():
     estimate = network_alone(replace(TAKE, positions=np.add(TAKE.positions, [0, 0, 0.3])), height=1.75, floor=0.3)
     assert estimate.motion.skeleton.height == pytest.approx(1.75)
-    assert error(estimate.motion.joints - [0, 0, 0.3], TRUTH.joints) < 0.06
+    assert error(estimate.motion.joints, TRUTH.joints) < 0.06
 
 
 def test_place_and_heading_do_not_matter(plain):
@@ -103,7 +103,7 @@ def test_short_takes_solve(frames):
 def test_a_take_that_starts_at_head_height_finds_its_floor():
     lowered = TAKE.positions[0, 0] * [0, 0, 1]
     motion = network_alone(replace(TAKE, positions=TAKE.positions - lowered)).motion
-    assert error(motion.joints + lowered, TRUTH.joints) < 0.07
+    assert error(motion.joints, TRUTH.joints) < 0.07
 
 
 @pytest.mark.parametrize(("pitch", "roll"), [(-5.0, 0.0), (65.0, 0.0), (40.0, 90.0), (40.0, -90.0)])
@@ -123,6 +123,14 @@ def test_a_lost_or_abandoned_controller_gives_a_hanging_arm_and_a_warning(fault)
     joints = estimate.motion.joints
     assert (joints[160:220, JOINT["left_shoulder"], 2] - joints[160:220, JOINT["left_wrist"], 2]).min() > 0.4
     assert np.abs(np.diff(joints, axis=0)).max() < 0.08
+
+
+def test_a_headset_that_is_put_on_a_desk_leaves_the_body_standing():
+    take = part(TAKE, np.minimum(np.arange(360), 200))
+    take.positions[:, 0, 2] -= np.interp(np.arange(360), [200, 260], [0, 0.8])
+    estimate = network_alone(take)
+    assert len(estimate.warnings) == 1 and "taken off" in estimate.warnings[0]
+    assert estimate.motion.joints[200:, JOINT["head"], 2].min() > 1.35
 
 
 def test_a_headset_alone_gives_a_body():

@@ -15,7 +15,6 @@ from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
 from ...addon.body.transfer import grounded, transfer
 from ...addon.takes.bvh_body import CMU_UNIT
-from ...training.corpus import WRIST_SLACK, read_bvh
 
 SOURCE = Path("/usr/share/assimp/models/BVH/01_01.bvh")
 TRUTH = Path(__file__).parents[2] / "tests" / "data" / "sample_truth.npz"
@@ -29,6 +28,8 @@ def sample_motion() -> Motion:
 
 
 def _convert() -> Motion:
+    from ...training.corpus import WRIST_SLACK, read_bvh  # reading the stored truth needs no training extras
+
     performance, bones = read_bvh(SOURCE, CMU_UNIT)
     performance = performance[1:]  # the first frame is a T-pose
     motion = transfer(performance, fit_alignment(performance, bones, WRIST_SLACK))

@@ -13,7 +13,7 @@ from ..options import SolveOptions
 from .fitting import MIRRORED_VECTOR, Fitting
 from .predict import Predictor, joint_tracks
 from .signals import SHIFT_SPREAD, SIZE_SPREAD, TURN_SPREAD
-from .survey import first_fitting, has_floor_at_zero
+from .survey import first_fitting, has_floor_at_zero, stands_at_ease
 from .tracks import Tracks
 
 _ROUNDS_AFTER = (0, 0, 10, 20)  # seconds; each round trusts the take more, and the usual fitting less
@@ -24,8 +24,8 @@ _ARM_BONES = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("elbow", "w
 def calibrate(network: Network, tracks: Tracks, options: SolveOptions) -> Fitting:
     """Everything that the options leave open, from tracks at the network's rate."""
     fitting = first_fitting(tracks, options)
-    # With no floor to go by, a change of size would only move the floor.
-    resize = options.skeleton is None and options.height is None
+    # The network sizes those who only run, crouch or crawl. With no floor to go by, that would merely move the floor.
+    resize = options.skeleton is None and options.height is None and not stands_at_ease(tracks)
     resize &= options.headset.floor is not None or has_floor_at_zero(tracks)
     for done, seconds in enumerate(_ROUNDS_AFTER):
         if len(tracks) / tracks.fps >= seconds:

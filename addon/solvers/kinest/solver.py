@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...body.skeleton import SIDES
 from ...progress import Progress, silent, stage
 from ...takes.take import Take
@@ -26,6 +28,8 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Est
     if options.skeleton is None:
         fitting = with_reach(fitting, tracks, motion)
         motion = replace(motion, skeleton=fitting.skeleton)
+    lift = np.array([0.0, 0.0, -fitting.floor])  # so that the body stands on Blender's grid
+    motion, tracks = motion.moved(shift=lift), replace(tracks, positions=tracks.positions + lift)
     terms = device_terms(tracks, fitting)
     if options.refine:
         motion = tracked(motion, tracks, fitting, options.limits, stage(progress, 0.35, 1.0))
@@ -44,9 +48,10 @@ def _assumptions(fitting: Fitting, tracks: Tracks, options: SolveOptions) -> dic
         return ", ".join(texts)
 
     floor = "the take's origin" if has_floor_at_zero(tracks) else "a standing player's height below the headset"
+    moved = ", moved to height 0" if fitting.floor else ""
     is_sized = options.skeleton is not None or options.height is not None
     return {
-        "floor": f"at {fitting.floor:.2f} m ({floor if options.headset.floor is None else 'given'})",
+        "floor": f"at {fitting.floor:.2f} m ({floor if options.headset.floor is None else 'given'}){moved}",
         "height": f"{fitting.skeleton.height:.2f} m ({'given' if is_sized else 'from the headset and the reach'})",
         "headset": listed("headset"),
         "controllers": listed("controller"),
@@ -54,9 +59,12 @@ def _assumptions(fitting: Fitting, tracks: Tracks, options: SolveOptions) -> dic
 
 
 def _warnings(tracks: Tracks) -> tuple[str, ...]:
+    unworn = ~tracks.seen[:, 0]
+    faults = [(unworn, "The headset is lost or taken off", "The body waits there")]
+    for side, seen in zip(SIDES, tracks.seen[:, 1:].T, strict=True):
+        faults.append((~seen & ~unworn, f"The {side} controller is lost or frozen", "That arm is relaxed there"))
     return tuple(
-        f"The {side} controller is lost or frozen for {lost.sum() / tracks.fps:.1f} s ({lost.mean():.0%} of the take). "
-        "That arm is relaxed there."
-        for side, lost in zip(SIDES, ~tracks.seen[:, 1:].T, strict=True)
-        if lost.all() or (lost & tracks.seen[:, 0]).sum() >= _NOTICEABLE_SECONDS * tracks.fps
+        f"{cause} for {lost.sum() / tracks.fps:.1f} s ({lost.mean():.0%} of the take). {effect}."
+        for lost, cause, effect in faults
+        if lost.all() or lost.sum() >= _NOTICEABLE_SECONDS * tracks.fps
     )

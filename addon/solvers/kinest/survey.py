@@ -23,8 +23,7 @@ _QUARTER_TURNS = np.roll(Rotation.create_group("O").as_quat(), 1, axis=-1)
 def first_fitting(tracks: Tracks, options: SolveOptions) -> Fitting:
     given = options.skeleton is not None or options.height is not None
     skeleton, floor = options.body_for(DEFAULT_SKELETON), options.headset.floor
-    standing = float(np.percentile(tracks.positions[:, 0, 2], 80))
-    by_reach = _size_by_reach(tracks)
+    standing, by_reach = _standing_height(tracks), _size_by_reach(tracks)
     if floor is None and not has_floor_at_zero(tracks):
         skeleton = skeleton if given else skeleton.scaled(float(np.clip(by_reach, 0.97, 1.12)))
         floor = standing - _EYE_HEIGHT * skeleton.size
@@ -37,9 +36,25 @@ def first_fitting(tracks: Tracks, options: SolveOptions) -> Fitting:
 def has_floor_at_zero(tracks: Tracks) -> bool:
     """Whether someone on a floor at height 0 could have carried the devices, be it lying down or up a ladder."""
     heights = tracks.positions[..., 2]
-    is_upright = np.median(rot.rotate(tracks.orientations[:, 0], np.array([0.0, 1.0, 0.0]))[:, 2]) > 0.75
+    is_upright = np.median(_uprightness(tracks)) > 0.75
     low, high = np.percentile(heights[:, 0], [5, 90])
     return bool(np.percentile(heights[tracks.seen], 3) > -0.2 and low < 2.15 and high > (0.55 if is_upright else 0.0))
+
+
+def stands_at_ease(tracks: Tracks) -> bool:
+    """Whether the player stands quietly for long enough that the headset's height tells the size to about 1%."""
+    head = tracks.positions[:, 0]
+    is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4
+    is_tall = np.abs(head[:, 2] - _standing_height(tracks)) < 0.03
+    return bool(np.sum(is_slow & is_tall & (_uprightness(tracks) > 0.94)) >= 3 * tracks.fps)
+
+
+def _standing_height(tracks: Tracks) -> float:
+    return float(np.percentile(tracks.positions[:, 0, 2], 80))
+
+
+def _uprightness(tracks: Tracks) -> Array:
+    return rot.rotate(tracks.orientations[:, 0], np.array([0.0, 1.0, 0.0]))[:, 2]
 
 
 def _size(by_height: float, by_reach: float) -> float:

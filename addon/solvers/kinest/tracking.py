@@ -18,7 +18,7 @@ from .fitting import Fitting
 from .signals import TRACKED
 from .tracks import Tracks
 
-_POSITION_SIGMA = 0.003
+_POSITION_SIGMAS = np.array([0.002, 0.003, 0.003])
 _TURN_SIGMAS = np.radians([1.5, 4.0, 4.0])
 # Radians by which the network tends to be off. The pelvis is kept stiffer than that, since it swings the legs.
 _GIVE = {"pelvis": 0.008, "spine1": 0.04, "spine2": 0.04, "spine3": 0.04, "neck": 0.1, "head": 0.1, "collar": 0.08}
@@ -32,7 +32,7 @@ _RELAX_SHARE = 0.75  # the rest is the network's guess, which keeps some swing i
 
 def device_terms(tracks: Tracks, fitting: Fitting) -> tuple[Position, Orientation]:
     return (
-        Position(TRACKED, fitting.offsets, tracks.observed(tracks.positions), _POSITION_SIGMA),
+        Position(TRACKED, fitting.offsets, tracks.observed(tracks.positions), _POSITION_SIGMAS, robust=20.0),
         Orientation(TRACKED, fitting.mounts, tracks.observed(tracks.orientations), _TURN_SIGMAS, robust=4.0),
     )
 

@@ -16,6 +16,8 @@ from .signals import RATE
 _OUT_OF_REACH = 1.4  # metres from the headset: the controller has been put down, or has drifted off
 _BRIDGED_SECONDS = 0.15
 _BLUR_SECONDS = 0.012
+_DESK_SECONDS, _DONNING_SECONDS = 0.7, 4.0
+_DESK_TREMOR = 0.001  # metres, and about a tenth of a degree as a quaternion
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,8 @@ class Tracks:
                 "Assign the head under Take > Trackers."
             )
         seen &= ~(np.linalg.norm(poses[..., :3] - poses[:, :1, :3], axis=-1) > _OUT_OF_REACH)
+        for order in (slice(None), slice(None, None, -1)):
+            seen[order][: _frames_unworn(poses[order, 0], take.fps)] = False
         poses[~seen] = np.nan
         poses[:, ~seen.any(axis=0)] = poses[:, :1]  # any finite value will do for a device that is never seen
         turns = rot.continuous(series.fill_rotation_gaps(poses[..., 3:]))
@@ -67,3 +71,15 @@ class Tracks:
         return replace(
             self, positions=positions, orientations=rot.unit(turns), seen=seen[np.rint(at).astype(int)], fps=RATE
         )
+
+
+def _frames_unworn(head: Array, fps: float) -> int:
+    """For how many of its first frames a headset (T, 7) lies on a desk, stiller than any head, and is then put on."""
+    frames = np.flatnonzero(np.isfinite(head).all(axis=1))
+    poses, heights = head[frames], head[frames, 2]
+    standing, resting = np.percentile(heights, 80), poses[: max(round(_DESK_SECONDS * fps), 2)]
+    if not 0.45 < standing - heights[0] < 1.2 or resting.std(axis=0).max() > _DESK_TREMOR:
+        return 0
+    lifted = np.argmax(heights > heights[0] + 0.03)
+    worn = lifted + np.argmax(heights[lifted:] > standing - 0.08)
+    return int(frames[worn]) if worn - lifted < _DONNING_SECONDS * fps else 0
