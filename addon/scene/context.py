@@ -9,6 +9,7 @@ import bpy
 @contextmanager
 def object_mode(context: bpy.types.Context) -> Iterator[None]:
     """Run the block in Object mode, then restore the mode, the selection and the active object."""
+    context.view_layer.update()  # an object that a script has just removed is still listed, as None
     objects = context.view_layer.objects
     # By name, because the block may remove objects.
     selected = [obj.name for obj in objects.selected]

@@ -142,6 +142,12 @@ def test_sparse_keys_in_other_rotation_modes_are_read_as_blender_plays_them(
     assert farthest(read_motion(body).joints, posed_joints(body, range(1, 10))) < TENTH_OF_A_MILLIMETRE
 
 
+def test_a_script_may_have_just_removed_the_selected_object(scene, make_solution):
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.data.objects.remove(bpy.context.object)
+    assert [apply_solution(bpy.context, make_solution())] == bodies(scene)
+
+
 def test_a_renamed_bone_is_named(make_solution):
     body = apply_solution(bpy.context, make_solution())
     body.data.bones["head"].name = "skull"

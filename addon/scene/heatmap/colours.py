@@ -9,7 +9,7 @@ from ..nodes import Tree
 
 ATTRIBUTE = "Kinesolve Error"
 _MATERIAL = "Kinesolve Heatmap"
-_GLOW = 0.45  # the share of the colour that needs no light, so that it reads in shadow
+_GLOW = 0.3  # the share of the colour that needs no light, so that it reads in shadow
 
 
 def set_colours(mesh: bpy.types.Mesh, colours: Array) -> None:

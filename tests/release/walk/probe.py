@@ -45,13 +45,14 @@ def facts(window):
         "tab": regions(window)["VIEW_3D/UI"][1].active_panel_category if "VIEW_3D/UI" in regions(window) else "",
         "enabled": settings is not None,
         "busy": any(operator.bl_idname.startswith("KINESOLVE") for operator in window.modal_operators),
-        "unsaved": bpy.data.is_dirty,
         "frame": scene.frame_current,
         "actions": len(bpy.data.actions),
         "animated": sum(bool(obj.animation_data and obj.animation_data.action) for obj in armatures),
         "armatures": len(armatures),
     }
     if settings:
+        run = sys.modules["bl_ext.user_default.kinesolve.operators.jobs"].running()
+        found["worker"] = run and run.job._process.pid
         found["kind"] = settings.take.kind
         found["knee_limit"] = round(math.degrees(settings.limits.left_knee.flexion_max))
         found |= body_facts(settings) if settings.body else {}

@@ -1,6 +1,9 @@
 """A new user's first session in a real Blender, with the zip installed, by mouse and keyboard alone."""
 
+import os
 import shutil
+import signal
+from contextlib import contextmanager
 from pathlib import Path
 
 SIDEBAR = "VIEW_3D/UI"
@@ -58,17 +61,28 @@ def edit_a_limit_and_solve_again(desk):
     desk.click(desk.box(SIDEBAR)[0] + 190, y - PANEL_ROW)
 
 
+@contextmanager
+def endless_solve(desk):
+    """Start a solve and freeze its worker, so that no machine finishes it first. The block must end the solve."""
+    before = desk.ask()["actions"]
+    desk.click(*desk.find(SOLVE))
+    worker = desk.expect(busy=True)["worker"]
+    os.kill(worker, signal.SIGSTOP)
+    yield
+    assert desk.expect(busy=False)["actions"] == before
+    assert not Path(f"/proc/{worker}").exists()
+
+
 def cancel(desk):
-    before = desk.ask()
-    desk.click(*desk.find(SOLVE))
-    desk.expect(busy=True)
-    desk.to_viewport()
-    desk.press("Right", "Escape")
-    after = desk.expect(busy=False)
-    assert (after["actions"], after["frame"]) == (before["actions"], before["frame"] + 1)
-    desk.click(*desk.find(SOLVE))
-    desk.click(desk.box(SIDEBAR)[0] + desk.box(SIDEBAR)[2] - 42, desk.places[SOLVE][1])
-    assert desk.expect(busy=False)["actions"] == before["actions"]
+    with endless_solve(desk):
+        frame = desk.ask()["frame"]
+        desk.to_viewport()
+        desk.press("Right")
+        desk.expect(frame=frame + 1, busy=True)
+        desk.press("Escape")
+    with endless_solve(desk):
+        left, _, width, _ = desk.box(SIDEBAR)
+        desk.click(left + width - 42, desk.places[SOLVE][1])
 
 
 def undo_and_redo(desk):
@@ -100,11 +114,10 @@ def retarget(desk, rig):
 
 
 def disable_and_enable(desk):
-    checkbox = desk.find("preferences.addon_disable", across=0.27, region="PREFERENCES/WINDOW")
-    desk.click(*desk.find(SOLVE))
-    desk.expect(busy=True)
-    desk.click(*checkbox)
-    desk.expect(enabled=False, busy=False)
+    checkbox = desk.find("preferences.addon_disable", across=0.4, region="PREFERENCES/WINDOW")
+    with endless_solve(desk):
+        desk.click(*checkbox)
+        desk.expect(enabled=False)
     desk.click(*checkbox)
     desk.expect(enabled=True)
 
