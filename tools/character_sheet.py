@@ -18,7 +18,7 @@ from ..addon.scene.retarget.importing import import_rig
 from ..benchmarks.retargeting.rigs import rig_files, solved_body
 from ..training.corpus import load_clips
 
-_TAKE, _MOMENTS = "05_13", (0.16, 0.42, 0.72)  # a dance, and shares of its length
+_TAKE, _MOMENTS = "05_13", (0.16, 0.3, 0.86)  # a dance, and shares of its length
 _TURN = np.radians(160)  # to face the camera
 _HEIGHT, _SPACING, _PIXELS = 1.7, 1.7, 220  # metres, metres, and pixels to a character
 
@@ -40,7 +40,7 @@ def _add_camera(scene: bpy.types.Scene, count: int) -> None:
     scene.camera = camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.collection.objects.link(camera)
     camera.data.type, camera.data.ortho_scale = "ORTHO", count * _SPACING
-    camera.location, camera.rotation_euler = ((count - 1) * _SPACING / 2, -10, 1.0), (np.pi / 2, 0, 0)
+    camera.location, camera.rotation_euler = ((count - 1) * _SPACING / 2, -10, 0.92), (np.pi / 2, 0, 0)
     scene.render.engine, scene.render.film_transparent = "BLENDER_WORKBENCH", True
     scene.render.resolution_x, scene.render.resolution_y = count * _PIXELS, round(1.25 * _PIXELS)
     scene.display.shading.color_type, scene.view_settings.view_transform = "TEXTURE", "Standard"

@@ -131,6 +131,7 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
             export_def_bones=_is_control_rig(armature),
             export_animation_mode="ACTIVE_ACTIONS",
             export_nla_strips_merged_animation_name=armature.animation_data.action.name,
+            export_anim_single_armature=False,  # else Blender 4.2 merges in every action of the file
             export_force_sampling=True,
             export_anim_slide_to_zero=True,
         )
