@@ -75,8 +75,8 @@ def load_clips(split: str, sources: Sequence[str] | None = None, folder: Path | 
         cache.mkdir(parents=True, exist_ok=True)
         for name, clips in _convert(folder, files).items():
             _save(clips, cache / f"{name}.npz")
-    clips = (clip for clip in _load(cache / f"{split}.npz") if sources is None or clip.source in sources)
-    return [piece for clip in clips for piece in _without_flips(clip)]
+    chosen = (clip for clip in _load(cache / f"{split}.npz") if sources is None or clip.source in sources)
+    return [piece for clip in chosen for piece in _without_flips(clip)]
 
 
 def _without_flips(clip: Clip) -> Iterator[Clip]:

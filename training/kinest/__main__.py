@@ -68,14 +68,18 @@ def main(words: Sequence[str] | None = None) -> None:
     examples = _endless(Windows(load_clips("train", folder=arguments.motion)), arguments.batch, arguments.device)
     held_out = _validation(load_clips("val", folder=arguments.motion))
 
+    def measure(example: Example) -> dict[str, Tensor]:
+        pose, errors = model(*example[: len(INPUTS)])
+        return losses(pose, errors, example)
+
     def total(example: Example) -> Tensor:
-        found = losses(*model(*example[: len(INPUTS)]), example)
+        found = measure(example)
         return torch.stack([weight * found[name] for name, weight in WEIGHTS.items()]).sum()
 
     def validate() -> float:
         """MPJPE in centimetres."""
         parts = list(_parts(held_out, 32, arguments.device))
-        scores = [losses(*model(*part[: len(INPUTS)]), part)["position"].item() for part in parts]
+        scores = [measure(part)["position"].item() for part in parts]
         return 100 * float(np.average(scores, weights=[part.seen[..., 0].sum().item() for part in parts]))
 
     step = torch.compile(total, dynamic=False) if arguments.compile else total

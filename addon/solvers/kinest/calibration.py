@@ -25,7 +25,7 @@ def calibrate(network: Network, tracks: Tracks, options: SolveOptions) -> Fittin
     """Everything that the options leave open, from tracks at the network's rate."""
     fitting = first_fitting(tracks, options)
     # The network sizes those who only run, crouch or crawl. With no floor to go by, that would merely move the floor.
-    resize = options.skeleton is None and options.height is None and not stands_at_ease(tracks)
+    resize = options.skeleton is None and options.height is None and not stands_at_ease(tracks, fitting.skeleton.size)
     resize &= options.headset.floor is not None or has_floor_at_zero(tracks)
     for done, seconds in enumerate(_ROUNDS_AFTER):
         if len(tracks) / tracks.fps >= seconds:

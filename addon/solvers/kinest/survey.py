@@ -41,11 +41,11 @@ def has_floor_at_zero(tracks: Tracks) -> bool:
     return bool(np.percentile(heights[tracks.seen], 3) > -0.2 and low < 2.15 and high > (0.55 if is_upright else 0.0))
 
 
-def stands_at_ease(tracks: Tracks) -> bool:
+def stands_at_ease(tracks: Tracks, size: float) -> bool:
     """Whether the player stands quietly for long enough that the headset's height tells the size to about 1%."""
     head = tracks.positions[:, 0]
-    is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4
-    is_tall = np.abs(head[:, 2] - _standing_height(tracks)) < 0.03
+    is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4 * size
+    is_tall = np.abs(head[:, 2] - _standing_height(tracks)) < 0.03 * size
     return bool(np.sum(is_slow & is_tall & (_uprightness(tracks) > 0.94)) >= 3 * tracks.fps)
 
 
