@@ -40,7 +40,7 @@ class KINESOLVE_OT_export(SaveFile, Operator):
     filter_glob: StringProperty(default=";".join(f"*.{key}" for key in FORMATS), options={"HIDDEN"})
 
     @property
-    def default_name(self) -> str:
+    def default_name(self) -> str:  # type: ignore[override]
         armature = subjects(bpy.context).get(self.subject)
         return (
             f"{bpy.path.clean_name(armature.animation_data.action.name) if armature else 'motion'}.{self.file_format}"
