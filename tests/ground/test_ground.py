@@ -21,6 +21,11 @@ def truth(performance):
     return performance.resampled(30)
 
 
+@pytest.fixture(scope="module")
+def walk(data):
+    return next(clip.motion for clip in load_clips("val", ["cmu_full"]) if clip.name == "cmu_full/08_04").resampled(30)
+
+
 def solved(motion, options=None, **flags):
     take = Take("take", "none", TakeKind.POSES, motion.fps, JOINTS, motion.joints, motion=motion, **flags)
     return kinesolve.solve(take, "kinepose", **options or {}).motion
@@ -65,8 +70,7 @@ def test_a_room_keeps_its_origin_and_its_own_floor(truth):
     assert position_error(solved(room).joints, room.joints) < 0.01
 
 
-def test_a_hip_centred_walk_gets_its_travel_back(data):
-    walk = next(clip.motion for clip in load_clips("val", ["cmu_full"]) if clip.name == "cmu_full/08_04").resampled(30)
+def test_a_hip_centred_walk_gets_its_travel_back(walk):
     centred = replace(walk, root=np.zeros_like(walk.root))
     travelled, stayed = (
         solved(centred, {"stay_in_place": stay}, from_video=True, hip_centred=True) for stay in (False, True)
@@ -82,3 +86,17 @@ def test_feet_without_points_stand_flat(truth):
     flat = detect_contacts(truth)[:, :2].all(axis=1)
     sole_up = rot.rotate(motion.world_rotations[flat, JOINT["left_ankle"]], np.array([0, 1.0, 0]))
     assert np.degrees(np.arccos(sole_up[:, 2].clip(max=1))).mean() < 4
+
+
+def test_a_camera_that_misjudges_distance_is_corrected_by_the_steps(walk):
+    motion = solved(replace(walk, root=walk.root * [1.4, 1.4, 1]), from_video=True, camera_space=True)
+    distances = [rot.length((m.root[-1] - m.root[0])[:2]) for m in (motion, walk)]
+    assert distances[0] == pytest.approx(distances[1], rel=0.1)
+
+
+def test_an_estimators_raised_heels_come_down(truth):
+    take = replace(simulate_points(truth, LAYOUTS["mediapipe-33"]), from_video=True)
+    take.positions[:, [take.labels.index("left_heel"), take.labels.index("right_heel")], 2] += 0.06
+    motion = kinesolve.solve(take, "kinepose", foot_lock=False).motion
+    heel, ball = soles(motion)[detect_contacts(truth)[:, :2].all(axis=1), :2, 2].mean(axis=0)
+    assert abs(heel - ball) < 0.015

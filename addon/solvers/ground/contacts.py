@@ -14,6 +14,7 @@ from ...body.smoothing import blur
 _SHORTEST_CONTACT = 0.06  # seconds
 _SHORTEST_STEP = 0.2  # seconds; a foot above the floor must rest this long to be standing on something
 STEP = 0.1  # metres; a foothold this far from the floor is on another level
+_BEARING = 0.45  # share of the height tolerance by which a planted point may be above its own foot's lowest
 _STEADY = 0.003  # metres that a measured sole strays from its smoothed path, in a typical frame
 _RADII = {"pelvis": 0.1, "spine1": 0.08, "spine2": 0.09, "spine3": 0.1, "head": 0.07, "hip": 0.07, "knee": 0.05}
 _FLESH = np.array([_RADII.get(name.split("_")[-1], 0.02) for name in JOINTS])
@@ -74,7 +75,7 @@ def detect_contacts(motion: Motion, tolerance: Tolerance = MEASURED, floor: floa
     pace = np.linalg.norm(velocity(motion.root[:, :2], fps, 0.15), axis=-1, keepdims=True) / size
     on_floor = (height < tolerance.height) & (height > -STEP) & (speed < tolerance.speed * (1 + np.minimum(pace, 2.0)))
     resting = _lasting(speed < 0.5 * tolerance.speed, _SHORTEST_STEP * fps)
-    bears_weight = height < np.repeat(height.reshape(-1, 2, 2).min(axis=-1), 2, axis=1) + 0.7 * tolerance.height
+    bears_weight = height < np.repeat(height.reshape(-1, 2, 2).min(axis=-1), 2, axis=1) + _BEARING * tolerance.height
     contacts = (on_floor | resting) & bears_weight
     for point in range(contacts.shape[1]):
         _release_slides(contacts[:, point], points[:, point], speed[:, point], tolerance.drift, fps)

@@ -22,13 +22,13 @@ from ..ik.terms import Above, Position, Term
 from .contacts import MEASURED, STEP, Tolerance, velocity
 
 _PLANTED_SIGMA, _SWINGING_SIGMA = 0.001, 0.015
-_EASE_SECONDS = 0.06
+_EASE_SECONDS = 0.09
 _DRAG_SPEED = 0.7  # metres a second
 _TOE_LENGTH = 0.055
 # A nearly straight knee buys little reach for its price, so the pelvis gives way instead and the knee does not pop.
 _GIVE: dict[str, ArrayLike] = {"pelvis": 0.03, "hip": 0.15, "knee": (0.12, 0.02, 0.05), "ankle": 0.25, "foot": 2.0}
 _SPREAD = np.array([np.broadcast_to(_GIVE.get(name.split("_")[-1], 0.08), 3) for name in JOINTS])
-_STIFFNESS = Stiffness(_SPREAD, _SPREAD / 0.1, root=0.015, root_speed=0.1)
+_STIFFNESS = Stiffness(_SPREAD, _SPREAD / 0.1, root=0.015, root_speed=0.05)
 
 
 def lock_feet(
@@ -49,7 +49,10 @@ def lock_feet(
     targets = points + _eased(anchors - points, contacts, motion.fps)
     targets[..., 2] = np.maximum(targets[..., 2], floors)
     targets[..., 2] += _step_over(targets, contacts, floors + tolerance.clearance * size, motion.fps)
-    feet = Position(*sole_points(motion.skeleton), targets, np.where(contacts, _PLANTED_SIGMA, _SWINGING_SIGMA))
+    # A foot that stopped and started within one frame would jolt the whole body.
+    width = tolerance.blur * motion.fps
+    sigma = np.exp(blur(np.log(np.where(contacts, _PLANTED_SIGMA, _SWINGING_SIGMA)), width))
+    feet = Position(*sole_points(motion.skeleton), blur(targets, width), sigma)
 
     toes = np.array([JOINT[f"{side}_foot"] for side in SIDES])
     tips = feet.offsets[1::2] - motion.skeleton.offsets[toes] + [0, 0.004, _TOE_LENGTH * size]

@@ -1,6 +1,6 @@
 """Putting a solved motion on its floor, by what the take knows about the room."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from ...body.motion import Motion
 from ...takes.take import Take, TakeKind
 from ..options import SolveOptions
 from .contacts import ESTIMATED, detect_contacts, floor_height, lowest
-from .flat_feet import flatten_feet
+from .flat_feet import flatten_feet, level_soles
 from .levelling import camera_tilt, stand_on_floor
-from .travel import follow_steps, recover_travel
+from .travel import follow_steps, recover_travel, travel_scale
 
 _FEWEST_CONTACTS = 0.6  # of the frames on the floor
 _SAME_FLOOR = (-0.08, 0.04)  # metres; soles this near to height 0 are on it, give or take shoes and body shape
@@ -48,6 +48,8 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     if take.kind is TakeKind.KEYPOINTS and not any(name.endswith(("toe", "_foot")) for name in take.labels):
         motion = options.limits.clamp(flatten_feet(motion))
         assumptions["feet"] = "flat when they bear weight, since the take has no points on them"
+    elif take.kind is TakeKind.KEYPOINTS and take.from_video:
+        motion = options.limits.clamp(level_soles(motion))
 
     if take.hip_centred:
         motion = recover_travel(motion, options.stay_in_place)
@@ -55,10 +57,15 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     elif take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
         motion = stand_on_floor(motion.moved(shift=-root[0] * [1, 1, 0] * take.camera_space))
         assumptions["floor"] = "under the feet, moved to height 0"
+        if take.camera_space and (scale := travel_scale(motion)) != 1:
+            motion = replace(motion, root=motion.root * [scale, scale, 1])
+            assumptions["distance"] = f"scaled by {scale:.2f} to match the steps, since one camera cannot tell it"
         grounded = lowest(motion) < ESTIMATED.height
         if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
             motion = follow_steps(motion)
             assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
+    elif not _SAME_FLOOR[0] < (floor := floor_height(motion)) < _SAME_FLOOR[1]:
+        assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
     return Placement(motion, turn, motion.root - root, assumptions)
 
 

@@ -17,6 +17,8 @@ from .levelling import stand_on_floor
 _COURSE_SECONDS = 1.5
 _HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
 _RISES = 0.15  # metres; more than a fit moves hips that the take keeps still
+_SHORTEST_WALK = 2.0  # metres
+_STEPPED_SHARE = 0.94  # of real travel; feet also roll and slip
 _GRAVITY = 9.81
 _CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
 _SLIP = 0.5  # metres a second, likewise
@@ -36,6 +38,16 @@ def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
         height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
         motion = motion.moved(shift=height[:, None] * [0, 0, 1])
     return motion if stay_in_place else motion.moved(shift=_path(motion))
+
+
+def travel_scale(motion: Motion) -> float:
+    """The factor that makes a walk's travel match its steps. It is 1 unless they clearly disagree."""
+    pace = velocity(motion.root[:, :2], motion.fps, 0.3)
+    if rot.length(pace).sum() / motion.fps < _SHORTEST_WALK or lowest(motion).max() > STEP:
+        return 1.0
+    steps = velocity(_path(replace(motion, root=motion.root * [0, 0, 1]))[:, :2], motion.fps, 0.3)
+    scale = float(np.sum(steps * pace) / np.sum(pace**2)) / _STEPPED_SHARE
+    return scale if 0.5 < scale < 0.85 or 1.15 < scale < 2 else 1.0
 
 
 def follow_steps(motion: Motion) -> Motion:
