@@ -17,8 +17,8 @@ from ..addon.worker import module_command
 from .bake import baked_body, long_solution
 from .report import best_time, print_table
 
-_FRAMES = 20
-_ROUNDS = 3  # on and off take turns, so that a busy moment of the machine hits both
+_FRAMES = 10
+_ROUNDS = 2  # on and off take turns, so that a busy moment of the machine hits both
 
 
 def _rates(body: bpy.types.Object, play: Callable[[], object]) -> tuple[float, float, float]:
@@ -55,6 +55,7 @@ def _launch() -> None:
         path.write_bytes(pickle.dumps(long_solution()))
         command = module_command("benchmarks.playback", str(path), blender=os.environ["KINESOLVE_BLENDER"])
         command.remove("--background")
+        command[1:1] = ["--window-geometry", "0", "0", "960", "600"]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     print(*(line for line in printed.splitlines() if line.startswith("|")), sep="\n")
 

@@ -25,7 +25,7 @@ class Tree:
         for name, value in settings.items():
             setattr(node, name, value)
         for key, source in (inputs or {}).items():
-            if isinstance(source, Socket):
+            if isinstance(source, bpy.types.NodeSocket):
                 self.tree.links.new(source, node.inputs[key])
             else:
                 node.inputs[key].default_value = source

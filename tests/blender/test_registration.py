@@ -2,17 +2,28 @@ import subprocess
 import sys
 
 import bpy
+import pytest
 from kinesolve import registration
 
 CLASSES = [cls for module in registration.MODULES for cls in getattr(module, "CLASSES", ())]
 
 
+def run_enabled(then):
+    script = f"import os, sys, bpy, kinesolve; kinesolve.register(); {then}"
+    return subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True, timeout=120)
+
+
 def test_enabling_imports_no_solver_library():
-    script = "import sys, bpy, kinesolve; kinesolve.register(); print(*sys.modules)"
-    run = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True, check=True, timeout=120)
-    imported = set(run.stdout.split())
+    imported = set(run_enabled("print(*sys.modules, flush=True); os._exit(0)").stdout.split())
     assert "kinesolve.panels.solve" in imported
     assert not imported & {"scipy", "onnxruntime", "ezc3d", "torch"}
+
+
+@pytest.mark.skipif(
+    bpy.app.version < (4, 3), reason="the bpy 4.2 wheel crashes on exit once the settings were registered"
+)
+def test_a_script_may_end_without_unregistering():
+    assert run_enabled("pass").returncode == 0
 
 
 def test_disabling_leaves_nothing_behind():
