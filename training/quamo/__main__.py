@@ -17,7 +17,7 @@ _FILTER_SHARE = 0.4  # of the budget; the fusion gets the rest
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m kinesolve.training.quamo", description=__doc__)
-    add_arguments(parser, "quamo", minutes=16)
+    add_arguments(parser, "quamo", minutes=15)
     arguments = parser.parse_args()
     start(arguments)
     train, val = (Windows(load_clips(split, folder=arguments.motion)) for split in ("train", "val"))

@@ -14,7 +14,6 @@ from .noise import bridge, corrupt
 # Each batch takes one rate from each group, so that no step sees one rate alone.
 _RATES = ((30,), (24, 25, 30, 30), (5, 8, 10, 12, 15, 20, 24, 25), (30, 40, 50, 60, 60, 60, 90, 120))
 _TILT = torch.tensor([0.15, 0.04, 0.0])  # radians of the camera's pitch and roll
-_ACCELERATION = 2.0  # weight against the position, at 30 Hz
 _ROTATION = (
     0.15  # metres that a radian counts as. Twist, hands and feet hardly move a joint, and must not be neglected.
 )
@@ -26,11 +25,10 @@ class Examples:
     truth: Tensor  # tracks (B, T, 23, 4)
     inputs: Tensor
     seen: Tensor  # (B, T)
-    valid: Tensor  # (B, T)
+    weights: Tensor  # (B, T), in the loss
     offsets: Tensor  # (B, 24, 3)
-    rate: Tensor  # (B,), as are the rest
-    camera: Tensor
-    level: Tensor
+    rate: Tensor  # (B,)
+    camera: Tensor  # (B,)
 
     def __getitem__(self, clips: Tensor) -> "Examples":
         return Examples(*(getattr(self, field.name)[clips] for field in fields(self)))
@@ -51,7 +49,8 @@ def draw_examples(windows: Windows, count: int, length: int) -> Examples:
     truth = _turned(tracks.join(turns[:, :, :TURNING], root - root[:, :1]), _TILT * torch.randn(count, 3))
     level = (1.65 * torch.rand(count) - 0.25).clamp(min=0)
     camera = torch.rand(count) < 0.8  # in the others, the axes are a room's and depth could be any way
-    estimated = corrupt(truth, rate, level, monocular=torch.rand(count) < torch.where(camera, 0.75, 0.3))
+    monocular = torch.rand(count) < torch.where(camera, 0.65, 0.25)
+    estimated = corrupt(truth, rate, level, monocular)
     inputs = bridge(estimated, hold=torch.rand(count) < 0.5)
 
     heading = torch.rand(int((~camera).sum()), 1) * torch.tensor([0.0, 0.0, 2 * torch.pi])
@@ -59,7 +58,9 @@ def draw_examples(windows: Windows, count: int, length: int) -> Examples:
     for poses in (truth, inputs):
         poses[~camera] = _turned(poses[~camera], heading)
         poses[hip_centred, :, TURNING] = 0
-    return Examples(truth, inputs, estimated.seen.float(), valid.float(), offsets, rate, camera.float(), level)
+    # A millimetre matters more where little error need be left: a clean clip has to come through untouched.
+    weights = valid / (0.35 + level * torch.where(monocular, 1.0, 0.2))[:, None]
+    return Examples(truth, inputs, estimated.seen.float(), weights, offsets, rate, camera.float())
 
 
 def _turned(poses: Tensor, rotvec: Tensor) -> Tensor:
@@ -67,15 +68,16 @@ def _turned(poses: Tensor, rotvec: Tensor) -> Tensor:
     return tracks.join(geometry.multiply(turn[:, None], turns), geometry.rotate(turn, root[..., 0, 1:]))
 
 
-def loss(poses: Tensor, examples: Examples) -> Tensor:
-    """Errors of the root-relative joints, the rotations and the root, and their second differences."""
+def loss(poses: Tensor, examples: Examples, steadiness: float = 1.0) -> Tensor:
+    """Errors of the root-relative joints, the rotations and the root, and their second differences.
+
+    Those count `steadiness` times as much at 30 Hz.
+    """
     (turns, root), (true_turns, true_root) = tracks.split(poses), tracks.split(examples.truth)
     wrong = geometry.to_matrix(turns) - geometry.to_matrix(true_turns)  # the joints are linear in the matrices
     joints = geometry.joint_positions(wrong, examples.offsets[:, None])
     parts = ((joints, 1.0), (wrong.flatten(-2), _ROTATION / 2**0.5), (root - true_root, _ROOT))
     position = sum(weight * geometry.length(errors).mean((2, 3)) for errors, weight in parts)
     acceleration = sum(weight * geometry.length(errors.diff(2, 1)).mean((2, 3)) for errors, weight in parts)
-    pace = _ACCELERATION * (examples.rate[:, None] / 30) ** 1.5
-    # A millimetre matters more in a clean clip, which has to come through untouched.
-    weights = examples.valid / (0.35 + examples.level[:, None])
-    return (weights * position).mean() + (weights[:, 2:] * pace * acceleration).mean()
+    pace = steadiness * (examples.rate[:, None] / 30) ** 1.5
+    return (examples.weights * position).mean() + (examples.weights[:, 2:] * pace * acceleration).mean()

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import avg_pool1d, leaky_relu, pad
 
-from ...addon.solvers.quamo.spline import ORDER, solve_spline
+from ...addon.solvers.quamo.spline import LOG_RANGE, ORDER, solve_spline
 from ...addon.solvers.quamo.tracks import TRACKS
 from .. import geometry
 from . import tracks
@@ -74,13 +74,13 @@ class Fusion(nn.Module):
         offsets = keep.sigmoid() * rest + side.tanh() * spread / 2 + 0.3 * gate.sigmoid() * correction
         # A spline keeps its cut-off frequency if its stiffness grows with the sixth power of the rate.
         stiffness = 14 * (stiffness / 7).tanh() + 3 * context[..., :1, None]
-        return Plan(middle, steps, offsets, 5 * (weights / 5).tanh(), stiffness)
+        return Plan(middle, steps, offsets, 5 * (weights / 5).tanh() / LOG_RANGE, stiffness / LOG_RANGE)
 
 
 def follow(plan: Plan) -> Tensor:
     """The tracks that a plan leads to."""
     path = plan.steps.cumsum(1)
-    series = (plan.log_weights.exp(), plan.log_stiffness.exp(), path + plan.offsets)
+    series = ((LOG_RANGE * plan.log_weights).exp(), (LOG_RANGE * plan.log_stiffness).exp(), path + plan.offsets)
     weights, stiffness, targets = (values.movedim(1, -1) for values in series)
     smooth = _Spline.apply(weights, stiffness[..., 2:-1], targets).movedim(-1, 1)
     return tracks.advance(plan.middle, smooth - path)

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from ...addon.body.skeleton import JOINT, JOINTS, MIRROR, PARENTS
-from ...addon.solvers.quamo.tracks import TURNING
+from ...addon.solvers.quamo.tracks import TRACKS, TURNING
 from .. import geometry
 from . import tracks
 
@@ -31,7 +31,7 @@ _SWING, _TWIST, _CARRIED = torch.tensor([_PARTS[name.split("_")[-1]] for name in
 _ROOT = torch.tensor([(0.015, 0.02, 0.015), (0.015, 0.07, 0.015)])  # metres at level 1: several cameras, one
 # Jitter, wobble, drift and bias: seconds over which each is correlated, the range of its size from clip to clip, and
 # the largest factor on that where several cameras look on.
-_BANDS = ((0.015, 0.03, 0.27, 9.0), (0.15, 0.2, 0.6, 1.6), (0.8, 0.4, 1.1, 0.6), (15.0, 0.6, 1.7, 0.4))
+_BANDS = ((0.008, 0.03, 0.27, 7.0), (0.15, 0.2, 0.6, 1.6), (0.8, 0.4, 1.1, 0.6), (15.0, 0.6, 1.7, 0.4))
 _DEPTH = (1.7, 4.8)  # how many times worse one camera's depth is than its picture's plane
 # Habits, as MediaPipe has them at strength 1: the share of a bone's depth that is lost, the radians by which it leans
 # toward the camera, and those by which it is turned about the body's own left-right axis.
@@ -110,11 +110,13 @@ def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Te
 def _wander(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
     """(B, T, 23, 3): the bands together, in a mix of the clip's own."""
     clips, total = len(rate), torch.zeros(())
-    for seconds, low, high, factor in _BANDS:
+    only_jitters = ~monocular & (torch.rand(clips) < 0.5)
+    for index, (seconds, low, high, factor) in enumerate(_BANDS):
         band = _correlated(seconds * _uniform(-0.7, 0.7, clips).exp(), rate, frames, tracks.CHANNELS)
         size = _uniform(low, high, clips) * torch.where(monocular, 1.0, _uniform(0, factor, clips))
-        total = total + band * size[:, None, None]
-    return total.unflatten(-1, (-1, 3))
+        total = total + band * (size * ~(only_jitters & (index > 0)))[:, None, None]
+    unevenness = torch.where(monocular, 0.15, 0.4)[:, None, None, None] * torch.randn(clips, 1, TRACKS, 1)
+    return total.unflatten(-1, (-1, 3)) * unevenness.exp()
 
 
 def _trouble(truth: Tensor, rate: Tensor) -> Tensor:
@@ -140,8 +142,8 @@ def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
 
 
 def _habits(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
-    """Rotation vectors (B, T, 22, 3) of the errors that follow from the pose. Half of the estimators have none."""
-    strength = (1.6 * level).clamp(max=1) * (torch.rand_like(level) < 0.5)
+    """Rotation vectors (B, T, 22, 3) of the errors that follow from the pose. Many estimators have none."""
+    strength = (1.6 * level).clamp(max=1) * (torch.rand_like(level) < 0.6)
     flat, lean, pitch = (strength * _uniform(0.6, 1.3, 3, len(level)))[..., None, None]
     push = torch.zeros_like(aims)
     push[..., 1] = -aims[..., 1] * flat * _FLATTENED - lean * _LEANING

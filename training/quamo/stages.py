@@ -16,6 +16,7 @@ from .fusion import Fusion, follow
 
 _VALIDATION_CLIPS, _CHECKS = 256, 5
 _FILTER_BATCH, _FILTER_FRAMES = 128, (12, 40)  # its windows grow from the first length to the second
+_FILTER_STEADINESS, _FUSION_STEADINESS = 0.6, 1.4  # without hindsight, steadiness is paid for in lag
 _FUSION_BATCH, _POOL, _REUSE = 24, 960, 2  # the passes cost least in large batches, and each serves twice
 
 
@@ -50,10 +51,10 @@ def train_controller(controller: Controller, setup: Setup, minutes: float, run: 
         frames = round(_FILTER_FRAMES[0] + spent * (_FILTER_FRAMES[1] - _FILTER_FRAMES[0]))
         with torch.autocast(setup.device, enabled=False):
             examples = draw_examples(setup.train, _FILTER_BATCH, frames).to(setup.device)
-        return loss(run_filter(controller, examples), examples)
+        return loss(run_filter(controller, examples), examples, _FILTER_STEADINESS)
 
     def validate() -> float:
-        return loss(run_filter(controller, held_out), held_out).item()
+        return loss(run_filter(controller, held_out), held_out, _FILTER_STEADINESS).item()
 
     return train(controller.to(setup.device), batch_loss, validate, _schedule(minutes, checks), run, setup.resume)
 
@@ -64,7 +65,7 @@ def train_fusion(fusion: Fusion, controller: Controller, setup: Setup, minutes: 
 
     def score(examples: Examples, ahead: Tensor, back: Tensor) -> Tensor:
         plan = fusion(examples.inputs, ahead, back, examples.rate, examples.seen, examples.camera)
-        return loss(follow(plan), examples)
+        return loss(follow(plan), examples, _FUSION_STEADINESS)
 
     def batches() -> Iterator[tuple[Examples, Tensor, Tensor]]:
         while True:

@@ -14,7 +14,7 @@ from ...body.skeleton import DEFAULT_SKELETON, JOINTS
 from ...errors import SolveError
 from ...progress import Progress, silent, stage
 from ..network import Network, blend_windows, bundled
-from .spline import ORDER, solve_spline
+from .spline import LOG_RANGE, ORDER, solve_spline
 from .tracks import TURNING, to_tracks, with_tracks
 
 WINDOW = 48  # frames that the fusion sees at once
@@ -102,10 +102,10 @@ def _context(batch: int, fps: float, camera: bool) -> dict[str, Array]:
 
 def _follow(plan: Array) -> Array:
     """Tracks from the fusion's plan: a middle pose, its steps, and the offsets, trust and stiffness of a spline."""
-    middle, steps, offsets, log_weights, log_stiffness = np.split(plan, [4, 7, 10, 13], axis=-1)
+    middle, steps, offsets, logarithms = np.split(plan, [4, 7, 10], axis=-1)
+    weights, stiffness = np.split(np.exp(LOG_RANGE * logarithms).T, 2)
     path = np.cumsum(steps, axis=0)
-    weights, stiffness, targets = (v.T for v in (np.exp(log_weights), np.exp(log_stiffness[2:-1]), path + offsets))
-    change = solve_spline(weights, stiffness, weights * targets).T - path
+    change = solve_spline(weights, stiffness[..., 2:-1], weights * (path + offsets).T).T - path
     middle[:, :TURNING] = rot.multiply(rot.from_rotvec(change[:, :TURNING]), middle[:, :TURNING])
     middle[:, TURNING, 1:] += change[:, TURNING]
     return middle

@@ -6,6 +6,7 @@ from scipy.linalg import solveh_banded
 from ...arrays import Array
 
 ORDER = 3
+LOG_RANGE = 20.0  # the fusion gives the logarithms of weights and stiffness as shares of this, from -1 to 1
 _STENCIL = np.diff(np.eye(ORDER + 1), ORDER)[:, 0]
 
 
