@@ -1,5 +1,7 @@
 """Unit quaternions, WXYZ, with any leading shape. NaN in gives NaN out."""
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Array
@@ -76,7 +78,7 @@ def about_z(angle: Array | float) -> Array:
 
 def to_matrix(q: Array) -> Array:
     w, x, y, z = _components(q)
-    rows: list[list[Array]] = [
+    rows: list[list[Any]] = [
         [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
         [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
         [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)],
