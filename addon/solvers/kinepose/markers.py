@@ -105,7 +105,7 @@ def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[str, tupl
         len(motion),
     )
     strays = [name for name, often in zip(names, np.mean(misses > _STRAY, axis=0), strict=True) if often > 0.1]
-    warning = f"These markers often leave their place on the body; check the joint limits, and their labels: {', '.join(strays)}."
+    warning = f"Some markers often stray from the body. Check the joint limits, and these labels: {', '.join(strays)}."
     rms, outliers = np.sqrt(np.mean(misses[misses <= _STRAY] ** 2)), np.sum(misses > _STRAY) / np.isfinite(misses).sum()
     summary = f"{len(names)} markers fitted on this take: {rms * 1000:.1f} mm RMS, {outliers:.1%} of samples astray"
     return summary, (warning,) * bool(strays)
