@@ -80,6 +80,13 @@ def test_exchanged_sides_are_noticed(strap, solve, error):
     assert error(estimate) < 15
 
 
+def test_lone_plates_near_the_joints_are_not_taken_for_a_giants_segments(strap, solve, truth):
+    take = strap(LAYOUTS["F"])
+    joints = truth.joints[:, [BONES[BODY[name]] for name in take.labels]]
+    plates = replace(take, positions=joints[:, :1] + 1.4 * (joints - joints[:, :1]))
+    assert solve(plates, refine=False).motion.skeleton.height < 2.1
+
+
 def test_a_prop_is_left_out(strap, solve, error):
     take = nameless(strap((*ALL, "pelvis")), keep=ALL)
     take.positions[:, -1] = [0.0, 3.0, 2.0]

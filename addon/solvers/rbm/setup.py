@@ -24,7 +24,7 @@ _FEWEST = 4
 _NOT_STANDING = 0.13  # m of misfit
 _MOST_GATHERED = 5000  # frames
 _SIZES = (0.45, 1.4)
-_POSED, _GUESSED = 0.06, 0.25  # radians by which mounts are off after a held pose, and without one
+_POSED, _GUESSED = 0.045, 0.25  # radians by which mounts are off after a held pose, and without one
 _BACKWARDS = 0.035  # m of misfit, above which the performer may be facing the wrong way
 _EXCHANGED = (
     "Left and right were exchanged, since the knees bent backwards. Check the names under Take > Trackers; if the "

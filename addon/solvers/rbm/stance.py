@@ -97,9 +97,12 @@ def stance_misfit(tracks: Tracks) -> Array:
 
 def with_origins(tracks: Tracks) -> Tracks:
     """The tracks, marked as segments if the joints explain their positions clearly better than plates do."""
+    worn = tracks.seen.any(axis=0)
+    if not any(worn[limb].sum() > 1 for limb in LIMBS):  # with one body a limb, another size explains either
+        return tracks
     sample = tracks.every(len(tracks) // 300 + 1)
     plates, joints = (stance_misfit(replace(sample, at_joints=each)).min() for each in (False, True))
-    return replace(tracks, at_joints=bool(joints < 0.75 * plates))
+    return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _FITS / 2))
 
 
 def find_tpose(tracks: Tracks) -> slice | None:

@@ -64,6 +64,7 @@ def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: Joint
         stiffness=replace(_TRACKING, pose=trust),
         prior=replace(start, rotations=np.concatenate([start.rotations[:, :1], from_angles(angles)], axis=1)),
         frames=60,
+        evidence=30.0,
         rounds=4,
     )
     assert fitted.orientation is not None
