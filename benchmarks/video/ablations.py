@@ -46,6 +46,6 @@ def _rows(minutes: float) -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=0.7, help="of training for each variant")
+    parser.add_argument("--minutes", type=float, default=0.5, help="of training for each variant")
     torch.set_num_threads(1)
     print_table(("Variant", *HEADER), list(_rows(parser.parse_args().minutes)))

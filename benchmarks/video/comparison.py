@@ -46,7 +46,7 @@ def compare(val: Sequence[Case], test: Sequence[Case]) -> None:
     truths, travels = [case.truth for case in test], not test[0].take.hip_centred
 
     def row(name: str, motions: Sequence[Motion]) -> tuple[object, ...]:
-        return (name, *score(motions, truths), *([mpjpe(motions, truths, in_world=True)] if travels else []))
+        return (name, *score(motions, truths).cells(), *([mpjpe(motions, truths, in_world=True)] if travels else []))
 
     header = ("Method", *HEADER, *(["Global MPJPE, mm"] if travels else []))
     print_table(header, (row(name, [method(case) for case in test]) for name, method in _methods(val)))

@@ -22,6 +22,9 @@ class Scores(NamedTuple):
     lag: float
     ends: float
 
+    def cells(self) -> list[str]:
+        return [f"{value:.{2 if name == 'lag' else 1}f}" for name, value in self._asdict().items()]
+
 
 def mpjpe(motions: Sequence[Motion], truths: Sequence[Motion], in_world: bool = False) -> float:
     """Millimetres, relative to the pelvis unless `in_world`."""

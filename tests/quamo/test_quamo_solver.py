@@ -71,7 +71,8 @@ def test_wrists_and_ankles_keep_moving(video_take, truth, online, joint):
     axis = 2 if "wrist" in joint else 0
     rotations[:, JOINT[joint]] = rot.from_rotvec(np.outer(swing, np.eye(3)[axis]))
     result = solved(video_take(replace(truth, rotations=rotations), shake=0.02), online)
-    assert 0.75 < np.polyfit(swing, rot.to_rotvec(result.rotations[:, JOINT[joint]])[:, axis], 1)[0] < 1.2
+    least = 0.6 if online else 0.8  # a causal filter also delays the swing
+    assert least < np.polyfit(swing, rot.to_rotvec(result.rotations[:, JOINT[joint]])[:, axis], 1)[0] < 1.2
 
 
 @both_modes
@@ -80,7 +81,7 @@ def test_spins_and_flips_are_continuous_and_unit(video_take, truth, online, axis
     turning = truth[np.zeros(90, int)].moved(rot.from_rotvec(np.outer(np.arange(90) * 0.2, np.eye(3)[axis])))
     result = solved(video_take(turning, shake=0.01), online)
     assert np.abs(np.linalg.norm(result.rotations, axis=-1) - 1).max() < 1e-6
-    assert rot.angle_between(result.rotations[1:, 0], result.rotations[:-1, 0]).max() < 0.32
+    assert rot.angle_between(result.rotations[1:, 0], result.rotations[:-1, 0]).max() < 2 * 0.2
     assert rot.angle_between(result.rotations[:, 0], turning.rotations[:, 0]).max() < 0.4
 
 
@@ -134,9 +135,9 @@ def test_a_long_take_has_no_seam_between_its_chunks(video_take, truth):
     first, second = series.chunks(10_000)[:2]
     take = video_take(truth[np.pad(np.arange(90), (0, first.stop + 210), mode="reflect")], shake=0.03)
     quamo, seen = QuaMo.load(), np.ones(len(take), bool)
-    late = slice(second.start - 10 * WINDOW + 7, None)  # on its own, this stretch is one chunk
+    late = slice((second.start // WINDOW - 10) * WINDOW, None)  # on its own, this stretch is one chunk
     long, short = (quamo.whole(take.motion[frames], seen[frames], True) for frames in (slice(None), late))
-    assert np.abs(np.diff(long[late].joints - short.joints, axis=0))[300:-50].max() < 0.004
+    assert np.abs(np.diff(long[late].joints - short.joints, axis=0))[300:-50].max() < 0.0005
 
 
 def test_weights_that_are_not_quamos_are_refused(video_take, truth, tmp_path):

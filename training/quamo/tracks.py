@@ -24,6 +24,21 @@ AIMS = torch.nn.functional.normalize(torch.stack([_aim(joint) for joint in range
 """(22, 3) in the zero pose."""
 
 
+# A step of the filter is bound by the number of its operations, not by their size. So whatever is linear in the 16
+# products of two quaternions' components is one matrix product here.
+_FIRST, _SECOND = torch.eye(4).repeat_interleave(4, 0), torch.eye(4).repeat(4, 1)
+_PRODUCT = geometry.multiply(_FIRST, _SECOND)
+_QUOTIENT = geometry.multiply(_FIRST, geometry.inverse(_SECOND))
+_COLUMNS = geometry.multiply(geometry.multiply(_FIRST[:, None], torch.eye(4)[1:]), geometry.inverse(_SECOND[:, None]))[
+    ..., 1:
+].flatten(1)
+
+
+def _bilinear(a: Tensor, b: Tensor, table: Tensor) -> Tensor:
+    products = geometry.matrix_product(a, _FIRST.T.to(a)) * geometry.matrix_product(b, _SECOND.T.to(b))
+    return geometry.matrix_product(products, table.to(a))
+
+
 def join(turns: Tensor, root: Tensor) -> Tensor:
     """Tracks from world rotations (..., 22, 4) and the pelvis's position (..., 3)."""
     return torch.cat([turns, pad(root, (1, 0))[..., None, :]], -2)
@@ -38,14 +53,14 @@ def split(tracks: Tensor) -> tuple[Tensor, Tensor]:
 def error(a: Tensor, b: Tensor) -> Tensor:
     """(..., 23, 3): the vector part of `b * conj(a)` on the upper hemisphere; for the pelvis, half the way there."""
     (turns_a, root_a), (turns_b, root_b) = split(a), split(b)
-    scalar, vector = geometry.multiply(turns_b, geometry.inverse(turns_a)).split([1, 3], -1)
+    scalar, vector = _bilinear(turns_b, turns_a, _QUOTIENT).split([1, 3], -1)
     return torch.cat([vector * torch.where(scalar < 0, -1.0, 1.0), (root_b - root_a)[..., 1:] / 2], -2)
 
 
 def difference(a: Tensor, b: Tensor) -> Tensor:
     """(..., 23, 3): the step that `advance` needs to get from `a` to `b`."""
     (turns_a, root_a), (turns_b, root_b) = split(a), split(b)
-    turn = geometry.to_rotvec(geometry.multiply(turns_b, geometry.inverse(turns_a)))
+    turn = geometry.to_rotvec(_bilinear(turns_b, turns_a, _QUOTIENT))
     return torch.cat([turn, (root_b - root_a)[..., 1:]], -2)
 
 
@@ -53,7 +68,7 @@ def advance(tracks: Tensor, step: Tensor, exact: bool = True) -> Tensor:
     """Turned and shifted by `step` (..., 23, 3): along the unit sphere, or by an Euler step and a renormalisation."""
     (turns, root), (turn, shift) = split(tracks), split(step)
     if exact:
-        turns = geometry.multiply(geometry.from_rotvec(turn), turns)
+        turns = _bilinear(geometry.from_rotvec(turn), turns, _PRODUCT)
     else:
         turns = turns + geometry.multiply(pad(turn / 2, (1, 0)), turns)
         turns = turns / geometry.length(turns)
@@ -62,11 +77,12 @@ def advance(tracks: Tensor, step: Tensor, exact: bool = True) -> Tensor:
 
 def describe(tracks: Tensor) -> tuple[Tensor, Tensor]:
     """Features of a pose in the camera's axes and in the body's, and the pelvis's matrix."""
-    world = geometry.to_matrix(split(tracks)[0])
-    pelvis = world[..., 0, :, :]
-    aims = (world * AIMS.to(world)[:, None]).sum(-1)
-    columns = torch.cat([aims, world[..., 1], world[..., 2]], -2)
-    in_body = geometry.matrix_product(columns[..., TURNING:, :], pelvis)
+    turns = split(tracks)[0]
+    columns = _bilinear(turns, turns, _COLUMNS)
+    x, y, z = columns.split(3, -1)
+    pelvis = columns[..., 0, :].unflatten(-1, (3, 3)).transpose(-1, -2)
+    aims = x * AIMS[:, :1].to(x) + y * AIMS[:, 1:2].to(x) + z * AIMS[:, 2:].to(x)
+    in_body = geometry.matrix_product(torch.cat([y, z], -2), pelvis)
     return torch.cat([aims.flatten(-2), in_body.flatten(-2), pelvis.flatten(-2)], -1), pelvis
 
 

@@ -64,7 +64,7 @@ class QuaMo:
 
         def fused(frames: slice) -> Array:
             progress(0.8 + 0.2 * frames.start / len(motion))
-            margin = min(frames.start, _MARGIN)
+            margin = min(frames.start, _MARGIN + frames.start % WINDOW)  # so that all chunks cut the same windows
             wider = {name: values[frames.start - margin : frames.stop + _MARGIN] for name, values in signals.items()}
             return self._fuse(wider, motion.fps, camera)[margin : margin + frames.stop - frames.start]
 
