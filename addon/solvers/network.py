@@ -1,6 +1,7 @@
 """Inference with the bundled ONNX networks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import onnxruntime
 
 from ..arrays import Array
+from ..errors import SolveError
 from ..files import ASSETS
 from ..progress import Progress, silent
 
@@ -30,6 +32,16 @@ class Network:
 @cache
 def bundled(name: str) -> Network:
     return Network(WEIGHTS / f"{name}.onnx")
+
+
+@contextmanager
+def users_weights(path: str, solver: str, expected: str) -> Iterator[None]:
+    """Around loading and first running a user's own weights, so that the wrong file gives one clear line."""
+    try:
+        yield
+    except Exception as error:  # onnxruntime's errors share no narrower class
+        way_out = f"Choose {expected} of a training run, or clear {solver} Weights."
+        raise SolveError(f"{path}: cannot be run as {solver} weights. {way_out}") from error
 
 
 def blend_windows(

@@ -13,7 +13,7 @@ from ...body.skeleton import JOINTS
 from .pose import CARRIED_BY
 from .terms import Direction, Orientation, Position, Term
 
-_SHORTEST_LEVER = 0.05  # metres; points nearer than this to an axis say little about the turn around it
+_SHORTEST_LEVER = 0.03  # metres; points nearer than this to an axis say little about the turn around it
 
 
 def joint_errors(motion: Motion, observations: Sequence[Term]) -> Array:
@@ -52,18 +52,24 @@ def _of_directions(motion: Motion, term: Direction) -> Array:
 
 
 def _of_positions(motion: Motion, term: Position) -> Array:
-    """The turn of each bone about its joint that would best fit its own points."""
+    """The turn of each bone that would best fit its own points. A shift of the whole body is no turn."""
     errors = np.full((len(motion), len(JOINTS)), np.nan)
     seen = np.isfinite(term.targets[..., 0] * term.sigma)
+    misses = _centred(term.targets - motion.points(term.joints, term.offsets), seen)
     for joint in np.unique(term.joints):
         own = term.joints == joint
         levers, used = term.offsets[own], seen[:, own]
-        local = rot.rotate(
-            rot.inverse(motion.world_rotations[:, joint, None]), term.targets[:, own] - motion.joints[:, joint, None]
-        )
-        torque = np.sum(np.nan_to_num(np.cross(levers, local)) * used[..., None], axis=1)
+        local = rot.rotate(rot.inverse(motion.world_rotations[:, joint, None]), misses[:, own])
+        if len(levers) >= 3:  # enough to show the bone's turn wherever its joint is
+            levers, local = levers - levers.mean(axis=0), _centred(local, used)
         inertias = np.sum(levers**2, axis=1)[:, None, None] * np.eye(3) - levers[:, :, None] * levers[:, None]
         inertia = np.tensordot(used, inertias, 1) + _SHORTEST_LEVER**2 * np.eye(3)
-        turn = np.linalg.norm(np.linalg.solve(inertia, torque[..., None])[..., 0], axis=-1)
+        turn = rot.length(np.linalg.solve(inertia, np.cross(levers, local).sum(axis=1)[..., None])[..., 0])
         errors[:, joint] = np.where(used.any(axis=1), np.minimum(turn, np.pi), np.nan)
     return errors
+
+
+def _centred(vectors: Array, seen: Array) -> Array:
+    """(T, P, 3) less each frame's mean; zero where not `seen` (T, P)."""
+    kept = np.where(seen[..., None], vectors, 0)
+    return (kept - kept.sum(axis=1, keepdims=True) / seen.sum(axis=1).clip(1)[:, None, None]) * seen[..., None]

@@ -9,9 +9,8 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion, local_rotations
 from ...body.skeleton import JOINTS, MIRROR, PARENTS
-from ...errors import SolveError
 from ...progress import Progress, silent
-from ..network import Network, blend_windows, bundled
+from ..network import Network, blend_windows, bundled, users_weights
 from .fitting import MIRRORED_VECTOR, Fitting
 from .signals import BODY_JOINTS, PROPORTIONS, TRACKED, WINDOW, proportions
 from .tracks import Tracks
@@ -27,13 +26,9 @@ def load_network(path: str | None) -> Network:
         return bundled("kinest")
     shapes = {"positions": (3, 3), "axes": (3, 3, 3), "seen": (3,)}
     inputs = {name: np.zeros((1, WINDOW, *shape)) for name, shape in shapes.items()}
-    try:
+    with users_weights(path, "KineST", "the kinest.onnx"):
         network = Network(Path(path))
         network(**inputs, doubt=np.zeros((1, 1)), proportions=np.zeros((1, PROPORTIONS)))
-    except Exception as error:  # onnxruntime's errors share no narrower class
-        raise SolveError(
-            f"{path}: is not a kinest.onnx from a training run. Choose one, or clear KineST Weights."
-        ) from error
     return network
 
 

@@ -11,9 +11,8 @@ from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, JOINTS
-from ...errors import SolveError
 from ...progress import Progress, silent, stage
-from ..network import Network, blend_windows, bundled
+from ..network import Network, blend_windows, bundled, users_weights
 from .spline import LOG_RANGE, ORDER, solve_spline
 from .tracks import TURNING, to_tracks, with_tracks
 
@@ -37,12 +36,9 @@ class QuaMo:
             return cls(*map(bundled, _FILES))
         folder = Path(path) if Path(path).is_dir() else Path(path).parent
         still = Motion(DEFAULT_SKELETON, np.tile(rot.IDENTITY, (WINDOW, len(JOINTS), 1)), np.zeros((WINDOW, 3)), 30.0)
-        try:
+        with users_weights(path, "QuaMo", "one of the three quamo_*.onnx files"):
             quamo = cls(*(Network(folder / f"{name}.onnx") for name in _FILES))
             quamo.whole(still, np.ones(WINDOW, bool), camera=True)
-        except Exception as error:  # onnxruntime's errors share no narrower class
-            problem = f"{path}: the folder needs a training run's three quamo_*.onnx files."
-            raise SolveError(f"{problem} Choose one of those, or clear QuaMo Weights.") from error
         return quamo
 
     def online(self, motion: Motion, seen: Array, camera: bool, progress: Progress = silent) -> Motion:

@@ -11,8 +11,7 @@ from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion, local_rotations
 from ...body.skeleton import JOINT, JOINTS, Skeleton
-from ...errors import SolveError
-from ..network import Network, blend_windows, bundled
+from ..network import Network, blend_windows, bundled, users_weights
 from .bodies import Tracks
 from .features import FEATURES, RATE, WINDOW, Normalised, normalise
 
@@ -26,13 +25,9 @@ def load_network(path: str | None) -> Network:
     """The user's own weights, or else the bundled ones."""
     if path is None:
         return bundled("rbm")
-    try:
+    with users_weights(path, "RBM", "the rbm.onnx"):
         network = Network(Path(path))
         network(features=np.zeros((1, WINDOW, FEATURES)))
-    except Exception as error:  # onnxruntime's errors share no narrower class
-        raise SolveError(
-            f"{path}: cannot be run as RBM weights. Choose the rbm.onnx of a training run, or clear RBM Weights."
-        ) from error
     return network
 
 
