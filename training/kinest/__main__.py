@@ -25,7 +25,7 @@ _VALIDATION_WINDOWS = 800
 
 def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m kinesolve.training.kinest", description="Train KineST.")
-    loop.add_arguments(parser, "kinest", minutes=22)
+    loop.add_arguments(parser, "kinest", minutes=17)
     parser.add_argument("--size", choices=[*SIZES, "convolution"], default="small")
     parser.add_argument("--scan", choices=SCANS, default="unified")
     parser.add_argument("--batch", type=int, default=48)
