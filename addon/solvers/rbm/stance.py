@@ -18,8 +18,8 @@ HANGING = np.radians(-78)
 """The elevation of arms that hang at ease."""
 STILL = 0.15
 """The mean speed in m/s below which a pose counts as held."""
-_FITS = 0.07  # m, on a body of the default size
-_LEVEL = 0.2  # the steepest slope of an arm in a T
+_FITS, _FITS_CLOSELY = 0.105, 0.035  # m, on a body of the default size
+_LEVEL = 0.2  # the steepest mean slope of the arms in a T
 _ARMS = LIMBS[0][1:] + LIMBS[1][1:]
 
 
@@ -102,7 +102,7 @@ def with_origins(tracks: Tracks) -> Tracks:
         return tracks
     sample = tracks.every(len(tracks) // 300 + 1)
     plates, joints = (stance_misfit(replace(sample, at_joints=each)).min() for each in (False, True))
-    return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _FITS / 2))
+    return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _FITS_CLOSELY))
 
 
 def find_tpose(tracks: Tracks) -> slice | None:
@@ -112,7 +112,7 @@ def find_tpose(tracks: Tracks) -> slice | None:
     if not worn:
         return None
     slopes = np.abs(placement.errors[:, worn, 2]) / (np.abs(template(0.0, tracks.at_joints)[worn, 0]) + 0.05)
-    held = (placement.misfit < _FITS) & (speeds < STILL) & ~(slopes > _LEVEL).any(axis=1)
+    held = (placement.misfit < _FITS) & (speeds < STILL) & (np.nansum(slopes, axis=1) < _LEVEL * len(worn))
     held &= placement.misfit < place(tracks, HANGING).misfit
     brief = min(0.1 * tracks.fps, len(tracks))
     spans = [slice(start, stop) for start, stop in runs(held) if stop - start >= brief]
