@@ -19,14 +19,21 @@ def smooth(motion: Motion, strength: float) -> Motion:
     # The weighted chordal mean: the rotation nearest to all of those in the window.
     rotations = np.empty(motion.rotations.shape)
     for joint in range(rotations.shape[1]):
-        rotations[:, joint] = rot.unit(_keep_peaks(rot.continuous(motion.rotations[:, joint]), width))
-    return replace(motion, rotations=rotations, root=_keep_peaks(motion.root, width))
+        rotations[:, joint] = rot.unit(keep_peaks(rot.continuous(motion.rotations[:, joint]), width))
+    return replace(motion, rotations=rotations, root=keep_peaks(motion.root, width))
 
 
-def _keep_peaks(values: Array, width: float) -> Array:
+def keep_peaks(values: Array, width: float) -> Array:
     """A Gaussian with its own residual smoothed and added back, so that fast swings keep their reach."""
     once = blur(values, width)
     return once + blur(values - once, width)
+
+
+def shake(points: Array) -> float:
+    """The typical white noise along one axis, from differences that smooth movement does not reach. NaN if unknown."""
+    rough = np.abs(np.diff(points, 4, axis=0))
+    seen = rough[np.isfinite(rough)]
+    return float(np.median(seen) / (0.6745 * np.sqrt(70))) if len(seen) else np.nan
 
 
 def blur(values: Array, width: float) -> Array:

@@ -19,7 +19,7 @@ from kinesolve.addon.solvers.kinest.signals import TRACKED
 from kinesolve.addon.solvers.kinest.tracks import Tracks
 from kinesolve.addon.solvers.network import WEIGHTS
 from kinesolve.addon.solvers.options import SolveOptions
-from kinesolve.tools.samples.headset import SAMPLE_FITTING, record
+from kinesolve.tools.samples.headset import SAMPLE_FITTING, record, shaken
 from kinesolve.tools.samples.source import sample_motion
 
 TRUTH = sample_motion()
@@ -159,3 +159,15 @@ def test_real_headsets_give_a_standing_person(data, name):
     )
     assert np.median(knees) < 30
     assert np.percentile(knees, 1) > -10 and np.percentile(elbows, 1) > -10
+
+
+def test_noisy_devices_do_not_shake_the_body():
+    motion = kinesolve.solve(shaken(TAKE, 0.005, 0.01, np.random.default_rng(0))).motion
+    assert metrics.jitter(motion.joints, 60) < 1.5 * metrics.jitter(TRUTH.joints, 60)
+
+
+def test_a_crawling_player_is_not_taken_for_an_origin_at_the_head():
+    take = part(TAKE, slice(0, 20))
+    take.positions[..., 2] = [0.35, 0.1, 0.1]
+    take = replace(take, orientations=np.tile(rot.Y_UP_TO_Z_UP, (20, 3, 1)))
+    assert network_alone(take).assumptions["floor"].startswith("at 0.00 m")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...body.skeleton import JOINTS, Skeleton
+from ...body.smoothing import shake
 from ...errors import SolveError
 from ...progress import Progress, silent
 from ...takes.take import Take
@@ -40,7 +41,7 @@ def solve_keypoints(
     performer = fit_skeleton(tracks, measured)
     skeleton = options.body_for(performer)
     tracks = tracks.mapped(tracks.stack(tracks.points) * (skeleton.leg_length / performer.leg_length))
-    noise = float(np.clip(np.nan_to_num(tracks.noise(measured), nan=_NOISE[1]), *_NOISE))
+    noise = float(np.clip(np.nan_to_num(shake(tracks.stack(tracks.points)[measured]), nan=_NOISE[1]), *_NOISE))
     terms: list[Direction | Position] = [*link_terms(tracks, skeleton, noise, measured)]
     if not terms:
         raise SolveError(nothing_to_solve(take, "two neighbouring joints in one frame"))

@@ -84,8 +84,3 @@ class Tracks:
             if np.isfinite(points[~spikes, track]).any():
                 points[spikes, track] = np.nan
         return self.mapped(points)
-
-    def noise(self, frames: slice) -> float:
-        """The typical jitter along one axis in metres, from differences that smooth movement does not reach."""
-        rough = np.abs(np.diff(self.stack(self.points)[frames], 4, axis=0))
-        return median(rough) / (0.6745 * np.sqrt(70))

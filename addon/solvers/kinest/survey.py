@@ -38,7 +38,10 @@ def has_floor_at_zero(tracks: Tracks) -> bool:
     heights = tracks.positions[..., 2]
     is_upright = np.median(_uprightness(tracks)) > 0.75
     low, high = np.percentile(heights[:, 0], [5, 90])
-    return bool(np.percentile(heights[tracks.seen], 3) > -0.2 and low < 2.15 and high > (0.55 if is_upright else 0.0))
+    bottom = np.percentile(heights[tracks.seen], 3)
+    # Someone who crawls looks ahead too, but an origin at the head would have the hands well below it.
+    is_crawling = tracks.seen[:, 1:].any() and low > 0.15 and bottom > 0
+    return bool(bottom > -0.2 and low < 2.15 and high > (0.55 if is_upright and not is_crawling else 0.0))
 
 
 def stands_at_ease(tracks: Tracks, size: float) -> bool:

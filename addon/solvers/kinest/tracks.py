@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
-from ...body.smoothing import blur
+from ...body.smoothing import blur, keep_peaks, shake
 from ...errors import SolveError
 from ...takes.take import Take
 from ...takes.vocabulary import DEVICES
@@ -15,6 +15,7 @@ from .signals import RATE
 
 _OUT_OF_REACH = 1.4  # metres from the headset: the controller has been put down, or has drifted off
 _BRIDGED_SECONDS = 0.15
+_STEADY, _STEADYING_SECONDS = 0.001, 0.015  # metres of noise that are left alone
 _BLUR_SECONDS = 0.012
 _DESK_SECONDS, _DONNING_SECONDS = 0.7, 4.0
 _DESK_TREMOR = 0.001  # metres, and about a tenth of a degree as a quaternion
@@ -48,7 +49,11 @@ class Tracks:
         poses[~seen] = np.nan
         poses[:, ~seen.any(axis=0)] = poses[:, :1]  # any finite value will do for a device that is never seen
         turns = rot.continuous(series.fill_rotation_gaps(poses[..., 3:]))
-        return cls(series.fill_gaps(poses[..., :3]), turns, seen, take.fps)
+        positions, noise = series.fill_gaps(poses[..., :3]), shake(poses[..., :3])
+        if noise > _STEADY:  # refinement would carry the devices' own shake into the body
+            width = min(np.sqrt(noise / _STEADY - 1), 3) * _STEADYING_SECONDS * take.fps
+            positions, turns = keep_peaks(positions, width), rot.unit(keep_peaks(turns, width))
+        return cls(positions, turns, seen, take.fps)
 
     def __len__(self) -> int:
         return len(self.seen)
