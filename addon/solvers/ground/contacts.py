@@ -31,9 +31,9 @@ class Tolerance:
     blur: float  # seconds over which jitter is averaged out
 
 
-MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, clearance=0.02, blur=0.015)
+MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, clearance=0.023, blur=0.015)
 """For feet that carried sensors."""
-ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, clearance=0.035, blur=0.035)
+ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, clearance=0.04, blur=0.035)
 """For feet that a network inferred."""
 
 

@@ -23,7 +23,7 @@ from .contacts import MEASURED, STEP, Tolerance, velocity
 
 _PLANTED_SIGMA, _SWINGING_SIGMA = 0.001, 0.015
 _EASE_SECONDS = 0.09
-_DRAG_SPEED = 0.7  # metres a second
+_DRAG_SPEED = 0.45  # metres a second
 _TOE_LENGTH = 0.055
 # A nearly straight knee buys little reach for its price, so the pelvis gives way instead and the knee does not pop.
 _GIVE: dict[str, ArrayLike] = {"pelvis": 0.03, "hip": 0.15, "knee": (0.12, 0.02, 0.05), "ankle": 0.25, "foot": 2.0}
@@ -90,7 +90,8 @@ def _step_over(points: Array, contacts: Array, clear: Array, fps: float) -> Arra
     stepping = maximum_filter1d(planted.any(axis=1), 2 * round(0.2 * fps) + 1)  # on a treadmill, no foot is ever still
     swinging = np.clip(speed / _DRAG_SPEED, 0, 1) ** 2 * ~planted * blur(stepping * 1.0, 0.05 * fps)[:, None]
     lift = np.maximum(clear - points[..., 2].reshape(-1, 2, 2).min(axis=-1), 0) * swinging
-    return np.repeat(lift, 2, axis=1)
+    early = maximum_filter1d(lift, 2 * round(0.03 * fps) + 1, axis=0)  # up before it moves off, down after it stops
+    return np.repeat(early, 2, axis=1)
 
 
 def _eased(corrections: Array, known: Array, fps: float) -> Array:
