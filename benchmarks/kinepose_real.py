@@ -10,7 +10,7 @@ from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.angles import to_angles
 from ..addon.body.limits import preset
-from ..addon.body.skeleton import JOINTS, PARENTS
+from ..addon.body.skeleton import LONG_BONES, PARENTS
 from ..addon.solvers.ik.terms import Position
 from ..addon.solvers.kinepose.markers import solve_markers
 from ..addon.solvers.options import SolveOptions
@@ -19,12 +19,12 @@ from ..training.corpus import load_clips
 from ..training.data_folder import data_folder
 from .report import print_table
 
-_LIMBS = [index for index, name in enumerate(JOINTS) if name.endswith(("knee", "ankle", "elbow", "wrist"))]
-
 
 def limb_angles(joints: Array, truth: Array) -> Array:
     """Degrees (T, 8) between the directions of the thighs, shins, upper arms and forearms."""
-    ours, theirs = (points[:, _LIMBS] - points[:, [PARENTS[limb] for limb in _LIMBS]] for points in (joints, truth))
+    ours, theirs = (
+        points[:, LONG_BONES] - points[:, [PARENTS[limb] for limb in LONG_BONES]] for points in (joints, truth)
+    )
     return np.degrees(rot.vector_angle(ours, theirs))
 
 

@@ -13,13 +13,9 @@ from ..arrays import Array
 from . import rotations as rot
 from .angles import AXES
 from .performance import Performance
-from .skeleton import DEFAULT_SKELETON, JOINT, JOINTS, PARENTS, SIDES, Skeleton
+from .skeleton import DEFAULT_SKELETON, JOINT, JOINTS, LIMB_PARTS, PARENTS, SIDES, Skeleton
 
-LIMBS = tuple(
-    tuple(JOINT[f"{side}_{part}"] for part in parts)
-    for parts in (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
-    for side in SIDES
-)
+LIMBS = tuple(tuple(JOINT[f"{side}_{part}"] for part in parts) for parts in LIMB_PARTS for side in SIDES)
 """Root, hinge and end of both legs, then of both arms. A skeleton needs all of these, the pelvis and the head."""
 HIPS, _, ANKLES = np.transpose(LIMBS[:2])
 SHOULDERS, _, WRISTS = np.transpose(LIMBS[2:])

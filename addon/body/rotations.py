@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 
 IDENTITY = np.array([1.0, 0.0, 0.0, 0.0])
+UP = np.array([0.0, 0.0, 1.0])
 Y_UP_TO_Z_UP = np.array([np.sqrt(0.5), np.sqrt(0.5), 0.0, 0.0])
 """(x, y, z) -> (x, -z, y). As a root rotation, it stands the body upright and facing -Y."""
 

@@ -15,6 +15,9 @@ JOINTS = (
 PARENTS = (-1, 0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 9, 9, 12, 13, 14, 16, 17, 18, 19, 20, 21)
 JOINT = {name: index for index, name in enumerate(JOINTS)}
 SIDES = ("left", "right")
+LIMB_PARTS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
+LONG_BONES = [index for name, index in JOINT.items() if name.endswith(("knee", "ankle", "elbow", "wrist"))]
+"""The joints that the thighs, shins, upper arms and forearms lead to."""
 
 
 def other_side(name: str) -> str:

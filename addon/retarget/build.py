@@ -10,7 +10,6 @@ from ..body import rotations as rot
 from ..body.bonemap.tree import BoneTree
 from ..body.skeleton import SIDES
 
-UP = np.array([0.0, 0.0, 1.0])
 _UP_SNAP, _SIDE_SNAP = np.radians(20), np.radians(4)
 
 

@@ -12,7 +12,7 @@ from ..body.alignment import aim
 from ..body.bonemap.naming import split_name
 from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
-from .build import UP, Build
+from .build import Build
 from .options import RetargetOptions
 from .planting import plant_feet
 from .stance import fit_stance
@@ -62,10 +62,10 @@ def pose_figure(
         world[:, JOINT["spine1"]] = rot.slerp(world[:, JOINT["spine1"]], world[:, JOINT["spine2"]], 0.5)
     turns = rot.multiply(world, stance.zero_pose)
     hips = motion.joints[:, [JOINT["left_hip"], JOINT["right_hip"]]].mean(axis=1)
-    centre = stance.home + stance.scale * hips + stance.lift * UP
+    centre = stance.home + stance.scale * hips + stance.lift * rot.UP
     if options.plant_feet:
         turns, centre = plant_feet(build, stance, motion, contacts, turns, centre)
-    travel = (centre - stance.home) * (1 - UP)
+    travel = (centre - stance.home) * (1 - rot.UP)
     if options.travel == "none":
         centre = centre - travel
     segments = _chain(build, turns, centre, free)

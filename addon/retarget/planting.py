@@ -11,7 +11,7 @@ from ..body.feet import soles
 from ..body.motion import Motion
 from ..body.series import runs
 from ..body.skeleton import JOINTS
-from .build import UP, Build
+from .build import Build
 from .stance import Stance
 
 _EASE = 0.25  # seconds in which a lifted foot returns to its own path
@@ -48,10 +48,10 @@ def plant_feet(
     dip = _envelope(np.minimum(np.maximum(*dips), _DEEPEST_DIP * build.leg_length), round(_DIP_EASE * motion.fps))
     turns = turns.copy()
     for (root, hinge, _), leg, goal in zip(LIMBS, legs, goals, strict=False):
-        swing, bend = _two_bone(*leg, goal + dip[:, None] * UP)
+        swing, bend = _two_bone(*leg, goal + dip[:, None] * rot.UP)
         turns[:, root] = rot.multiply(swing, turns[:, root])
         turns[:, hinge] = rot.multiply(rot.multiply(swing, bend), turns[:, hinge])
-    return turns, centre - dip[:, None] * UP
+    return turns, centre - dip[:, None] * rot.UP
 
 
 def _holding_shift(

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..body import rotations as rot
 from ..body.feet import sole_points
 from ..body.skeleton import JOINT, SIDES, Skeleton
-from .build import UP, Build
+from .build import Build
 from .zero_pose import same_body, zero_pose
 
 # All in leg lengths.
@@ -55,9 +55,9 @@ def _ankle_height(build: Build, turns: Array, standing: float, usual: float) -> 
 
 def _home(build: Build, clearance: float) -> Array:
     """The floor under an upright rig whose soles are `clearance` above its origin. For one that lies, its origin."""
-    if build.up @ UP < 0.9:
+    if build.up @ rot.UP < 0.9:
         return build.origin
-    aside = (build.middle("hip") - build.origin) * (1 - UP)
+    aside = (build.middle("hip") - build.origin) * (1 - rot.UP)
     off_centre = np.linalg.norm(aside) > _CENTRED * build.leg_length
     own_floor = not 0 <= clearance < _ABOVE_THE_FLOOR * build.leg_length
-    return build.origin + off_centre * aside + own_floor * clearance * UP
+    return build.origin + off_centre * aside + own_floor * clearance * rot.UP

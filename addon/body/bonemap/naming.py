@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from itertools import combinations
 
-from ..skeleton import SIDES
+from ..skeleton import LIMB_PARTS, SIDES
 from .families import DEFORM_PREFIX, FAMILIES, PARTS, REFINEMENTS, TRUNK
 from .tree import BoneTree
 
@@ -13,7 +13,6 @@ _Index = dict[tuple[str, str], list[int]]  # (side, telling part) -> bones, the 
 
 _WORD = re.compile(r"(?i:left|right)|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _SIDE_WORDS = ({"left": "left", "right": "right"}, {"l": "left", "r": "right", "lf": "left", "rt": "right"})
-_LIMBS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
 
 
 def split_name(name: str) -> tuple[str, list[str]]:
@@ -31,7 +30,7 @@ def match_names(tree: BoneTree) -> dict[str, int]:
     best: dict[str, int] = {}
     best_score = (0, False)
     for (prefix, _), index in _by_affix(tree).items():
-        if len(index) < len(_LIMBS[0]):
+        if len(index) < len(LIMB_PARTS[0]):
             continue
         for words in FAMILIES.values():
             found = _match_family(tree, index, words)
@@ -76,7 +75,7 @@ def _match_family(tree: BoneTree, index: _Index, family: str) -> dict[str, int]:
             matches = [index[side, word] for word in choices.split("|") if (side, word) in index]
             if matches and not (part == "foot" and _are_separate_toes(tree, matches[0])):
                 bones[part] = matches[0][0]
-        if all(_runs_outward(tree, [bones[part] for part in limb if part in bones]) for limb in _LIMBS):
+        if all(_runs_outward(tree, [bones[part] for part in limb if part in bones]) for limb in LIMB_PARTS):
             found |= {f"{side}_{part}": bone for part, bone in bones.items()}
     return found
 

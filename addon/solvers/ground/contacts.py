@@ -39,9 +39,11 @@ ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, clearance=0.04, blur=0
 
 def tolerance_for(motion: Motion, inferred: bool) -> Tolerance:
     """`ESTIMATED` if the feet were `inferred` or if they shake as though they were."""
+    if inferred:
+        return ESTIMATED
     points = soles(motion)
     shake = np.median(np.linalg.norm(points - blur(points, 0.04 * motion.fps), axis=-1))
-    return ESTIMATED if inferred or shake > _STEADY else MEASURED
+    return ESTIMATED if shake > _STEADY else MEASURED
 
 
 def lowest(motion: Motion) -> Array:

@@ -10,7 +10,7 @@ from ...body.motion import Motion
 from ...body.series import by_chunks
 from ...body.skeleton import JOINT, SIDES
 
-_UP, _SOLE_UP = np.array([0.0, 0.0, 1.0]), np.array([0.0, 1.0, 0.0])
+_SOLE_UP = np.array([0.0, 1.0, 0.0])
 _ANKLES = [JOINT[f"{side}_ankle"] for side in SIDES]
 _LIFTED = 0.14  # metres above the other ankle, at which a foot hangs from its shin
 _LARGEST_BIAS = 0.45  # radians; a foot that is usually steeper is on tiptoe
@@ -36,7 +36,9 @@ def level_soles(motion: Motion) -> Motion:
 
 def _stance(motion: Motion) -> tuple[Array, Array]:
     """The vertical in each foot's frame (T, 2, 3), and how surely the foot bears weight (T, 2), from 0 to 1."""
-    up = by_chunks(lambda frames: rot.rotate(rot.inverse(motion[frames].world_rotations[:, _ANKLES]), _UP), len(motion))
+    up = by_chunks(
+        lambda frames: rot.rotate(rot.inverse(motion[frames].world_rotations[:, _ANKLES]), rot.UP), len(motion)
+    )
     heights = motion.points(np.array(_ANKLES), np.zeros(3))[..., 2]
     lifted = np.minimum((heights - heights.min(axis=1, keepdims=True)) / (_LIFTED * motion.skeleton.size), 1)
     return up, np.cos(lifted * np.pi / 2) ** 2 * np.clip((up[..., 1] - 0.3) / 0.35, 0, 1)

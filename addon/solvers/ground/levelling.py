@@ -12,7 +12,6 @@ from ...body.skeleton import JOINT, JOINTS
 from ...body.smoothing import blur
 from .contacts import ESTIMATED, STEP, lowest, velocity
 
-_UP = np.array([0.0, 0.0, 1.0])
 _SHARES = {"pelvis": 8, "spine1": 10, "spine2": 10, "spine3": 12, "neck": 6, "head": 7, "hip": 6, "knee": 7, "ankle": 3}
 _MASS = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints
 _STEEPEST_CAMERA = np.radians(55)
@@ -39,10 +38,10 @@ def camera_tilt(motion: Motion) -> Array | None:
     if standing.mean() < 0.05:
         return None
     stride_speed = rot.length(velocity((feet[:, 0] - feet[:, 1]).mean(axis=1), motion.fps, ESTIMATED.blur))
-    tilt = rot.between(np.median(upright[standing], axis=0), _UP)
+    tilt = rot.between(np.median(upright[standing], axis=0), rot.UP)
     for _ in range(12):
-        lean = _lean(rot.rotate(tilt, feet[standing]), stride_speed[standing], rot.rotate(tilt, _UP)[:2])
-        tilt = rot.between(rot.rotate(rot.inverse(tilt), np.append(lean, 1.0)), _UP)
+        lean = _lean(rot.rotate(tilt, feet[standing]), stride_speed[standing], rot.rotate(tilt, rot.UP)[:2])
+        tilt = rot.between(rot.rotate(rot.inverse(tilt), np.append(lean, 1.0)), rot.UP)
     return tilt
 
 
@@ -80,4 +79,4 @@ def stand_on_floor(motion: Motion) -> Motion:
             levels[start:stop] = 0
     airborne = maximum_filter1d(heights > ground + ESTIMATED.height, 2 * round(0.07 * fps) + 1)
     drift = np.where(~airborne | (heights == heights.min()), heights - np.where(levels > STEP / 2, levels, 0), np.nan)
-    return motion.moved(shift=-blur(series.fill_gaps(drift), 0.15 * fps)[:, None] * _UP)
+    return motion.moved(shift=-blur(series.fill_gaps(drift), 0.15 * fps)[:, None] * rot.UP)

@@ -27,9 +27,8 @@ _FORWARD = 0.5  # log odds that people walk forwards, which decides when the fee
 
 def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
     """Stand the body on the floor in every frame and, unless told to stay, move it by its steps."""
-    if (
-        np.ptp(motion.points(np.zeros(1, int), motion.skeleton.offsets[_HIPS].mean(axis=0))[..., 2]) > _RISES
-    ):  # a lifter's output that moves in the image plane
+    mid_hip = motion.points(np.zeros(1, int), motion.skeleton.offsets[_HIPS].mean(axis=0))
+    if np.ptp(mid_hip[..., 2]) > _RISES:  # a lifter's output that moves in the image plane
         motion = stand_on_floor(replace(motion, root=motion.root * [0, 0, 1]))
     else:
         motion = replace(motion, root=np.zeros_like(motion.root))

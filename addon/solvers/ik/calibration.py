@@ -8,7 +8,7 @@ from ...arrays import Array
 from ...body import rotations as rot
 from ...body.limits import JointLimits
 from ...body.motion import Motion
-from ...body.skeleton import JOINT, JOINTS, MIRROR, PARENTS, Skeleton
+from ...body.skeleton import JOINTS, LONG_BONES, MIRROR, PARENTS, Skeleton
 from .equations import Stiffness, linearise
 from .optimiser import refine
 from .pose import CARRIED_BY, Pose, free_coordinates
@@ -153,8 +153,7 @@ def _shape_basis(skeleton: Skeleton) -> Array:
     changes = [bones * _SIZE]
     changes += [both_sides(only(names, bones * share)) for names, share in _STRETCHES.items()]
     changes += [both_sides(only(name, axis * shift)) for name, shift in _SHIFTS.items() for axis in np.eye(3)]
-    limbs = [name for name in JOINT if name.endswith(("knee", "ankle", "elbow", "wrist"))]
-    changes += [only(name, bones * _ASYMMETRY) for name in limbs]
+    changes += [only(JOINTS[joint], bones * _ASYMMETRY) for joint in LONG_BONES]
     return np.stack(changes, axis=-1)
 
 

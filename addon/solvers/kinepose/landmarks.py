@@ -41,8 +41,6 @@ def _sided(left: Mapping[str, Landmark], prefixes: tuple[str, str]) -> dict[str,
     return {prefixes[0] + name: mark for name, mark in left.items()} | right
 
 
-LIMB_PARTS = (("hip", "knee", "ankle"), ("shoulder", "elbow", "wrist"))
-
 _LEFT_KEYPOINTS = {
     "eye": Landmark("head", "head", (0.032, 0.070, 0.070)),
     "eye_inner": Landmark("head", "head", (0.018, 0.070, 0.072)),

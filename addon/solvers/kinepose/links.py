@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...body import rotations as rot
-from ...body.skeleton import SIDES, Skeleton, other_side
+from ...body.skeleton import LIMB_PARTS, SIDES, Skeleton, other_side
 from ..ik.terms import Direction
-from .landmarks import KEYPOINTS, LIMB_PARTS, place, span
+from .landmarks import KEYPOINTS, place, span
 from .tracks import Tracks
 
 # Radians by which the layouts' definitions of a link differ from the body's -> chains of points, for the left side.

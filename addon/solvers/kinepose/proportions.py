@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...body import rotations as rot
-from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES, Skeleton
+from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, LONG_BONES, MIRROR, PARENTS, SIDES, Skeleton
 from .tracks import Tracks
 
-_LIMBS = [index for name, index in JOINT.items() if name.endswith(("knee", "ankle", "elbow", "wrist"))]
 _PLAUSIBLE = (0.7, 1.4)  # a bone's length against that of an average body of the same size
 _LOPSIDED = 0.025  # the most by which one side may differ from the mean of both
 _TRUNK = [JOINT[name] for name in ("spine1", "spine2", "spine3", "neck", "left_collar", "right_collar")]
@@ -22,7 +21,7 @@ def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
     )
     trunk = tracks.distance("mid_hip", "mid_shoulder", frames)
     widths = {part: tracks.distance(f"left_{part}", f"right_{part}", frames) for part in _GIRDLES}
-    clues = np.array([*ratios[_LIMBS], trunk / _trunk_length(DEFAULT_SKELETON)])
+    clues = np.array([*ratios[LONG_BONES], trunk / _trunk_length(DEFAULT_SKELETON)])
     clues = clues[clues > 0]
     size = float(np.median(clues)) if len(clues) else 1.0
 
@@ -49,7 +48,7 @@ def length_variance(tracks: Tracks, skeleton: Skeleton, frames: slice) -> float:
     """The mean squared difference between the limbs' bones and their keypoints' distances; robust to a few outliers."""
     squares = [
         (rot.length(tracks.points[JOINTS[joint]] - tracks.points[JOINTS[PARENTS[joint]]])[frames] - length) ** 2
-        for joint, length in zip(_LIMBS, skeleton.lengths[_LIMBS], strict=True)
+        for joint, length in zip(LONG_BONES, skeleton.lengths[LONG_BONES], strict=True)
         if {JOINTS[joint], JOINTS[PARENTS[joint]]} <= tracks.points.keys()
     ]
     seen = [values[np.isfinite(values)] for values in squares if np.isfinite(values).any()]

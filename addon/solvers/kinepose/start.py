@@ -11,12 +11,10 @@ from ...body import series
 from ...body.angles import AXES, from_angles, to_angles
 from ...body.limits import JointLimits
 from ...body.motion import Motion
-from ...body.skeleton import JOINT, PARENTS, SIDES, Skeleton
+from ...body.skeleton import JOINT, LIMB_PARTS, PARENTS, SIDES, Skeleton
 from ..ik.terms import Position
-from .landmarks import LIMB_PARTS
 from .posture import RELAXED
 
-_UP = np.array([0.0, 0.0, 1.0])
 _COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward
 _CLEAR_BEND = 25  # per metre of noise: the sine of the bend from which a limb's plane shows its twist
 
@@ -73,7 +71,7 @@ def _trunk(centres: Mapping[str, Array], skeleton: Skeleton) -> tuple[Array, Arr
     pairs = [[f"{side}_{part}" for side in SIDES] for part in ("hip", "shoulder")]
     seen = [[centres[name] for name in pair] for pair in pairs if set(pair) <= centres.keys()]
     if len(seen) == 1:
-        return (_frame(seen[0][0] - seen[0][1], _UP),) * 2
+        return (_frame(seen[0][0] - seen[0][1], rot.UP),) * 2
     hips, shoulders = (skeleton.rest[[JOINT[name] for name in pair]].sum(axis=0) for pair in pairs)
     lean = rot.inverse(_frame(np.array([1.0, 0.0, 0.0]), shoulders - hips))
     up = np.sum(seen[1], axis=0) - np.sum(seen[0], axis=0)

@@ -12,7 +12,6 @@ from .signals import USUAL_OFFSETS
 from .tracks import Tracks
 
 _REST = DEFAULT_SKELETON.rest
-_UP = np.array([0.0, 0.0, 1.0])
 # Of the default body, in metres.
 _EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - DEFAULT_SKELETON.floor - 0.02  # nobody stands quite tall
 _SHOULDER = _REST[JOINT["left_shoulder"]] - _REST[JOINT["head"]]
@@ -70,7 +69,7 @@ def _arms(tracks: Tracks, size: float) -> tuple[Array, Array]:
     turn = tracks.orientations[:, 0]
     right = rot.unit(rot.rotate(turn, np.array([1.0, 0.0, 0.0])) * [1, 1, 0])
     head = tracks.positions[:, 0] + rot.rotate(turn, USUAL_OFFSETS[0] * [0, -1, 1] * size)
-    between = head + size * (_SHOULDER[1] * _UP + _SHOULDER[2] * np.cross(_UP, right))
+    between = head + size * (_SHOULDER[1] * rot.UP + _SHOULDER[2] * np.cross(rot.UP, right))
     shoulders = between[:, None] + right[:, None] * size * _SHOULDER[0] * np.array([[-1], [1]])
     return tracks.positions[:, 1:] - shoulders, right
 
