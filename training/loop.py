@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from ..addon.errors import KinesolveError
 from ..addon.files import atomic
+from .muon import SinglePrecisionMuon
 
 CHECKPOINT_VERSION = 1
 
@@ -104,6 +105,10 @@ def _clock(device: str) -> float:
     return time.process_time() / torch.get_num_threads() if device == "cpu" else time.perf_counter()
 
 
+def has_bfloat16(device: str) -> bool:
+    return torch.cuda.is_bf16_supported() if device == "cuda" else torch.cpu._is_avx512_bf16_supported()
+
+
 def _optimisers(model: nn.Module, schedule: Schedule) -> list[torch.optim.Optimizer]:
     matrices = [p for p in model.parameters() if schedule.muon and p.ndim == 2 and min(p.shape) >= 32]
     others = [p for p in model.parameters() if not any(p is matrix for matrix in matrices)]
@@ -113,9 +118,8 @@ def _optimisers(model: nn.Module, schedule: Schedule) -> list[torch.optim.Optimi
     ]
     optimisers: list[torch.optim.Optimizer] = [torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)]
     if matrices:
-        optimisers.append(
-            torch.optim.Muon(matrices, weight_decay=schedule.weight_decay, adjust_lr_fn="match_rms_adamw")
-        )
+        muon = torch.optim.Muon if has_bfloat16(matrices[0].device.type) else SinglePrecisionMuon
+        optimisers.append(muon(matrices, weight_decay=schedule.weight_decay, adjust_lr_fn="match_rms_adamw"))
     return optimisers
 
 
@@ -127,9 +131,8 @@ def _step(
     spent: float,
 ) -> float:
     device = next(model.parameters()).device.type
-    has_bfloat16 = torch.cuda.is_bf16_supported() if device == "cuda" else torch.cpu._is_avx512_bf16_supported()
     model.train().zero_grad()
-    with torch.autocast(device, torch.bfloat16, enabled=schedule.autocast and has_bfloat16):
+    with torch.autocast(device, torch.bfloat16, enabled=schedule.autocast and has_bfloat16(device)):
         value = loss(spent)
     value.backward()
     if nn.utils.clip_grad_norm_(model.parameters(), schedule.clip, foreach=True).isfinite():
