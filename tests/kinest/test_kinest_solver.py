@@ -11,7 +11,7 @@ from kinesolve.addon.body.skeleton import JOINT
 from kinesolve.addon.errors import SolveError
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.settings import with_values
-from kinesolve.addon.solvers.kinest import solver
+from kinesolve.addon.solvers.kinest import bridges, solver
 from kinesolve.addon.solvers.kinest.calibration import calibrate
 from kinesolve.addon.solvers.kinest.fitting import Fitting
 from kinesolve.addon.solvers.kinest.predict import load_network
@@ -123,6 +123,19 @@ def test_a_lost_or_abandoned_controller_gives_a_hanging_arm_and_a_warning(fault)
     joints = estimate.motion.joints
     assert (joints[160:220, JOINT["left_shoulder"], 2] - joints[160:220, JOINT["left_wrist"], 2]).min() > 0.4
     assert np.abs(np.diff(joints, axis=0)).max() < 0.08
+
+
+def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(monkeypatch):
+    take, hidden = part(TAKE, np.s_[:]), np.r_[:12, 40:60, 100:130, 170:185, 220:265, 300:320, 348:360]
+    take.positions[hidden, 2] = np.nan
+
+    def miss():
+        motion = solver.solve(take, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton)).motion
+        return np.linalg.norm(motion.joints - TRUTH.joints, axis=-1)[hidden, JOINT["right_wrist"]].mean()
+
+    bridged = miss()
+    monkeypatch.setattr(bridges, "_short_gaps", lambda *_: ())
+    assert bridged < 0.8 * miss()
 
 
 def test_a_headset_that_is_put_on_a_desk_leaves_the_body_standing():

@@ -11,10 +11,10 @@ from ...body.smoothing import blur, keep_peaks, shake
 from ...errors import SolveError
 from ...takes.take import Take
 from ...takes.vocabulary import DEVICES
+from .bridges import bridged_frames, bridged_path
 from .signals import RATE
 
 _OUT_OF_REACH = 1.4  # metres from the headset: the controller has been put down, or has drifted off
-_BRIDGED_SECONDS = 0.15
 _STEADY, _STEADYING_SECONDS = 0.001, 0.015  # metres of noise that are left alone
 _BLUR_SECONDS = 0.012
 _DESK_SECONDS, _DONNING_SECONDS = 0.7, 4.0
@@ -50,6 +50,8 @@ class Tracks:
         poses[:, ~seen.any(axis=0)] = poses[:, :1]  # any finite value will do for a device that is never seen
         turns = rot.continuous(series.fill_rotation_gaps(poses[..., 3:]))
         positions, noise = series.fill_gaps(poses[..., :3]), shake(poses[..., :3])
+        for hand in (1, 2):
+            positions[:, hand] = bridged_path(positions[:, hand], positions[:, 0], seen[:, hand], take.fps)
         if noise > _STEADY:  # refinement would carry the devices' own shake into the body
             width = min(np.sqrt(noise / _STEADY - 1), 3) * _STEADYING_SECONDS * take.fps
             positions, turns = keep_peaks(positions, width), rot.unit(keep_peaks(turns, width))
@@ -63,13 +65,12 @@ class Tracks:
         return np.where(self.seen[..., None], values, np.nan)
 
     def slowed(self) -> "Tracks":
-        """At the network's rate, stretched a little so that the first and last frames stay."""
+        """At the network's rate, stretched a little so that the first and last frames stay. Bridges count as seen."""
         at = np.linspace(0, len(self) - 1, max(round((len(self) - 1) * RATE / self.fps), 1) + 1)
         seen = self.seen.copy()
         seen[:, 0] = True
         for hand in (1, 2):
-            for start, stop in series.runs(~seen[:, hand]):
-                seen[start:stop, hand] = stop - start <= _BRIDGED_SECONDS * self.fps and start > 0 and stop < len(self)
+            seen[:, hand] = bridged_frames(seen[:, hand], self.fps)
         positions, turns = (
             series.sample(blur(x, _BLUR_SECONDS * self.fps), at) for x in (self.positions, self.orientations)
         )
