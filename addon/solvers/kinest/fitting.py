@@ -1,5 +1,6 @@
 """How a player wears the devices."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,7 +67,9 @@ class Fitting:
     def with_controller(self, mount: Array) -> "Fitting":
         """With the right controller at this mount."""
         turn = Rotation.from_quat(np.roll(rot.multiply(rot.inverse(_CONTROLLER), mount), -1))
-        pitch, yaw, roll = turn.as_euler("XYZ", degrees=True)
+        with warnings.catch_warnings():  # at a yaw of 90 degrees pitch and roll are one angle, and any split will do
+            warnings.filterwarnings("ignore", "Gimbal lock")
+            pitch, yaw, roll = turn.as_euler("XYZ", degrees=True)
         return self.changed(controller_pitch=pitch, controller_yaw=yaw, controller_roll=roll)
 
     def overridden(self, options: HeadsetOptions) -> "Fitting":
