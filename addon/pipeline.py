@@ -80,7 +80,9 @@ def _grounded(
 ) -> tuple[Motion, Array]:
     """The finished motion, and whether each foot is planted (T, 2)."""
     settled, floor = settle(motion)
-    tolerance = tolerance_for(settled, take.from_video or take.kind is TakeKind.HEADSET)
+    if is_headset := take.kind is TakeKind.HEADSET:
+        floor = 0.0  # where its solver has put it; guessed legs that stray far from there are wrong
+    tolerance = tolerance_for(settled, take.from_video or is_headset)
     contacts = detect_contacts(settled, tolerance, floor)
     if options.foot_lock:
         motion = lock_feet(settled, contacts, floor, tolerance, options.limits, holds, progress)

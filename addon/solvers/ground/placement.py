@@ -64,7 +64,7 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
         if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
             motion = follow_steps(motion)
             assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
-    elif not _SAME_FLOOR[0] < (floor := floor_height(motion)) < _SAME_FLOOR[1]:
+    elif take.kind is not TakeKind.HEADSET and not _SAME_FLOOR[0] < (floor := floor_height(motion)) < _SAME_FLOOR[1]:
         assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
     return Placement(motion, turn, motion.root - root, assumptions)
 
