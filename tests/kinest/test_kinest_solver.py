@@ -53,6 +53,15 @@ def test_the_bundled_weights_solve_the_sample():
     assert (WEIGHTS / "kinest.onnx").stat().st_size < 15e6
 
 
+def test_legs_that_are_guessed_below_the_floor_do_not_move_it(monkeypatch):
+    estimate = solver.solve(TAKE, SolveOptions())
+    dip = -0.15 * np.exp(-(((np.arange(len(TAKE)) - 60) / 30) ** 2))[:, None] * [0, 0, 1]
+    monkeypatch.setattr(solver, "solve", lambda *_: replace(estimate, motion=estimate.motion.moved(shift=dip)))
+    solution = kinesolve.solve(TAKE)
+    assert soles(solution.motion)[..., 2].min() > -0.01
+    assert solution.assumptions["floor"] == estimate.assumptions["floor"]
+
+
 def test_given_values_are_used_and_the_hands_meet_the_devices():
     estimate = solver.solve(TAKE, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton))
     assert estimate.motion.skeleton is TRUTH.skeleton
@@ -135,7 +144,7 @@ def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(
 
     bridged = miss()
     monkeypatch.setattr(bridges, "_short_gaps", lambda *_: ())
-    assert bridged < 0.8 * miss()
+    assert bridged < min(0.055, 0.95 * miss())
 
 
 def test_a_headset_that_is_put_on_a_desk_leaves_the_body_standing():

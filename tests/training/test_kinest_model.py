@@ -84,9 +84,9 @@ def test_the_output_turns_with_the_room_and_ignores_lost_hands(batch):
     torch.testing.assert_close(model(*moved[:5])[0], model(*example[:5])[0] @ turn, atol=1e-3, rtol=0)
 
 
-@pytest.mark.parametrize("order", SCANS)
-def test_onnxruntime_matches_torch(batch, order, tmp_path):
-    model, example = Poser(kinest(TINY, order), TINY.width), simulate(batch)
+@pytest.mark.parametrize(("order", "fold"), [("unified", 1), ("unified", 2), ("five-branch", 2)])
+def test_onnxruntime_matches_torch(batch, order, fold, tmp_path):
+    model, example = Poser(kinest(replace(TINY, fold=fold, skipping=0.5), order), TINY.width), simulate(batch)
     inputs = {name: getattr(example, name) for name in INPUTS}
     export(model, inputs, ("pose", "errors"), tmp_path / "model.onnx")
     pose = Network(tmp_path / "model.onnx")(**{name: value[:1].numpy() for name, value in inputs.items()})[0]

@@ -14,6 +14,7 @@ from .. import loop
 from ..augment import Batch, Windows
 from ..corpus import Clip, load_clips
 from ..export import export
+from ..restyle import restyled, with_borrowed_arms
 from .losses import WEIGHTS, losses
 from .model import SCANS, SIZES, convolution, kinest
 from .poser import Poser
@@ -21,6 +22,18 @@ from .sensors import INPUTS, Example, simulate
 
 _CONVOLUTION_WIDTH = 192
 _VALIDATION_WINDOWS = 800
+_BORROWED_ARMS = 0.08
+_POSTURES = {
+    "pelvis": (2, 1, 1),
+    "spine1": (2, 1, 1),
+    "spine2": (1, 1, 1),
+    "neck": (2, 1, 1),
+    "head": (4, 5, 2),
+    "collar": (0, 2, 2),
+    "shoulder": (4, 3, 3),
+    "elbow": (0, 5, 0),
+    "wrist": (10, 6, 6),
+}
 
 
 def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
@@ -54,7 +67,8 @@ def _parts(example: Example, count: int, device: str) -> Iterator[Example]:
 
 def _endless(windows: Windows, count: int, device: str) -> Iterator[Example]:
     while True:  # several batches are drawn at once, which costs little more than one
-        yield from _parts(simulate(windows.draw(3 * count, WINDOW, RATE)), count, device)
+        batch = with_borrowed_arms(windows.draw(3 * count, WINDOW, RATE), _BORROWED_ARMS)
+        yield from _parts(simulate(restyled(batch, _POSTURES, RATE)), count, device)
 
 
 def main(words: Sequence[str] | None = None) -> None:
@@ -83,7 +97,7 @@ def main(words: Sequence[str] | None = None) -> None:
         return 100 * float(np.average(scores, weights=[part.seen[..., 0].sum().item() for part in parts]))
 
     step = torch.compile(total, dynamic=False) if arguments.compile else total
-    with torch.autocast(arguments.device, torch.bfloat16, enabled=arguments.compile):
+    with torch.autocast(arguments.device, torch.bfloat16, enabled=loop.has_bfloat16(arguments.device)):
         step(next(examples)).backward()  # compiling is not charged to the budget
     schedule = loop.Schedule(arguments.minutes, learning_rate=3e-3, weight_decay=0.1, muon=True)
     score = loop.train(model, lambda _: step(next(examples)), validate, schedule, arguments.run, arguments.resume)

@@ -14,7 +14,7 @@ WEIGHTS = {
     "angular_velocity": 1.0,
     "position": 6.0,
     "velocity": 6.0,
-    "errors": 0.3,
+    "errors": 0.5,
 }
 _PARENTS = list(PARENTS[1:BODY_JOINTS])
 

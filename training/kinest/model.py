@@ -1,10 +1,10 @@
 """The paper's flow modules, and the plain convolution that they are measured against. Both map (B, L, E) to itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import pad
+from torch.nn.functional import dropout, pad
 
 from ...addon.solvers.kinest.signals import BODY_JOINTS, WINDOW
 from .ssd import BiSsd, Depthwise
@@ -30,6 +30,8 @@ class Size:
     expansion: int = 2
     attention_heads: int = 8
     feed_forward: int = 2048
+    fold: int = 1  # frames in a token; the joint scan then also takes as many tokens at a time
+    skipping: float = 0.0  # the share of windows in which training leaves out a branch of a flow module
 
 
 SIZES = {
@@ -38,15 +40,29 @@ SIZES = {
         128, temporal=3, kinematic=1, joint_width=8, joint_state=8, expansion=1, attention_heads=4, feed_forward=256
     ),
 }
+SIZES["folded"] = replace(SIZES["small"], fold=2, skipping=0.08)
 
 
 class _Residual(nn.Module):
-    def __init__(self, width: int, *layers: nn.Module) -> None:
+    def __init__(self, width: int, *layers: nn.Module, skipping: float = 0.0) -> None:
         super().__init__()
-        self.branch = nn.Sequential(nn.LayerNorm(width), *layers)
+        self.branch, self.skipping = nn.Sequential(nn.LayerNorm(width), *layers), skipping
 
     def forward(self, x: Tensor) -> Tensor:
+        if self.training and self.skipping:
+            return x + self.branch(x) * dropout(x.new_ones(len(x), 1, 1), self.skipping)
         return x + self.branch(x)
+
+
+class _Folded(nn.Module):
+    """Runs `inner` on tokens of several frames each, and adds what it finds to the frames."""
+
+    def __init__(self, width: int, fold: int, inner: nn.Module) -> None:
+        super().__init__()
+        self.down, self.inner, self.up = nn.Linear(fold * width, width), inner, nn.Linear(width, fold * width)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.up(self.inner(self.down(x.reshape(x.shape[0], -1, self.down.in_features)))).reshape(x.shape)
 
 
 class _Attention(nn.Module):
@@ -68,32 +84,39 @@ class _JointScan(nn.Module):
 
     def __init__(self, size: Size, order: tuple[int, ...]) -> None:
         super().__init__()
+        self.pool = size.fold
         self.register_buffer("order", torch.tensor(order), persistent=False)
         self.split = nn.Linear(size.width, BODY_JOINTS * size.joint_width)
         self.scan = BiSsd(size.joint_width, 2, 16, size.joint_state, chunk=len(order))
         self.join = nn.Linear(len(order) * size.joint_width, size.width)
 
     def forward(self, x: Tensor) -> Tensor:
+        x = x.reshape(x.shape[0], -1, self.pool, x.shape[2]).mean(2)
         batch, length, _ = x.shape
         tokens = self.split(x).reshape(batch, length, BODY_JOINTS, -1).index_select(2, self.order).flatten(1, 2)
-        return self.join((tokens + self.scan(tokens)).reshape(batch, length, -1))
+        return self.join((tokens + self.scan(tokens)).reshape(batch, length, -1)).repeat_interleave(self.pool, 1)
 
 
 def _flow(scan: nn.Module, size: Size) -> nn.Module:
     """A scan, the local aggregator, and the global aggregator, which is a transformer layer."""
     width, wide = size.width, size.feed_forward
-    return nn.Sequential(
-        _Residual(width, scan),
-        _Residual(width, Depthwise(width, 2, 2), nn.Linear(width, width), nn.SiLU()),
-        _Residual(width, _Attention(width, size.attention_heads)),
-        _Residual(width, nn.Linear(width, wide), nn.SiLU(), nn.Linear(wide, width)),
+    branches = (
+        [scan],
+        [Depthwise(width, 2, 2), nn.Linear(width, width), nn.SiLU()],
+        [_Attention(width, size.attention_heads)],
+        [nn.Linear(width, wide), nn.SiLU(), nn.Linear(wide, width)],
     )
+    return nn.Sequential(*(_Residual(width, *layers, skipping=size.skipping) for layers in branches))
 
 
 def kinest(size: Size, scan: str = "unified") -> nn.Module:
     head = 64 if size.width * size.expansion % 64 == 0 else size.width * size.expansion // 2
-    temporal = [_flow(BiSsd(size.width, size.expansion, head, 16, WINDOW), size) for _ in range(size.temporal)]
-    return nn.Sequential(*temporal, *(_flow(_JointScan(size, SCANS[scan]), size) for _ in range(size.kinematic)))
+    tokens = WINDOW // size.fold
+    temporal = [_flow(BiSsd(size.width, size.expansion, head, 16, tokens), size) for _ in range(size.temporal)]
+    flows = nn.Sequential(*temporal, *(_flow(_JointScan(size, SCANS[scan]), size) for _ in range(size.kinematic)))
+    if size.fold == 1:
+        return flows
+    return nn.Sequential(_convolved(size.width, 1), _Folded(size.width, size.fold, flows), _convolved(size.width, 1))
 
 
 class _Dilated(nn.Linear):
@@ -108,7 +131,10 @@ class _Dilated(nn.Linear):
         return super().forward(torch.cat([padded[:, : x.shape[1]], x, padded[:, 2 * self.dilation :]], -1))
 
 
+def _convolved(width: int, dilation: int) -> nn.Module:
+    return _Residual(width, _Dilated(width, dilation), nn.SiLU(), nn.Linear(width, width))
+
+
 def convolution(width: int) -> nn.Module:
     """Residual dilated convolutions that reach across the window."""
-    blocks = (_Residual(width, _Dilated(width, d), nn.SiLU(), nn.Linear(width, width)) for d in (1, 2, 4, 8, 16, 1))
-    return nn.Sequential(*blocks)
+    return nn.Sequential(*(_convolved(width, dilation) for dilation in (1, 2, 4, 8, 16, 1)))

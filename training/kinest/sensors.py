@@ -9,6 +9,8 @@ from ...addon.solvers.kinest import signals
 from .. import geometry as geo
 from ..augment import Batch
 
+_MEASURED_SIZE_ERROR = 0.1  # of the usual one. With the size known, the head's height tells how the headset sits.
+
 
 class Example(NamedTuple):
     """The inputs of `Poser`, then the truth. Lengths are divided by the body's size."""
@@ -31,6 +33,8 @@ def simulate(batch: Batch, faults: bool = True) -> Example:
     count, length = batch.valid.shape
     doubt = (torch.rand(count, 1) * 1.8 - 0.5).clamp(0, 1) * faults
     errors = torch.randn(count, signals.ERRORS) * doubt
+    is_measured = torch.rand(count, 1) > 0.6 * doubt
+    errors[:, -1:] *= torch.where(is_measured, _MEASURED_SIZE_ERROR, 1.0)
     turn, shift, usual = (_tensor(a) for a in (signals.TURN_SPREAD, signals.SHIFT_SPREAD, signals.USUAL_OFFSETS))
     turn, shift = geo.from_rotvec(turn * errors[:, :9].view(-1, 3, 3)), shift * errors[:, 9:18].view(-1, 3, 3)
     offsets, world = batch.offsets / batch.size[:, None, None], batch.world_rotations[:, :, signals.TRACKED]
@@ -40,13 +44,13 @@ def simulate(batch: Batch, faults: bool = True) -> Example:
     positions = positions * (signals.SIZE_SPREAD * errors[:, -1]).exp()[:, None, None, None]
     noise = (torch.rand(count, 1, 1, 1) * 3 - 2).clamp(min=0) * faults
     positions = positions + 0.004 * noise * torch.randn_like(positions)
-    positions[..., 2] += 0.01 * faults * torch.randn(count, 1, 1)  # no floor is known exactly
+    positions[..., 2] += 0.007 * faults * torch.randn(count, 1, 1)  # no floor is known exactly
     shake = geo.from_rotvec(0.01 * noise * torch.randn_like(positions))
     axes = geo.to_matrix(geo.multiply(geo.multiply(world, turn[:, None]), shake)).transpose(-1, -2).contiguous()
     seen = batch.valid[..., None].repeat(1, 1, 3)
     if faults:
         seen[..., 1:] &= ~_dropouts(count, length)
-    proportions = _tensor(signals.proportions(offsets.numpy())) * (torch.rand(count, 1) > 0.6 * doubt)
+    proportions = _tensor(signals.proportions(offsets.numpy())) * is_measured
     rotations = geo.to_matrix(batch.world_rotations[:, :, : signals.BODY_JOINTS])
     return Example(
         positions, axes, seen.float(), doubt, proportions, rotations, offsets[:, : signals.BODY_JOINTS], errors
