@@ -4,7 +4,7 @@ import torch
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.mesh import builtin_mesh, skin
 from kinesolve.addon.body.motion import Motion
-from kinesolve.addon.body.skeleton import Skeleton
+from kinesolve.addon.body.skeleton import JOINT, Skeleton
 from kinesolve.addon.smpl.model import load_model
 from kinesolve.addon.solvers.rbm.features import FEATURES, WINDOW
 from kinesolve.addon.solvers.rbm.predict import load_network
@@ -15,7 +15,7 @@ from kinesolve.training.augment import Windows
 from kinesolve.training.corpus import Clip
 from kinesolve.training.rbm.body import BuiltinBody, SmplBody
 from kinesolve.training.rbm.examples import draw
-from kinesolve.training.rbm.losses import compare, geodesic, squared_error
+from kinesolve.training.rbm.losses import Comparison, compare, geodesic, squared_error
 from kinesolve.training.rbm.model import RigidBodyNetwork
 from kinesolve.training.rbm.train import train_network
 
@@ -38,6 +38,16 @@ def test_the_geodesic_loss_is_the_papers_and_has_no_jump_at_half_a_turn():
 
     assert geodesic(turn(0.2), -turn(1.4)).item() == pytest.approx(4 * np.sin(0.6) ** 2, rel=1e-4)
     assert geodesic(turn(3.1), turn(-3.1)) < 0.01 < 30 < squared_error(turn(3.1), turn(-3.1))
+
+
+def test_toes_that_never_bend_count_for_little():
+    def loss(true_bend):
+        turns = torch.zeros(2, 1, 4, 24, 3)
+        turns[:, ..., JOINT["left_foot"], 0] = torch.tensor([true_bend + 0.5, true_bend])[:, None, None]
+        nothing = torch.zeros(1)
+        return Comparison(geo.from_rotvec(turns).unbind(), nothing, nothing, nothing).loss("geodesic")
+
+    assert loss(0.0) < 0.4 * loss(0.2)
 
 
 def test_training_skins_the_built_in_body_as_the_add_on_does():

@@ -12,6 +12,7 @@ from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRACKERS,
 from ...addon.solvers.rbm.features import RATE, WINDOW, normalise
 from .. import geometry as geo
 from ..augment import Windows
+from ..restyle import restyled
 from .body import Body
 
 # Sets of bodies, and how often each is drawn.
@@ -23,6 +24,19 @@ _SETS = (
     (("chest", "head", *both("upper_arm forearm hand")), 1),
     (BODIES[:INPUTS], 4),
 )
+_POSTURES = {
+    "pelvis": (5, 2, 2),
+    "spine1": (4, 2, 2),
+    "spine2": (2, 1, 1),
+    "spine3": (2, 1, 1),
+    "neck": (3, 1, 1),
+    "head": (3, 2, 2),
+    "collar": (1, 3, 3),
+    "shoulder": (4, 3, 3),
+    "wrist": (6, 4, 4),
+    "hip": (2, 3, 2),
+    "ankle": (4, 4, 3),
+}
 _WORN = np.array([np.isin(BODIES[:INPUTS], names) for names, _ in _SETS])
 _ODDS = np.array([odds for _, odds in _SETS]) / sum(odds for _, odds in _SETS)
 
@@ -43,10 +57,13 @@ class Examples:
         return Examples(*(getattr(self, entry.name).to(device) for entry in fields(self)))
 
 
-def draw(windows: Windows, body: Body, count: int, uses: int, random: np.random.Generator) -> Examples:
+def draw(
+    windows: Windows, body: Body, count: int, uses: int, random: np.random.Generator, restyle: bool = False
+) -> Examples:
     """`count` windows, each worn in `uses` ways, since skinning costs as much as the rest."""
     with torch.autocast("cpu", enabled=False):
         batch = windows.draw(count, WINDOW + 1, RATE)  # the first frame only gives the second its speed
+        batch = restyled(batch, _POSTURES, RATE) if restyle else batch
         shape = body.shapes(batch)
         points = torch.cat([body.at_rest(shape)[:, None], body.posed(shape, batch)], 1)
         positions, orientations = (

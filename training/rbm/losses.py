@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from ...addon.body.skeleton import PARENTS
+from ...addon.body.skeleton import JOINT, PARENTS, SIDES
 from ...addon.solvers.ik.pose import CARRIED_BY
 from .. import geometry as geo
 from .examples import Examples
 from .model import RigidBodyNetwork
+
+_TOES = [JOINT[f"{side}_foot"] for side in SIDES]
+_SOFTEST = 0.01  # radians under which the angle's own term is squared too
 
 
 def geodesic(found: Tensor, truth: Tensor) -> Tensor:
@@ -36,9 +39,17 @@ class Comparison:
     shape: Tensor  # (B,) mean squared difference
 
     def loss(self, pose_loss: str) -> Tensor:
-        """The paper's three terms, and the joints' distances."""
-        pose = POSE_LOSSES[pose_loss](*self.rotations).mean()
-        return pose + 2 * self.pelvis.mean() + 0.01 * self.shape.mean() + 1.5 * self.distances.mean()
+        """The paper's three terms; the root of the first, which is the angle that is scored; the joints' distances."""
+        squares = POSE_LOSSES[pose_loss](*self.rotations)
+        pose = ((0.5 * squares + 0.35 * (squares + _SOFTEST**2).sqrt()) * self._weights()).mean()
+        return pose + 2 * self.pelvis.mean() + 0.01 * self.shape.mean() + 2.2 * self.distances.mean()
+
+    def _weights(self) -> Tensor:
+        """(B, 1, 24). Toes that never bend were not recorded, and count for little."""
+        truth = self.rotations[1]
+        weights = truth.new_ones(len(truth), 1, truth.shape[2])
+        weights[..., _TOES] = torch.where(truth[:, :, _TOES, 1:].abs().amax((1, 3)) < 1e-3, 0.05, 1.0)[:, None]
+        return weights
 
 
 def compare(network: RigidBodyNetwork, examples: Examples) -> Comparison:
