@@ -20,7 +20,7 @@ from .solvers.choice import choose_solver
 from .solvers.estimate import Estimate
 from .solvers.ground.contacts import detect_contacts, tolerance_for
 from .solvers.ground.locking import lock_feet
-from .solvers.ground.placement import place, settle
+from .solvers.ground.placement import Placement, place
 from .solvers.ik.errors import joint_errors
 from .solvers.ik.terms import Term
 from .solvers.options import SolveOptions
@@ -41,7 +41,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         placement = place(
             options.limits.clamp(smooth(estimate.motion, options.smoothing * (not causal))), take, options
         )
-        motion, contacts = _grounded(placement.motion, estimate.holds, take, options, stage(progress, 0.7, 0.97))
+        motion, contacts = _grounded(placement, estimate.holds, take, options, stage(progress, 0.7, 0.97))
     with _timed(timings, "errors"):
         errors = joint_errors(placement.undo(motion), estimate.observations)
     progress(1.0)
@@ -76,13 +76,11 @@ def _first_motion(take: Take, solver: str, options: SolveOptions, progress: Prog
 
 
 def _grounded(
-    motion: Motion, holds: Sequence[Term], take: Take, options: SolveOptions, progress: Progress
+    placement: Placement, holds: Sequence[Term], take: Take, options: SolveOptions, progress: Progress
 ) -> tuple[Motion, Array]:
     """The finished motion, and whether each foot is planted (T, 2)."""
-    settled, floor = settle(motion)
-    if is_headset := take.kind is TakeKind.HEADSET:
-        floor = 0.0  # where its solver has put it; guessed legs that stray far from there are wrong
-    tolerance = tolerance_for(settled, take.from_video or is_headset)
+    motion, settled, floor = placement.motion, placement.settled, placement.floor
+    tolerance = tolerance_for(settled, take.from_video or take.kind is TakeKind.HEADSET)
     contacts = detect_contacts(settled, tolerance, floor)
     if options.foot_lock:
         motion = lock_feet(settled, contacts, floor, tolerance, options.limits, holds, progress)

@@ -26,6 +26,8 @@ class Placement:
     turn: Array
     shift: Array
     assumptions: dict[str, str]
+    settled: Motion  # the motion, with soles that are nearly at height 0 brought onto it
+    floor: float  # the height of the floor under `settled`
 
     def apply(self, motion: Motion) -> Motion:
         return motion.moved(self.turn, self.shift)
@@ -51,10 +53,11 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     elif take.kind is TakeKind.KEYPOINTS and take.from_video:
         motion = options.limits.clamp(level_soles(motion))
 
+    from_camera = take.camera_space or (take.from_video and take.kind is TakeKind.POSES)
     if take.hip_centred:
         motion = recover_travel(motion, options.stay_in_place)
         assumptions["travel"] = "none (Stay In Place)" if options.stay_in_place else "recovered from the foot contacts"
-    elif take.camera_space or (take.from_video and take.kind is TakeKind.POSES):
+    elif from_camera:
         motion = stand_on_floor(motion.moved(shift=-root[0] * [1, 1, 0] * take.camera_space))
         assumptions["floor"] = "under the feet, moved to height 0"
         if take.camera_space and (scale := travel_scale(motion)) != 1:
@@ -64,14 +67,15 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
         if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
             motion = follow_steps(motion)
             assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
-    elif take.kind is not TakeKind.HEADSET and not _SAME_FLOOR[0] < (floor := floor_height(motion)) < _SAME_FLOOR[1]:
+    settled, floor = _settle(motion, take)
+    if floor and not (take.hip_centred or from_camera):
         assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
-    return Placement(motion, turn, motion.root - root, assumptions)
+    return Placement(motion, turn, motion.root - root, assumptions, settled, floor)
 
 
-def settle(motion: Motion) -> tuple[Motion, float]:
-    """The motion and the height of its floor. Soles that are nearly at height 0 are brought onto it."""
+def _settle(motion: Motion, take: Take) -> tuple[Motion, float]:
     floor = floor_height(motion)
     if _SAME_FLOOR[0] < floor < _SAME_FLOOR[1]:
         return motion.moved(shift=np.array([0, 0, -floor])), 0.0
-    return motion, floor
+    # A headset's solver has put the floor at 0, and guessed legs that stray far from there are wrong.
+    return motion, 0.0 if take.kind is TakeKind.HEADSET else floor
