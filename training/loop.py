@@ -74,6 +74,7 @@ def train(
     state, best = _State(), copy.deepcopy(model.state_dict())
     if resume:
         state, best = _restore(checkpoint, model, optimisers)
+        state.score = _score(model, best, validate)  # the stored one may be from another measure or other clips
     elif checkpoint.exists():
         raise KinesolveError(f"{checkpoint}: is there from an earlier run. Pass --resume, or another --run.")
     run.mkdir(parents=True, exist_ok=True)
@@ -89,9 +90,7 @@ def train(
             bar.update(min(int(state.seconds), bar.total) - bar.n)
             if int(schedule.checks * state.seconds / budget) > state.checks or state.seconds >= budget:
                 state.checks = int(schedule.checks * state.seconds / budget)
-                with torch.no_grad():
-                    model.eval()
-                    score = validate()
+                score = _score(model, model.state_dict(), validate)
                 if score < state.score:
                     state.score, best = score, copy.deepcopy(model.state_dict())
                 bar.write(f"{state.seconds / 60:.1f} min, {state.steps} steps: loss {recent:.4g}, val {score:.4g}")
@@ -99,6 +98,17 @@ def train(
     model.load_state_dict(best)
     model.eval()
     return state.score
+
+
+def _score(model: nn.Module, weights: dict, validate: Callable[[], float]) -> float:
+    """How the model does with these weights. It keeps its own."""
+    own = copy.deepcopy(model.state_dict())
+    model.load_state_dict(weights)
+    with torch.no_grad():
+        model.eval()
+        score = validate()
+    model.load_state_dict(own)
+    return score
 
 
 def _clock(device: str) -> float:
