@@ -144,7 +144,7 @@ def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(
 
     bridged = miss()
     monkeypatch.setattr(bridges, "_short_gaps", lambda *_: ())
-    assert bridged < min(0.055, 0.95 * miss())
+    assert bridged < min(0.055, 0.8 * miss())
 
 
 def test_a_headset_that_is_put_on_a_desk_leaves_the_body_standing():

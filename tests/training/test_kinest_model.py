@@ -84,7 +84,8 @@ def test_the_output_turns_with_the_room_and_ignores_lost_hands(batch):
     torch.testing.assert_close(model(*moved[:5])[0], model(*example[:5])[0] @ turn, atol=1e-3, rtol=0)
 
 
-@pytest.mark.parametrize(("order", "fold"), [("unified", 1), ("unified", 2), ("five-branch", 2)])
+@pytest.mark.parametrize("fold", [1, 2])
+@pytest.mark.parametrize("order", SCANS)
 def test_onnxruntime_matches_torch(batch, order, fold, tmp_path):
     model, example = Poser(kinest(replace(TINY, fold=fold, skipping=0.5), order), TINY.width), simulate(batch)
     inputs = {name: getattr(example, name) for name in INPUTS}
