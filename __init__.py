@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .addon.errors import KinesolveError
-from .addon.solution import Solution
+from .addon.core.errors import KinesolveError
+from .addon.finish.solution import Solution
 from .addon.takes.take import Take
 
 __all__ = ["KinesolveError", "Solution", "Take", "load_take", "solve"]
@@ -16,7 +16,7 @@ def load_take(path: str | Path, *, names: str | Path | Mapping[str, str] | None 
 
     `names` is a name map or its file. `options` are the command line's, with underscores: `fps=30`, `person="2"`.
     """
-    from .addon.settings import with_values
+    from .addon.core.settings import with_values
     from .addon.takes import loading
     from .addon.takes.name_map import load_name_map
     from .addon.takes.options import LoadOptions
@@ -40,8 +40,8 @@ def solve(
     """
     from .addon import pipeline
     from .addon.body.limits import load_limits
-    from .addon.progress import silent
-    from .addon.settings import with_values
+    from .addon.core.progress import silent
+    from .addon.core.settings import with_values
     from .addon.solvers.options import SolveOptions
 
     chosen = with_values(SolveOptions(limits=load_limits(rom)), {"solver": solver, **options})

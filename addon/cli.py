@@ -16,7 +16,7 @@ from .batch.records import SUMMARY_HTML, Record
 from .batch.run import POLL_SECONDS, check_blender
 from .batch.runner import Batch
 from .batch.sources import find_takes
-from .errors import KinesolveError
+from .core.errors import KinesolveError
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 _STATUS_SECONDS = {True: 0.25, False: 10.0}  # on a terminal, and in a log

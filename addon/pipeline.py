@@ -9,20 +9,20 @@ from time import perf_counter
 
 import numpy as np
 
-from .arrays import Array
 from .body import rotations as rot
 from .body.motion import Motion
 from .body.smoothing import smooth
-from .errors import SolveError
-from .progress import Progress, silent, stage
-from .solution import Solution
+from .core.arrays import Array
+from .core.errors import SolveError
+from .core.progress import Progress, silent, stage
+from .finish.contacts import detect_contacts, tolerance_for
+from .finish.locking import lock_feet
+from .finish.placement import Placement, place
+from .finish.solution import Solution
+from .ik.errors import joint_errors
+from .ik.terms import Term
 from .solvers.choice import choose_solver
 from .solvers.estimate import Estimate
-from .solvers.ground.contacts import detect_contacts, tolerance_for
-from .solvers.ground.locking import lock_feet
-from .solvers.ground.placement import Placement, place
-from .solvers.ik.errors import joint_errors
-from .solvers.ik.terms import Term
 from .solvers.options import SolveOptions
 from .takes.take import Take, TakeKind
 
@@ -66,7 +66,7 @@ def _first_motion(take: Take, solver: str, options: SolveOptions, progress: Prog
     if options.smpl_model is None or options.skeleton is not None:
         return run(take, options, progress), np.zeros(_BETAS) if take.betas is None else take.betas
 
-    from .smpl.model import load_model
+    from .body.smpl.model import load_model
 
     model, betas = load_model(Path(options.smpl_model)), take.betas
     if betas is None or options.height is not None:

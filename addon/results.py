@@ -10,9 +10,9 @@ from .body import rotations as rot
 from .body.limits import JointLimits
 from .body.motion import Motion
 from .body.skeleton import JOINTS, Skeleton
-from .errors import KinesolveError
-from .files import atomic
-from .solution import Solution
+from .core.errors import KinesolveError
+from .core.files import atomic
+from .finish.solution import Solution
 from .takes.take import Take
 
 FORMAT_VERSION = 1

@@ -1,6 +1,6 @@
 """The takes that ship with the add-on: one CMU performance as each kind of sensor would record it."""
 
-from .files import ASSETS
+from .core.files import ASSETS
 
 SAMPLES = {
     "markers": ("Vicon Markers", ASSETS / "samples" / "markers.c3d"),

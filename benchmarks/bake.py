@@ -7,12 +7,12 @@ import numpy as np
 
 from .. import load_take, solve
 from ..addon.body.skeleton import JOINTS
+from ..addon.finish.solution import Solution
 from ..addon.samples import SAMPLES
 from ..addon.scene.apply import apply_solution
 from ..addon.scene.compat import assign_action
 from ..addon.scene.heatmap.display import update_heatmap
 from ..addon.scene.options import BakeOptions, HeatmapOptions
-from ..addon.solution import Solution
 from .report import best_time, print_table
 
 FRAMES = 1800

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from .. import load_take, solve
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.feet import soles
 from ..addon.body.motion import Motion
-from ..addon.solvers.ground.contacts import detect_contacts
+from ..addon.core.arrays import Array
+from ..addon.finish.contacts import detect_contacts
 from ..addon.solvers.rbm.bodies import LAYOUTS as BODY_LAYOUTS
 from ..addon.takes.take import Take
 from ..addon.takes.vocabulary import LAYOUTS

@@ -6,15 +6,15 @@ python -m kinesolve.benchmarks.kinepose_real
 import numpy as np
 
 from .. import load_take, solve
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.angles import to_angles
 from ..addon.body.limits import preset
 from ..addon.body.skeleton import LONG_BONES, PARENTS
-from ..addon.solvers.ik.terms import Position
+from ..addon.core.arrays import Array
+from ..addon.ik.terms import Position
 from ..addon.solvers.kinepose.markers import solve_markers
 from ..addon.solvers.options import SolveOptions
-from ..addon.takes.pickles import load_arrays
+from ..addon.takes.parsing.pickles import load_arrays
 from ..training.corpus import load_clips
 from ..training.data_folder import data_folder
 from .report import print_table

@@ -7,13 +7,13 @@ import mink
 import mujoco
 import numpy as np
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.angles import AXES
 from ..addon.body.limits import JointLimits, preset
 from ..addon.body.metrics import position_error
 from ..addon.body.motion import Motion
 from ..addon.body.skeleton import JOINTS, PARENTS, Skeleton
+from ..addon.core.arrays import Array
 from ..addon.solvers.kinepose.keypoints import solve_keypoints
 from ..addon.solvers.options import SolveOptions
 from ..addon.takes.take import Take

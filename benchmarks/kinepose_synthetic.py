@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.angles import to_angles
 from ..addon.body.limits import JointLimits
 from ..addon.body.motion import Motion
 from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, Skeleton
+from ..addon.core.arrays import Array
 from ..addon.solvers.kinepose.keypoints import solve_keypoints
 from ..addon.solvers.options import SolveOptions
 from ..addon.takes.vocabulary import LAYOUTS

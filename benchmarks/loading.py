@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
+from ..addon.core.arrays import Array
 from ..addon.takes.loading import load_take
 from ..addon.takes.vocabulary import DEVICES
 from ..tools.samples.points import PLUG_IN_GAIT, simulate_points

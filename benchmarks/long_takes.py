@@ -7,7 +7,7 @@ import ezc3d
 import numpy as np
 
 from .. import load_take
-from ..addon.arrays import Array
+from ..addon.core.arrays import Array
 from ..addon.samples import SAMPLES
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import bpy
 
+from ..addon.jobs.worker import module_command
 from ..addon.scene.context import focus
 from ..addon.scene.heatmap.display import update_heatmap
 from ..addon.scene.options import HeatmapOptions
-from ..addon.worker import module_command
 from .bake import baked_body, long_solution
 from .report import best_time, print_table
 

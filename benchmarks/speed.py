@@ -17,12 +17,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..addon import tasks
-from ..addon.progress import Progress
+from ..addon.core.progress import Progress
+from ..addon.jobs import tasks
+from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
 from ..addon.solvers.options import SOLVERS, SolveOptions
 from ..addon.takes.options import LoadOptions
-from ..addon.worker import Job
 from .long_takes import write_long_take
 from .report import best_time, print_table
 

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
 from ..addon.scene.compat import PATH_OPTIONS, action_of
 from ..addon.scene.properties.access import current_body
 

@@ -9,14 +9,14 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
 from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, anchored
+from ..addon.scene.animation.timeline import frame_rate
 from ..addon.scene.compat import PATH_OPTIONS
-from ..addon.scene.option_groups import option_group, read_options, write_options
 from ..addon.scene.properties.access import bake_options, heatmap_options, load_options, solve_options
 from ..addon.scene.properties.limits import write_limits
+from ..addon.scene.properties.option_groups import option_group, read_options, write_options
 from ..addon.scene.properties.take import KinesolveLine, assign_names
 from ..addon.scene.render.options import RenderOptions
 from ..addon.scene.retarget.properties import current_rig, retarget_options, store_map, stored_map
-from ..addon.scene.timeline import frame_rate
 
 KinesolveOutputOptions = option_group("KinesolveOutputOptions", OutputOptions())
 KinesolveRenderOptions = option_group("KinesolveRenderOptions", RenderOptions())

@@ -3,9 +3,9 @@
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
 from ..addon.scene.compat import action_of
-from ..addon.scene.export import export
+from ..addon.scene.export.armature import export
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
 from .base import Operator, SaveFile

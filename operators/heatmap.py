@@ -3,16 +3,16 @@
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from ..addon import tasks
 from ..addon.body.skeleton import JOINTS
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
+from ..addon.jobs import tasks
+from ..addon.jobs.worker import Job
+from ..addon.scene.animation.reference import reference_action
 from ..addon.scene.heatmap.display import joint_errors
 from ..addon.scene.properties.access import current_body, load_options, refresh_heatmap
 from ..addon.scene.properties.limits import title
-from ..addon.scene.reference import reference_action
 from ..addon.takes.options import LoadOptions
 from ..addon.takes.take import Take
-from ..addon.worker import Job
 from .base import OpenFile, Operator, no_motion
 from .jobs import JobOperator
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import bpy
 
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
+from ..addon.jobs.worker import Job
 from ..addon.scene.context import set_mode
-from ..addon.worker import Job
 from .base import Operator
 
 _TICK = 0.1  # seconds

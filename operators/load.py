@@ -7,17 +7,17 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from ..addon import tasks
 from ..addon.body.skeleton import DEFAULT_SKELETON
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
+from ..addon.jobs import tasks
+from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
-from ..addon.scene.option_groups import option_properties, read_options, suggest, write_options
 from ..addon.scene.points import points_of, remove_points, show_points
 from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.option_groups import option_properties, read_options, suggest, write_options
 from ..addon.scene.properties.take import assign_names, describe
 from ..addon.takes.options import EXTENSIONS, LoadOptions
 from ..addon.takes.take import Take
-from ..addon.worker import Job
 from .base import OpenFile, Operator
 from .jobs import JobOperator
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import bpy
 from bpy.props import StringProperty
 
-from ..addon import tasks
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
+from ..addon.finish.solution import Solution
+from ..addon.jobs import tasks
+from ..addon.jobs.worker import Job
+from ..addon.scene.body.smpl_rig import is_smpl_rig, smpl_skeleton
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import set_lines
 from ..addon.scene.retarget.apply import Retargeted, animate, retarget
 from ..addon.scene.retarget.importing import RIG_FORMATS, import_rig
 from ..addon.scene.retarget.properties import current_rig, refresh_map, retarget_options, stored_map
 from ..addon.scene.retarget.source import solved_source
-from ..addon.scene.smpl_rig import is_smpl_rig, smpl_skeleton
-from ..addon.solution import Solution
 from ..addon.takes.take import Take
-from ..addon.worker import Job
 from .base import OpenFile, Operator, no_motion
 from .jobs import JobOperator
 from .load import no_take

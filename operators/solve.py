@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import bpy
 
-from ..addon import tasks
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
+from ..addon.finish.solution import Solution
+from ..addon.jobs import tasks
+from ..addon.jobs.worker import Job
 from ..addon.scene.apply import apply_solution
-from ..addon.scene.body import bodies, skeleton_of
+from ..addon.scene.body.armature import bodies, skeleton_of
+from ..addon.scene.body.performers import claim
 from ..addon.scene.context import focus
-from ..addon.scene.performers import claim
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
-from ..addon.solution import Solution
 from ..addon.solvers.options import SOLVERS
 from ..addon.takes.take import Take
-from ..addon.worker import Job
 from .jobs import JobOperator
 from .load import no_take, note_loaded
 

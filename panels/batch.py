@@ -3,10 +3,10 @@
 import bpy
 
 from ..addon.batch.options import OutputOptions
-from ..addon.scene.option_groups import draw_options
+from ..addon.core.settings import settings_of
 from ..addon.scene.properties.access import load_options
+from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.render.options import RenderOptions
-from ..addon.settings import settings_of
 from ..operators.batch import BatchJob, KINESOLVE_OT_solve_folder
 from ..operators.jobs import running
 from .base import Panel, draw_problem, draw_progress, paragraph

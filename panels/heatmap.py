@@ -3,10 +3,10 @@
 import bpy
 
 from ..addon.scene.heatmap.display import JointError, joint_errors, problem_of
-from ..addon.scene.option_groups import draw_options
 from ..addon.scene.options import HeatmapOptions
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.properties.limits import title
+from ..addon.scene.properties.option_groups import draw_options
 from .base import Panel, paragraph, section
 
 _ALWAYS_LISTED = 5

@@ -2,14 +2,14 @@
 
 import bpy
 
-from ..addon.body.bonemap import ESSENTIAL
 from ..addon.body.skeleton import JOINTS, SIDES
 from ..addon.retarget.map_file import ROOT
 from ..addon.retarget.options import RetargetOptions
-from ..addon.scene.option_groups import draw_options
+from ..addon.scene.body.smpl_rig import is_smpl_rig
+from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.retarget.mapping import left_out
 from ..addon.scene.retarget.properties import current_rig, shown_map
-from ..addon.scene.smpl_rig import is_smpl_rig
+from ..addon.skeletons.bonemap import ESSENTIAL
 from ..operators.retarget import KINESOLVE_OT_solve_onto_rig
 from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
 

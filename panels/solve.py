@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..addon.scene.option_groups import draw_options
+from ..addon.core.settings import settings_of
 from ..addon.scene.options import BakeOptions
 from ..addon.scene.properties.access import body_to_solve_onto, current_body
-from ..addon.settings import settings_of
+from ..addon.scene.properties.option_groups import draw_options
 from ..addon.solvers.options import SOLVERS, SolveOptions
 from ..operators.solve import KINESOLVE_OT_solve
 from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section

@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from ..addon.scene.option_groups import draw_options
+from ..addon.core.settings import settings_of
 from ..addon.scene.points import points_of
 from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.properties.settings import FORMAT_VERSION
-from ..addon.settings import settings_of
 from ..addon.takes.options import LoadOptions
 from ..addon.takes.take import TakeKind
 from ..operators.load import Loader

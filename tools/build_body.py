@@ -14,11 +14,11 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.mesh import BODY_FILE, FORMAT_VERSION
 from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES
-from ..addon.files import atomic
+from ..addon.core.arrays import Array
+from ..addon.core.files import atomic
 
 _FOLDER = "anny/data/mpfb2/"
 _GROUPS = ("body", "helper-l-eye", "helper-r-eye")

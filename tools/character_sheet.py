@@ -12,7 +12,7 @@ from PIL import Image
 
 from ..addon.body import rotations as rot
 from ..addon.retarget.options import RetargetOptions
-from ..addon.scene.body import skins_of
+from ..addon.scene.body.armature import skins_of
 from ..addon.scene.retarget.apply import retarget
 from ..addon.scene.retarget.importing import import_rig
 from ..benchmarks.retargeting.rigs import rig_files, solved_body

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
 from ..addon.body.mesh import BodyMesh, builtin_mesh, skin
 from ..addon.body.motion import Motion
 from ..addon.body.skeleton import JOINTS
+from ..addon.core.arrays import Array
 
 _SKIN, _LEFT = np.array([205, 210, 220]), np.array([245, 165, 95])
 _LIGHT = rot.unit(np.array([-0.4, -0.75, 0.5]))  # in view space: X right, Y away, Z up

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..addon.arrays import Array
 from ..addon.body import rotations as rot
-from ..addon.body.bonemap.tree import BoneTree
+from ..addon.core.arrays import Array
+from ..addon.skeletons.bonemap.tree import BoneTree
 
 # Trunk, arm and leg. In the trunk, `^` is a root on the floor, the next bone is the pelvis, `*` holds the legs, and
 # `/` starts the neck. In a limb, `+` is a twist bone in the chain and `*` is one beside it. `-` is a missing collar.

@@ -13,9 +13,9 @@ from unittest.mock import patch
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from ..addon.arrays import Array
 from ..addon.body.mesh import builtin_mesh
 from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, PARENTS
+from ..addon.core.arrays import Array
 
 _SHAPES = 10
 _FINGER_JOINTS = 15

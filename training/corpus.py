@@ -24,16 +24,16 @@ from tqdm import tqdm
 
 from ..addon.body import rotations as rot
 from ..addon.body import series
-from ..addon.body.alignment import fit_alignment
 from ..addon.body.motion import Motion
-from ..addon.body.performance import Performance
 from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skeleton
-from ..addon.body.transfer import grounded, transfer
-from ..addon.errors import KinesolveError, TakeError
-from ..addon.files import atomic
-from ..addon.takes.access import blaming, read_bytes
-from ..addon.takes.bvh_body import find_bones, find_units, find_up
-from ..addon.takes.bvh_file import parse_bvh
+from ..addon.core.errors import KinesolveError, TakeError
+from ..addon.core.files import atomic
+from ..addon.skeletons.alignment import fit_alignment
+from ..addon.skeletons.skeleton_animation import Performance
+from ..addon.skeletons.transfer import grounded, transfer
+from ..addon.takes.interpret.bvh_body import find_bones, find_units, find_up
+from ..addon.takes.parsing.access import blaming, read_bytes
+from ..addon.takes.parsing.bvh_file import parse_bvh
 from .data_folder import data_folder
 
 CACHE = Path(os.environ.get("KINESOLVE_CACHE", Path(__file__).parents[1] / ".cache"))

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ..addon.errors import KinesolveError
+from ..addon.core.errors import KinesolveError
 
 
 def data_folder() -> Path:

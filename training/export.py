@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..addon.errors import KinesolveError
-from ..addon.files import atomic
+from ..addon.core.errors import KinesolveError
+from ..addon.core.files import atomic
 from ..addon.solvers.network import Network
 
 TOLERANCE = 1e-4

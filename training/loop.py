@@ -11,8 +11,8 @@ import torch
 from torch import Tensor, nn
 from tqdm import tqdm
 
-from ..addon.errors import KinesolveError
-from ..addon.files import atomic
+from ..addon.core.errors import KinesolveError
+from ..addon.core.files import atomic
 from .muon import SinglePrecisionMuon
 
 CHECKPOINT_VERSION = 1

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..body.limits import PRESETS
-from ..errors import KinesolveError
-from ..settings import Setting, settings_of, with_values
+from ..core.errors import KinesolveError
+from ..core.settings import Setting, settings_of, with_values
 from .options import EXPORTS, BatchOptions, anchored, check_exports, check_options, load_settings, with_tables
 
 _GROUPS = {

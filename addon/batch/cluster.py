@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..errors import KinesolveError
+from ..core.errors import KinesolveError
 from .records import Record
 from .run import run_to_end
 from .task import Task

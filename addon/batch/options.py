@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..body.limits import load_limits
-from ..errors import KinesolveError
-from ..files import atomic, read_versioned
+from ..core.errors import KinesolveError
+from ..core.files import atomic, read_versioned
+from ..core.settings import setting, settings_of, with_values
 from ..retarget.map_file import load_bone_map
 from ..retarget.options import RetargetOptions
 from ..scene.options import BakeOptions, HeatmapOptions
 from ..scene.render.options import RenderOptions
-from ..settings import setting, settings_of, with_values
 from ..solvers.options import SolveOptions
 from ..takes.name_map import load_name_map
 from ..takes.options import LoadOptions

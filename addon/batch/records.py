@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from ..errors import KinesolveError
-from ..files import read_versioned, write_versioned
+from ..core.errors import KinesolveError
+from ..core.files import read_versioned, write_versioned
 
 FORMAT_VERSION = 1
 STATE = ".kinesolve"

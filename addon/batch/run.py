@@ -5,10 +5,10 @@ import time
 from importlib import import_module
 from importlib.util import find_spec
 
-from ..errors import KinesolveError
-from ..progress import Progress
+from ..core.errors import KinesolveError
+from ..core.progress import Progress
+from ..jobs.worker import Job
 from ..scene.render.options import SUFFIXES
-from ..worker import Job
 from .records import Record
 from .task import SOLVED, Task
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ..errors import KinesolveError
+from ..core.errors import KinesolveError
 from .naming import claim_names
 from .options import BatchOptions
 from .records import STATE, Record, load_records

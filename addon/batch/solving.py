@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.progress import Progress
 from ..pipeline import solve
-from ..progress import Progress
 from ..results import report, save_npz
 from ..solvers.options import SOLVERS
 from ..takes.loading import load_take

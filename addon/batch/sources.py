@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from ..errors import KinesolveError
+from ..core.errors import KinesolveError
 from ..takes.loading import is_take_folder
 from ..takes.options import EXTENSIONS
 from .records import written_files

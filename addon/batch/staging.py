@@ -5,19 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from ..body.skeleton import JOINTS
-from ..progress import Progress, stage
+from ..core.progress import Progress, stage
+from ..finish.solution import Solution
 from ..results import load_npz
+from ..scene.animation.reference import reference_action
 from ..scene.apply import apply_solution
-from ..scene.export import export
+from ..scene.export.armature import export
 from ..scene.heatmap.display import update_heatmap
-from ..scene.reference import reference_action
 from ..scene.render.files import empty_scene, save_scene
 from ..scene.render.options import SUFFIXES
 from ..scene.render.output import render_scene, write_render
 from ..scene.render.shot import hide_body, meshes_of, only_rig, place_legend, set_up_shot
 from ..scene.retarget.apply import retarget
 from ..scene.retarget.importing import import_rig
-from ..solution import Solution
 from ..takes.loading import load_take
 from .options import EXPORTS, BatchOptions
 from .task import Task

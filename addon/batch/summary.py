@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from ..errors import KinesolveError
-from ..files import ASSETS, atomic
+from ..core.errors import KinesolveError
+from ..core.files import ASSETS, atomic
 from .records import SUMMARY_CSV, SUMMARY_HTML, Record
 
 FORMAT_VERSION = 1

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import KinesolveError
-from ..files import atomic
+from ..core.errors import KinesolveError
+from ..core.files import atomic
+from ..core.settings import settings_of
 from ..scene.render.options import SUFFIXES
-from ..settings import settings_of
 from .naming import REPORT
 from .options import EXPORTS, BatchOptions, named_files
 from .records import Record, load_record, relative_source, stamp

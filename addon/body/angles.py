@@ -6,7 +6,7 @@ Unlike Cardan angles it has no gimbal lock; its one singularity is a swing of 18
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from .skeleton import JOINTS
 
 _X, _Y, _Z = np.eye(3)

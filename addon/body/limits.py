@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KinesolveError
-from ..files import ASSETS, atomic, read_versioned
+from ..core.arrays import Array
+from ..core.errors import KinesolveError
+from ..core.files import ASSETS, atomic, read_versioned
 from .angles import AXIS_NAMES, from_angles, to_angles
 from .motion import Motion
 from .series import chunks

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import KinesolveError
-from ..files import ASSETS
+from ..core.arrays import Array
+from ..core.errors import KinesolveError
+from ..core.files import ASSETS
 from . import rotations as rot
 from .motion import Motion
 from .skeleton import DEFAULT_SKELETON, JOINT, SIDES, Skeleton

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from . import rotations as rot
 from . import series
 from .skeleton import JOINTS, MIRROR, PARENTS, Skeleton

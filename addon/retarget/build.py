@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
-from ..body.bonemap.tree import BoneTree
 from ..body.skeleton import SIDES
+from ..core.arrays import Array
+from ..skeletons.bonemap.tree import BoneTree
 
 _UP_SNAP, _SIDE_SNAP = np.radians(20), np.radians(4)
 

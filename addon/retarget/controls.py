@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
+from ..core.arrays import Array
 from .figure import Segment
 
 NOTHING = -1

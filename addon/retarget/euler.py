@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
+from ..core.arrays import Array
 
 
 def to_euler(q: Array, order: str) -> Array:

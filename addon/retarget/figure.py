@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
-from ..body.alignment import aim
-from ..body.bonemap.naming import split_name
 from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
+from ..core.arrays import Array
+from ..skeletons.alignment import aim
+from ..skeletons.bonemap.naming import split_name
 from .build import Build
 from .options import RetargetOptions
 from .planting import plant_feet

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..body.skeleton import JOINTS
-from ..errors import KinesolveError
-from ..files import read_versioned, write_versioned
+from ..core.errors import KinesolveError
+from ..core.files import read_versioned, write_versioned
 
 FORMAT_VERSION = 1
 ROOT = "root"

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array
 from ..body import rotations as rot
-from ..body.alignment import LIMBS
 from ..body.angles import AXES
 from ..body.feet import soles
 from ..body.motion import Motion
 from ..body.series import runs
 from ..body.skeleton import JOINTS
+from ..core.arrays import Array
+from ..skeletons.alignment import LIMBS
 from .build import Build
 from .stance import Stance
 

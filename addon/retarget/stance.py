@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
 from ..body.feet import sole_points
 from ..body.skeleton import JOINT, SIDES, Skeleton
+from ..core.arrays import Array
 from .build import Build
 from .zero_pose import same_body, zero_pose
 

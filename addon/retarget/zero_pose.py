@@ -6,11 +6,11 @@ along the source's. The trunk and the feet keep the character's own posture and 
 
 import numpy as np
 
-from ..arrays import Array
 from ..body import rotations as rot
-from ..body.alignment import LIMBS, aim
 from ..body.angles import AXES
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES, Skeleton
+from ..core.arrays import Array
+from ..skeletons.alignment import LIMBS, aim
 from .build import Build
 
 _X, _Y, _Z = np.eye(3)

@@ -5,17 +5,17 @@ from pathlib import Path
 import bpy
 
 from ..body.mesh import BodyMesh, builtin_mesh
-from ..smpl.model import SmplModel, load_model
-from ..solution import Solution
+from ..body.smpl.model import SmplModel, load_model
+from ..finish.solution import Solution
 from ..solvers.options import SolveOptions
-from .bake import bake, baked_with
-from .body import build_body, fits, same_proportions
+from .animation.bake import bake, baked_with
+from .animation.timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
+from .body.armature import build_body, fits, same_proportions
+from .body.correctives import add_correctives
 from .compat import action_of
 from .context import object_mode
 from .heatmap.display import update_heatmap
 from .options import BakeOptions, HeatmapOptions
-from .smpl import add_correctives
-from .timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
 
 
 def apply_solution(

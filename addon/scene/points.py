@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 
 from ..takes.take import Take
-from .body import unit_length
-from .meshes import new_table, remove_object, set_attribute
-from .nodes import GeometryTree, release
-from .records import read_record, write_record
-from .timeline import frame_rate
+from .animation.timeline import frame_rate
+from .body.armature import unit_length
+from .body.meshes import new_table, remove_object, set_attribute
+from .custom_properties import read_record, write_record
+from .heatmap.nodes import GeometryTree, release
 
 _RADIUS = 0.014  # metres
 _COLOUR = (1.0, 0.35, 0.05, 1.0)

@@ -1,6 +1,6 @@
 """Which solver suits which take."""
 
-from ..errors import SolveError
+from ..core.errors import SolveError
 from ..takes.take import Take, TakeKind
 from .options import SOLVERS
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..body.motion import Motion
-from .ik.terms import Term
+from ..ik.terms import Term
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 
-from ..arrays import Array
-from ..errors import SolveError
-from ..files import ASSETS
-from ..progress import Progress, silent
+from ..core.arrays import Array
+from ..core.errors import SolveError
+from ..core.files import ASSETS
+from ..core.progress import Progress, silent
 
 WEIGHTS = ASSETS / "weights"
 

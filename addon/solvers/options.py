@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..body.limits import JointLimits, preset
 from ..body.skeleton import Skeleton
-from ..settings import setting
+from ..core.settings import setting
 from .kinest.options import HeadsetOptions
 from .quamo.options import VideoOptions
 from .rbm.options import RigidBodyOptions

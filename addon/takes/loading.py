@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TakeError
-from .access import blaming
-from .bounds import check_frames
-from .clock import frame_range, on_even_clock
-from .gaps import blank_frozen, blank_placeholders, report_gaps
-from .identify import Identity, identify
+from ..core.errors import TakeError
+from .interpret.clock import frame_range, on_even_clock
+from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
+from .interpret.identify import Identity, identify
+from .interpret.people import choose_person, split_people
+from .interpret.space import find_space, world_motion, world_tracks
 from .name_map import check_name_map
 from .options import LoadOptions
-from .people import choose_person, split_people
+from .parsing.access import blaming
+from .parsing.bounds import check_frames
+from .parsing.source import Source
 from .readers import (
     aframe,
     amass,
@@ -25,17 +27,15 @@ from .readers import (
     easymocap,
     estimators,
     flat,
+    json_frames,
     mmpose,
     motive,
     nexus,
-    records,
     trc,
 )
 from .readers.easymocap import is_take_folder
-from .readers.foreign import why_unreadable
+from .readers.unsupported import why_unreadable
 from .recording import Recording
-from .source import Source
-from .space import find_space, world_motion, world_tracks
 from .take import Take, TakeKind
 
 __all__ = ["is_take_folder", "load_take"]
@@ -61,7 +61,7 @@ READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     mmpose.read,
     aframe.read,
     arrays.read,
-    records.read,
+    json_frames.read,
 )
 """Each gives one recording a person, or None if the content is not its format. The strictest come first."""
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..errors import TakeError
-from ..files import read_versioned, write_versioned
+from ..core.errors import TakeError
+from ..core.files import read_versioned, write_versioned
 from .take import TakeKind
 from .vocabulary import DEVICES, KEYPOINTS, MARKERS, RIGID_BODIES
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..settings import setting
+from ..core.settings import setting
 from .vocabulary import LAYOUTS
 
 EXTENSIONS = (

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..body.skeleton import DEFAULT_SKELETON, Skeleton
+from ..core.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ..arrays import Array
 from ..body.motion import Motion
+from ..core.arrays import Array
 
 
 class TakeKind(Enum):

@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.feet import sole_points
 from ...addon.body.limits import preset
 from ...addon.body.motion import Motion
-from ...addon.solvers.ik.equations import Stiffness
-from ...addon.solvers.ik.optimiser import refine
-from ...addon.solvers.ik.terms import Above
+from ...addon.core.arrays import Array
+from ...addon.ik.equations import Stiffness
+from ...addon.ik.optimiser import refine
+from ...addon.ik.terms import Above
 from ...addon.solvers.kinest.fitting import Fitting
 from ...addon.solvers.kinest.predict import joint_tracks
 from ...addon.solvers.kinest.signals import TRACKED

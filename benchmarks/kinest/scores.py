@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import metrics
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
+from ...addon.core.arrays import Array
 from ...addon.solvers.kinest.signals import BODY_JOINTS, TRACKED
 
 HEADER = ("MPJPE", "Hands", "Upper", "Lower", "Root", "MPJRE", "Geodesic", "MPJVE", "Jitter", "x true")

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import metrics
 from ...addon.body import rotations as rot
 from ...addon.body.mesh import builtin_mesh
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON
-from ...addon.errors import SolveError
+from ...addon.core.arrays import Array
+from ...addon.core.errors import SolveError
 from ...addon.solvers.options import SolveOptions
 from ...addon.solvers.rbm.bodies import BODY, Tracks
 from ...addon.solvers.rbm.features import normalise

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
-from ...addon.body.alignment import LIMBS
 from ...addon.body.feet import soles
 from ...addon.body.motion import Motion
 from ...addon.body.series import runs
 from ...addon.body.skeleton import JOINT, JOINTS, SIDES
+from ...addon.core.arrays import Array
+from ...addon.scene.animation.keys import action_frames
 from ...addon.scene.compat import action_of
-from ...addon.scene.keys import action_frames
-from ...addon.scene.retarget.double import double_of
+from ...addon.scene.retarget.rig_copy import double_of
+from ...addon.skeletons.alignment import LIMBS
 
 _STARTS = [joint for limb in LIMBS for joint in limb[:2]]
 _ENDS = [joint for limb in LIMBS for joint in limb[1:]]

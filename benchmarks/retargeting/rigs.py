@@ -9,11 +9,11 @@ import numpy as np
 from ...addon.body.limits import preset
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import JOINTS
+from ...addon.finish.contacts import detect_contacts
+from ...addon.finish.solution import Solution
 from ...addon.scene.apply import apply_solution
 from ...addon.scene.options import BakeOptions, HeatmapOptions
 from ...addon.scene.retarget.importing import RIG_FORMATS, import_rig
-from ...addon.solution import Solution
-from ...addon.solvers.ground.contacts import detect_contacts
 from ...training.data_folder import data_folder
 
 _CACHE = Path(__file__).parents[2] / ".cache"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...addon.body.motion import Motion
-from ...addon.progress import silent
+from ...addon.core.progress import silent
 from ...addon.solvers.kinepose import solver as kinepose
 from ...addon.solvers.options import SolveOptions
 from ...addon.solvers.quamo import solver as quamo

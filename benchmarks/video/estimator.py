@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import Skeleton
-from ...addon.errors import KinesolveError
+from ...addon.core.errors import KinesolveError
 from ...training.corpus import CACHE
 from .clips import FPS, choose_clips
 from .footage import PIXELS, film

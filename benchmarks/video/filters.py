@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
+from ...addon.core.arrays import Array
 from ...addon.solvers.quamo.tracks import TURNING, to_tracks, with_tracks
 
 SIGMAS = [(sigma,) for sigma in (0.02, 0.03, 0.045, 0.065, 0.09, 0.13, 0.18, 0.25)]

@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter1d
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.mesh import BodyMesh, builtin_mesh, skin
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import JOINT, JOINTS
+from ...addon.core.arrays import Array
 
 PIXELS = 320
 _OVERSAMPLING = 2

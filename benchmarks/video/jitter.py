@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ...addon.arrays import Array
+from ...addon.core.arrays import Array
 from ...addon.takes.loading import load_take
 from ...addon.takes.take import Take
 from ...training.data_folder import data_folder

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import metrics
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import JOINT, SIDES
+from ...addon.core.arrays import Array
 
 HEADER = ("MPJPE, mm", "PA-MPJPE, mm", "Acceleration error, mm/frame²", "Lag, frames", "Wrists and ankles, degrees")
 _ENDS = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("wrist", "ankle")]

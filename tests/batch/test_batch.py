@@ -13,7 +13,7 @@ from kinesolve.addon.batch.records import Record
 from kinesolve.addon.batch.runner import Batch
 from kinesolve.addon.batch.summary import write_summary
 from kinesolve.addon.cli import main
-from kinesolve.addon.settings import with_values
+from kinesolve.addon.core.settings import with_values
 
 SHORT = with_values(BatchOptions(), {"last_frame": 11})
 

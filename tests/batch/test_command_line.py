@@ -9,7 +9,7 @@ from kinesolve.addon.batch.arguments import make_parser, options_from
 from kinesolve.addon.batch.options import BatchOptions, load_settings, save_settings, with_tables
 from kinesolve.addon.body.limits import load_limits, preset
 from kinesolve.addon.cli import main
-from kinesolve.addon.settings import settings_of, with_values
+from kinesolve.addon.core.settings import settings_of, with_values
 
 
 def parsed(*flags):

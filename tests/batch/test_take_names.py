@@ -6,7 +6,7 @@ from kinesolve.addon.batch.options import BatchOptions
 from kinesolve.addon.batch.records import STATE, Record
 from kinesolve.addon.batch.runner import Batch
 from kinesolve.addon.batch.sources import find_takes
-from kinesolve.addon.errors import KinesolveError
+from kinesolve.addon.core.errors import KinesolveError
 
 
 def names(takes, out):

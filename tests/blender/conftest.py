@@ -5,7 +5,7 @@ from kinesolve.addon.body.angles import from_angles
 from kinesolve.addon.body.limits import preset
 from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINTS
-from kinesolve.addon.solution import Solution
+from kinesolve.addon.finish.solution import Solution
 
 bpy = pytest.importorskip("bpy")
 

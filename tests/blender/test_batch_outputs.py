@@ -7,7 +7,7 @@ from kinesolve.addon.batch.options import load_settings
 from kinesolve.addon.body.limits import preset
 from kinesolve.addon.cli import main
 from kinesolve.addon.samples import SAMPLES
-from kinesolve.addon.scene.body import bodies
+from kinesolve.addon.scene.body.armature import bodies
 from kinesolve.addon.scene.properties.limits import read_limits, write_limits
 from kinesolve.addon.scene.render.camera import add_corner_legend, add_follow_camera
 

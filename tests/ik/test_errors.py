@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.skeleton import JOINT
-from kinesolve.addon.solvers.ik.errors import joint_errors
-from kinesolve.addon.solvers.ik.terms import Orientation, Position
+from kinesolve.addon.ik.errors import joint_errors
+from kinesolve.addon.ik.terms import Orientation, Position
 
 HEAD = JOINT["head"]
 

@@ -6,12 +6,12 @@ from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.angles import to_angles
 from kinesolve.addon.body.limits import JointLimits, preset
 from kinesolve.addon.body.metrics import position_error
-from kinesolve.addon.solvers.ik import optimiser
-from kinesolve.addon.solvers.ik.calibration import calibrate
-from kinesolve.addon.solvers.ik.equations import Stiffness, linearise
-from kinesolve.addon.solvers.ik.optimiser import refine
-from kinesolve.addon.solvers.ik.pose import Pose
-from kinesolve.addon.solvers.ik.terms import Above, Direction, Orientation, Position
+from kinesolve.addon.ik import optimiser
+from kinesolve.addon.ik.calibration import calibrate
+from kinesolve.addon.ik.equations import Stiffness, linearise
+from kinesolve.addon.ik.optimiser import refine
+from kinesolve.addon.ik.pose import Pose
+from kinesolve.addon.ik.terms import Above, Direction, Orientation, Position
 
 ALL = np.arange(24)
 EVERY_COORDINATE = np.arange(75)

@@ -10,11 +10,14 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 LAYERS = [
-    "addon.arrays addon.errors addon.files addon.progress addon.samples addon.settings addon.launch addon.worker",
+    "addon.core addon.samples",
     "addon.body",
+    "addon.skeletons addon.ik",
     "addon.takes",
-    "addon.solvers addon.smpl",
-    "addon.pipeline addon.solution addon.results addon.retarget addon.tasks",
+    "addon.solvers",
+    "addon.finish",
+    "addon.pipeline addon.results addon.retarget",
+    "addon.jobs",
     "addon.scene",
     "addon.batch",
     "addon.cli",

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.body.bonemap import map_bones
 from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.series import runs
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
+from kinesolve.addon.finish.contacts import detect_contacts
 from kinesolve.addon.retarget.build import Build
 from kinesolve.addon.retarget.euler import to_axis_angle, to_euler
 from kinesolve.addon.retarget.figure import pose_figure
 from kinesolve.addon.retarget.options import RetargetOptions
-from kinesolve.addon.solvers.ground.contacts import detect_contacts
+from kinesolve.addon.skeletons.bonemap import map_bones
 from kinesolve.tools.odd_rigs import odd_rig
 
 RESTS = {

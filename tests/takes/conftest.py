@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.errors import TakeError
+from kinesolve.addon.core.errors import TakeError
 from kinesolve.addon.takes.loading import load_take
 from kinesolve.addon.takes.options import LoadOptions
 from kinesolve.tools.format_examples import WRITERS

@@ -12,8 +12,8 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
-from kinesolve.addon.takes import bounds
-from kinesolve.addon.takes.pickles import load_arrays
+from kinesolve.addon.takes.parsing import bounds
+from kinesolve.addon.takes.parsing.pickles import load_arrays
 from scipy import sparse
 
 
@@ -146,7 +146,7 @@ def test_too_many_frames_are_refused(example, refusal, monkeypatch):
 
 
 def test_an_archive_that_unpacks_too_far_is_refused(refusal, monkeypatch, tmp_path):
-    monkeypatch.setattr("kinesolve.addon.takes.access._ALWAYS_UNPACKED", 2**20)
+    monkeypatch.setattr("kinesolve.addon.takes.parsing.access._ALWAYS_UNPACKED", 2**20)
     np.savez_compressed(tmp_path / "take.npz", poses=np.zeros(2**20))
     (tmp_path / "take.pkl").write_bytes(gzip.compress(bytes(2**23)))
     for file in ("take.npz", "take.pkl"):

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.skeleton import JOINTS, PARENTS
-from kinesolve.addon.errors import TakeError
-from kinesolve.addon.takes.bvh_file import parse_bvh
+from kinesolve.addon.core.errors import TakeError
 from kinesolve.addon.takes.loading import load_take
 from kinesolve.addon.takes.options import LoadOptions
+from kinesolve.addon.takes.parsing.bvh_file import parse_bvh
 from kinesolve.addon.takes.take import TakeKind
 from kinesolve.tools.samples.source import sample_motion
 from scipy.spatial.transform import Rotation

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kinesolve import solve
-from kinesolve.addon.errors import TakeError
+from kinesolve.addon.core.errors import TakeError
 from kinesolve.addon.results import save_npz
 from kinesolve.addon.takes.loading import is_take_folder
 from kinesolve.tools.format_examples import WRITERS

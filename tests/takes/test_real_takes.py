@@ -4,8 +4,8 @@ import ezc3d
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.takes.anatomy import Figure
-from kinesolve.addon.takes.pickles import load_arrays
+from kinesolve.addon.takes.interpret.anatomy import Figure
+from kinesolve.addon.takes.parsing.pickles import load_arrays
 from kinesolve.addon.takes.vocabulary import LAYOUTS
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,7 +7,7 @@ from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.angles import to_angles
 from kinesolve.addon.body.feet import soles
 from kinesolve.addon.body.skeleton import JOINT
-from kinesolve.addon.errors import KinesolveError
+from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.tools.samples.source import sample_motion
 from kinesolve.training import corpus
 

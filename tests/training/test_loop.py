@@ -1,6 +1,6 @@
 import pytest
 import torch
-from kinesolve.addon.errors import KinesolveError
+from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.training import loop
 from kinesolve.training.export import export
 

@@ -5,7 +5,7 @@ from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.mesh import builtin_mesh, skin
 from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.skeleton import JOINT, Skeleton
-from kinesolve.addon.smpl.model import load_model
+from kinesolve.addon.body.smpl.model import load_model
 from kinesolve.addon.solvers.rbm.features import FEATURES, WINDOW
 from kinesolve.addon.solvers.rbm.predict import load_network
 from kinesolve.tools.samples.source import sample_motion

@@ -10,11 +10,11 @@ import smplx
 import torch
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.limits import preset
+from kinesolve.addon.body.smpl.model import load_model
+from kinesolve.addon.finish.solution import Solution
 from kinesolve.addon.scene.apply import apply_solution
-from kinesolve.addon.scene.body import skins_of
+from kinesolve.addon.scene.body.armature import skins_of
 from kinesolve.addon.scene.options import HeatmapOptions
-from kinesolve.addon.smpl.model import load_model
-from kinesolve.addon.solution import Solution
 from kinesolve.addon.solvers.options import SolveOptions
 from kinesolve.tools.smpl_stand_in import model_arrays, write_model
 

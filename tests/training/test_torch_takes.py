@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import torch
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.errors import TakeError
+from kinesolve.addon.core.errors import TakeError
 from kinesolve.addon.takes.loading import load_take
-from kinesolve.addon.takes.pickles import load_arrays
+from kinesolve.addon.takes.parsing.pickles import load_arrays
 from kinesolve.tools.format_examples.example import Y_UP, motion
 
 SAVERS = {

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON
+from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from ..samples.source import sample_motion
 

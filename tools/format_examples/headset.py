@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.skeleton import JOINT
+from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from ...addon.takes.vocabulary import DEVICES
 from .example import FPS, Y_UP, Example, motion, timed, write_rows, xyzw

@@ -6,9 +6,9 @@ import ezc3d
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.skeleton import JOINT, SIDES
+from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from ..samples.points import PLUG_IN_GAIT, simulate_points
 from .example import FPS, Y_UP, Example, motion, timed, write_rows, xyzw

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
+from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from ...addon.takes.vocabulary import LAYOUTS
 from ..samples.points import simulate_points

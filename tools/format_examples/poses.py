@@ -11,10 +11,10 @@ import joblib
 import numpy as np
 from smplcodec import SMPLCodec, SMPLVersion
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS
+from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from .example import CAMERA, FPS, Y_UP, Example, motion
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
-from ...addon.files import atomic
+from ...addon.core.files import atomic
 from ...addon.samples import SAMPLES
 from ...addon.solvers.kinest.fitting import Fitting
 from ...addon.solvers.kinest.options import HeadsetOptions

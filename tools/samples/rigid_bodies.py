@@ -11,7 +11,7 @@ import numpy as np
 from ...addon.body import rotations as rot
 from ...addon.body.mesh import builtin_mesh
 from ...addon.body.motion import Motion
-from ...addon.files import atomic
+from ...addon.core.files import atomic
 from ...addon.samples import SAMPLES
 from ...addon.solvers.rbm.bodies import BODY, LAYOUTS
 from ...addon.solvers.rbm.plates import builtin_plates

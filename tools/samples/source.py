@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...addon.body.alignment import fit_alignment
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
-from ...addon.body.transfer import grounded, transfer
-from ...addon.takes.bvh_body import CMU_UNIT
+from ...addon.skeletons.alignment import fit_alignment
+from ...addon.skeletons.transfer import grounded, transfer
+from ...addon.takes.interpret.bvh_body import CMU_UNIT
 
 SOURCE = Path("/usr/share/assimp/models/BVH/01_01.bvh")
 TRUTH = Path(__file__).parents[2] / "tests" / "data" / "sample_truth.npz"

@@ -8,7 +8,7 @@ import json
 import numpy as np
 
 from ...addon.body import rotations as rot
-from ...addon.files import atomic
+from ...addon.core.files import atomic
 from ...addon.samples import SAMPLES
 from ...addon.solvers.kinepose.landmarks import KEYPOINTS, Landmark, place
 from ...addon.takes.vocabulary import LAYOUTS

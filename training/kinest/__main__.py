@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ...addon.errors import KinesolveError
+from ...addon.core.errors import KinesolveError
 from ...addon.solvers.kinest.signals import RATE, WINDOW
 from .. import loop
 from ..augment import Batch, Windows

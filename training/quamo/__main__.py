@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ...addon.errors import KinesolveError
+from ...addon.core.errors import KinesolveError
 from ..augment import Windows
 from ..corpus import load_clips
 from ..loop import add_arguments, start

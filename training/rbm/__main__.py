@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from ...addon.errors import KinesolveError
+from ...addon.core.errors import KinesolveError
 from .. import loop
 from ..corpus import load_clips
 from .body import BuiltinBody, SmplBody

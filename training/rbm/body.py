@@ -9,7 +9,7 @@ from torch import Tensor
 
 from ...addon.body.mesh import builtin_mesh
 from ...addon.body.skeleton import DEFAULT_SKELETON, JOINTS, PARENTS, Skeleton
-from ...addon.smpl.model import load_model
+from ...addon.body.smpl.model import load_model
 from ...addon.solvers.rbm.plates import Plates, builtin_plates
 from .. import geometry as geo
 from ..augment import Batch

@@ -6,8 +6,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ...addon.arrays import Array
 from ...addon.body import rotations as rot
+from ...addon.core.arrays import Array
 from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRACKERS, TRUNK, Tracks, both
 from ...addon.solvers.rbm.features import RATE, WINDOW, normalise
 from .. import geometry as geo

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ...addon.body.skeleton import JOINT, PARENTS, SIDES
-from ...addon.solvers.ik.pose import CARRIED_BY
+from ...addon.ik.pose import CARRIED_BY
 from .. import geometry as geo
 from .examples import Examples
 from .model import RigidBodyNetwork

@@ -2,10 +2,10 @@
 
 import bpy
 
-from ...arrays import Array
+from ...core.arrays import Array
+from ..body.meshes import set_attribute
 from ..compat import node_tree_of
-from ..meshes import set_attribute
-from ..nodes import Tree
+from .nodes import Tree
 
 ATTRIBUTE = "Kinesolve Error"
 _MATERIAL = "Kinesolve Heatmap"

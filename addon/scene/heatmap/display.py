@@ -7,11 +7,11 @@ import bpy
 import numpy as np
 
 from ...body.skeleton import JOINT, JOINTS
-from ...errors import KinesolveError
-from ..body import skins_of
+from ...core.errors import KinesolveError
+from ..body.armature import skins_of
 from ..compat import action_of
+from ..custom_properties import drop_record, read_record, write_record
 from ..options import HeatmapOptions
-from ..records import drop_record, read_record, write_record
 from .errors import NOTHING, Errors, measure
 from .legend import remove_legend, show_legend
 from .paint import error_table, paint, painted_from, prepare, unpaint

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import JOINTS
-from ...errors import KinesolveError
-from ..bake import baked_with
-from ..body import is_body
-from ..channels import Channels
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
+from ..animation.bake import baked_with
+from ..animation.channels import Channels
+from ..animation.imported_action import armature_for, foreign_motion
+from ..animation.keys import action_frames
+from ..animation.posing import read_motion
+from ..animation.reference import facing_as
+from ..body.armature import is_body
 from ..compat import action_of
-from ..foreign import armature_for, foreign_motion
-from ..keys import action_frames
-from ..posing import read_motion
-from ..reference import facing_as
 
 
 @dataclass(frozen=True, eq=False)

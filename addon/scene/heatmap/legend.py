@@ -3,10 +3,10 @@
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import JOINTS
-from ..meshes import new_mesh, remove_object
-from ..records import read_record, write_record
+from ...core.arrays import Array
+from ..body.meshes import new_mesh, remove_object
+from ..custom_properties import read_record, write_record
 from .colours import heatmap_material, set_colours
 from .ramp import GREY, RAMP
 

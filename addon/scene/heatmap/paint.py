@@ -9,13 +9,13 @@ from collections.abc import Mapping
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import JOINTS
-from ..meshes import new_table, set_attribute
-from ..nodes import GeometryTree, Socket, release
-from ..records import drop_record, read_record, write_record
+from ...core.arrays import Array
+from ..body.meshes import new_table, set_attribute
+from ..custom_properties import drop_record, read_record, write_record
 from .colours import ATTRIBUTE, heatmap_material, set_colours
 from .errors import Errors
+from .nodes import GeometryTree, Socket, release
 from .ramp import GREY, RAMP
 
 MODIFIER = "Kinesolve Heatmap"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...core.arrays import Array
 
 SRGB = np.array([(66, 92, 235), (40, 140, 245), (30, 180, 205), (120, 205, 130), (230, 210, 60), (255, 245, 40)]) / 255
 """Evenly spaced stops from blue to yellow. They grow steadily lighter, so they read with any kind of colour blindness,

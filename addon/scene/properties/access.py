@@ -9,15 +9,15 @@ import bpy
 from ...samples import SAMPLES
 from ...solvers.options import SolveOptions
 from ...takes.options import LoadOptions
+from ..animation.timeline import clear_contacts
 from ..apply import show_contacts
-from ..body import bodies
+from ..body.armature import bodies
+from ..body.performers import Performer, body_sized_to, performer_of
 from ..context import object_mode
 from ..heatmap.display import update_heatmap
-from ..option_groups import read_options
 from ..options import BakeOptions, HeatmapOptions
-from ..performers import Performer, body_sized_to, performer_of
-from ..timeline import clear_contacts
 from .limits import read_limits
+from .option_groups import read_options
 from .preferences import preferred_model
 from .take import assigned_names
 

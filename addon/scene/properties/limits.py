@@ -10,7 +10,7 @@ import numpy as np
 from ...body.angles import AXIS_NAMES
 from ...body.limits import PRESETS, JointLimits, preset
 from ...body.skeleton import other_side
-from ..option_groups import Update, stable_items
+from .option_groups import Update, stable_items
 
 _ARM, _LEG = ("collar", "shoulder", "elbow", "wrist", "hand"), ("hip", "knee", "ankle", "foot")
 PARTS = {

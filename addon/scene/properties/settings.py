@@ -7,11 +7,11 @@ from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProp
 
 from ...solvers.options import SolveOptions
 from ...takes.options import LoadOptions
-from ..body import bodies
-from ..option_groups import option_group
+from ..body.armature import bodies
 from ..options import BakeOptions, HeatmapOptions
 from .access import refresh_contacts, refresh_heatmap
 from .limits import KinesolveLimits
+from .option_groups import option_group
 from .take import KinesolveLine, KinesolveTake
 
 FORMAT_VERSION = 1

@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ...arrays import Array
+from ...core.arrays import Array
+from ..animation.keys import Channel, new_action
+from ..animation.timeline import frame_rate
 from ..compat import assign_action
 from ..heatmap.legend import LEGEND_WIDTH, legend_mesh
-from ..keys import Channel, new_action
-from ..timeline import frame_rate
 
 _TURN, _TILT = np.radians(30), np.radians(8)  # from straight ahead of the body, and down
 _STEADINESS = 0.35  # seconds over which the camera's path is smoothed

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import bpy
 
-from ...errors import KinesolveError
+from ...core.errors import KinesolveError
+from ..animation.timeline import set_frame_rate
 from ..compat import compositor_of
-from ..timeline import set_frame_rate
 
 
 def empty_scene(fps: float) -> bpy.types.Context:

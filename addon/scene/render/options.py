@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...settings import setting
+from ...core.settings import setting
 
 ENGINES = {"workbench": "Workbench", "eevee": "EEVEE", "cycles": "Cycles"}
 FORMATS = {"mp4": "MP4 Film", "png": "PNG Frames", "still": "One Picture"}

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import bpy
 
-from ...errors import KinesolveError
-from ...progress import Progress
+from ...core.errors import KinesolveError
+from ...core.progress import Progress
+from ..animation.timeline import set_frame_rate
 from ..compat import EEVEE, set_file_format
-from ..timeline import set_frame_rate
 from .files import empty_scene, open_template
 from .options import RenderOptions
 

@@ -6,10 +6,10 @@ import bpy
 import numpy as np
 
 from ...body.skeleton import SIDES
-from ..body import skins_of
+from ..animation.keys import action_frames
+from ..body.armature import skins_of
 from ..compat import action_of
 from ..heatmap.legend import legend_of, remove_legend
-from ..keys import action_frames
 from .camera import add_corner_legend, add_follow_camera, track
 from .options import RenderOptions
 from .stage import add_stage

@@ -3,9 +3,9 @@
 import bpy
 import numpy as np
 
-from ...arrays import Array
+from ...core.arrays import Array
+from ..body.meshes import new_mesh
 from ..compat import node_tree_of
-from ..meshes import new_mesh
 
 _SKY = (0.5, 0.54, 0.6)
 _TILES = (0.3, 0.31, 0.33, 1.0), (0.38, 0.39, 0.41, 1.0)

@@ -6,25 +6,25 @@ from dataclasses import dataclass, replace
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import JOINTS, other_side
-from ...errors import KinesolveError
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
 from ...retarget.build import Build
 from ...retarget.controls import Keys, control_keys
 from ...retarget.euler import to_axis_angle, to_euler
 from ...retarget.figure import Figure, Segment, pole_segment, pose_figure
 from ...retarget.map_file import ROOT
 from ...retarget.options import RetargetOptions
+from ..animation.keys import Channel, bone_channel, bone_path, new_action
+from ..animation.timeline import cover_frames
 from ..compat import assign_action
 from ..context import object_mode
-from ..keys import Channel, bone_channel, bone_path, new_action
-from ..timeline import cover_frames
 from .checking import check_playback, check_skins
-from .double import Pose, double_of
 from .heat import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
+from .rig_copy import Pose, double_of
 from .source import Source, read_source
 from .wiring import GROUND, Wiring, wire
 

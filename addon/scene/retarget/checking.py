@@ -5,16 +5,16 @@ from collections.abc import Mapping
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
-from ...body.alignment import LIMBS
 from ...body.skeleton import JOINT, JOINTS, PARENTS
-from ...errors import KinesolveError
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
 from ...retarget.figure import Figure
-from ..body import skins_of
-from ..keys import bone_path
-from .double import Double, Pose
+from ...skeletons.alignment import LIMBS
+from ..animation.keys import bone_path
+from ..body.armature import skins_of
 from .probing import active_constraints
+from .rig_copy import Double, Pose
 
 _SAMPLES = 6
 _ASTRAY = np.radians(4)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import bpy
 
-from ..body import skins_of
+from ..body.armature import skins_of
 from ..heatmap.display import extend_heatmap
 from ..heatmap.paint import painted_from, unpaint
 from .mapping import joints_of_bones

@@ -8,10 +8,10 @@ from pathlib import Path
 import bpy
 
 from ...body.skeleton import SIDES
-from ...errors import KinesolveError
-from ..body import is_body
+from ...core.errors import KinesolveError
+from ..body.armature import is_body
 from ..context import object_mode
-from ..records import write_record
+from ..custom_properties import write_record
 from .mapping import automatic_map
 
 _VRM_LIMBS = {

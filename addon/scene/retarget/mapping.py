@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import bpy
 import numpy as np
 
-from ...arrays import Array
-from ...body.bonemap import ESSENTIAL, map_bones
-from ...body.bonemap.naming import split_name
-from ...body.bonemap.tree import BoneTree
 from ...body.skeleton import JOINT, JOINTS
-from ...errors import KinesolveError
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
 from ...retarget.map_file import ROLES, ROOT
-from ..records import read_record
+from ...skeletons.bonemap import ESSENTIAL, map_bones
+from ...skeletons.bonemap.naming import split_name
+from ...skeletons.bonemap.tree import BoneTree
+from ..custom_properties import read_record
 
 WAY_OUT = "Choose it under Retarget > Bone Map, or in the bone map's file."
 _SAME_BONE = 0.01  # of its length

@@ -10,11 +10,11 @@ from functools import cached_property
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
+from ...core.arrays import Array
 from ..compat import action_of
-from .double import Double, Pose
 from .mapping import parents_of
+from .rig_copy import Double, Pose
 
 SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 """Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""

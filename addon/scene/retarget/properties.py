@@ -8,8 +8,8 @@ from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProp
 
 from ...retarget.map_file import FORMAT_VERSION, ROLES
 from ...retarget.options import RetargetOptions
-from ..body import is_body
-from ..option_groups import option_group, read_options
+from ..body.armature import is_body
+from ..properties.option_groups import option_group, read_options
 from ..properties.take import KinesolveLine
 from .mapping import automatic_map
 

@@ -6,18 +6,18 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import series
 from ...body.motion import Motion
-from ...errors import KinesolveError
-from ...solution import Solution
-from ...solvers.ground.contacts import detect_contacts
-from ..bake import baked_with
-from ..body import is_body
-from ..keys import action_frames
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
+from ...finish.contacts import detect_contacts
+from ...finish.solution import Solution
+from ..animation.bake import baked_with
+from ..animation.keys import action_frames
+from ..animation.posing import read_motion
+from ..animation.timeline import frame_rate, set_frame_rate
+from ..body.armature import is_body
 from ..options import BakeOptions
-from ..posing import read_motion
-from ..timeline import frame_rate, set_frame_rate
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
-from ...body.alignment import LIMBS
 from ...body.skeleton import JOINTS
+from ...core.arrays import Array
 from ...retarget.controls import NOTHING, Control
+from ...skeletons.alignment import LIMBS
 from .probing import Probe, active_constraints, influences
 
 GROUND = -1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import JOINT, SIDES
+from ...core.arrays import Array
+from ...ik.pose import CARRIED_BY
 from ...takes.take import Take
-from ..ik.pose import CARRIED_BY
 
 _LIMBS = {
     f"{side} {limb}": JOINT[f"{side}_{top}"] for limb, top in (("arm", "shoulder"), ("leg", "hip")) for side in SIDES

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...body.skeleton import JOINTS, Skeleton
 from ...body.smoothing import shake
-from ...errors import SolveError
-from ...progress import Progress, silent
+from ...core.errors import SolveError
+from ...core.progress import Progress, silent
+from ...ik.optimiser import refine
+from ...ik.terms import Direction, Position
 from ...takes.take import Take
 from ..estimate import Estimate
-from ..ik.optimiser import refine
-from ..ik.terms import Direction, Position
 from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import JOINT, JOINTS, PARENTS, Skeleton, other_side
+from ...core.arrays import Array
 
 
 @dataclass(frozen=True)

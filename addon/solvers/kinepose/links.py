@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import LIMB_PARTS, SIDES, Skeleton, other_side
-from ..ik.terms import Direction
+from ...core.arrays import Array
+from ...ik.terms import Direction
 from .landmarks import KEYPOINTS, place, span
 from .tracks import Tracks
 

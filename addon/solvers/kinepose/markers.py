@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, SIDES
-from ...errors import SolveError
-from ...progress import Progress, silent, stage
+from ...core.arrays import Array
+from ...core.errors import SolveError
+from ...core.progress import Progress, silent, stage
+from ...ik.calibration import calibrate
+from ...ik.optimiser import refine
+from ...ik.terms import Position
 from ...takes.take import Take
 from ..estimate import Estimate
-from ..ik.calibration import calibrate
-from ..ik.optimiser import refine
-from ..ik.terms import Position
 from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve

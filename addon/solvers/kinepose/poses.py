@@ -8,13 +8,13 @@ from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import JOINTS
-from ...errors import SolveError
-from ...progress import Progress, silent
+from ...core.errors import SolveError
+from ...core.progress import Progress, silent
+from ...ik.equations import Stiffness
+from ...ik.optimiser import refine
+from ...ik.terms import Orientation
 from ...takes.take import Take
 from ..estimate import Estimate
-from ..ik.equations import Stiffness
-from ..ik.optimiser import refine
-from ..ik.terms import Orientation
 from ..options import SolveOptions
 
 # The limbs' own directions matter more than how the trunk shares a bend out.

@@ -9,7 +9,7 @@ from ...body.angles import from_angles
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, SIDES
 from ...body.smoothing import blur
-from ..ik.equations import Stiffness
+from ...ik.equations import Stiffness
 
 _LOOSE = 5.0  # so that a limb that drops out for a moment is bridged instead of sagging
 # Radians by which each part strays from its relaxed angles, about the axes of `angles.AXIS_NAMES`.

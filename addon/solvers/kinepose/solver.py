@@ -1,6 +1,6 @@
 """KinePose's entry point."""
 
-from ...progress import Progress
+from ...core.progress import Progress
 from ...takes.take import Take, TakeKind
 from ..estimate import Estimate
 from ..options import SolveOptions

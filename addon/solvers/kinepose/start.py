@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.angles import AXES, from_angles, to_angles
 from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, LIMB_PARTS, PARENTS, SIDES, Skeleton
-from ..ik.terms import Position
+from ...core.arrays import Array
+from ...ik.terms import Position
 from .posture import RELAXED
 
 _COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
-from ...takes.anatomy import median
+from ...core.arrays import Array
+from ...takes.interpret.anatomy import median
 from ...takes.take import Take
 
 _LEAST_CONFIDENCE = 0.05

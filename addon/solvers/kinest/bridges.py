@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import series
+from ...core.arrays import Array
 
 _LONGEST_SECONDS = 1.0
 _HELD_SECONDS = 0.25  # at the start or the end of a take, where there is nothing to aim at

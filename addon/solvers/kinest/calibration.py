@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, SIDES
+from ...core.arrays import Array
 from ..network import Network
 from ..options import SolveOptions
+from .first_fitting import first_fitting, has_floor_at_zero, stands_at_ease
 from .fitting import MIRRORED_VECTOR, Fitting
 from .predict import Predictor, joint_tracks
 from .signals import SHIFT_SPREAD, SIZE_SPREAD, TURN_SPREAD
-from .survey import first_fitting, has_floor_at_zero, stands_at_ease
 from .tracks import Tracks
 
 _ROUNDS_AFTER = (0, 0, 10, 20)  # seconds; each round trusts the take more, and the usual fitting less

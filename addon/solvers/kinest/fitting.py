@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import Skeleton
+from ...core.arrays import Array
 from .options import HeadsetOptions
 from .signals import USUAL_OFFSETS
 

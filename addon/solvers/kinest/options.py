@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...settings import setting
+from ...core.settings import setting
 
 
 def _angle(label: str, help: str) -> float | None:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion, local_rotations
 from ...body.skeleton import JOINTS, MIRROR, PARENTS
-from ...progress import Progress, silent
+from ...core.arrays import Array
+from ...core.progress import Progress, silent
 from ..network import Network, blend_windows, bundled, users_weights
 from .fitting import MIRRORED_VECTOR, Fitting
 from .signals import BODY_JOINTS, PROPORTIONS, TRACKED, WINDOW, proportions

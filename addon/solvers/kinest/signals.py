@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, SIDES
+from ...core.arrays import Array
 
 RATE = 15.0  # Hz
 WINDOW = 32  # frames

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...body.skeleton import SIDES
-from ...progress import Progress, silent, stage
+from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
 from ..estimate import Estimate
 from ..options import SolveOptions
 from .calibration import calibrate, doubt_of, with_reach
+from .first_fitting import has_floor_at_zero
 from .fitting import Fitting
 from .predict import Predictor, load_network
-from .survey import has_floor_at_zero
 from .tracking import device_terms, relaxed, tracked
 from .tracks import Tracks
 

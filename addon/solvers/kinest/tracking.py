@@ -10,10 +10,10 @@ from ...body.angles import from_angles
 from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, SIDES
-from ...progress import Progress, silent
-from ..ik.equations import Stiffness
-from ..ik.optimiser import refine
-from ..ik.terms import Orientation, Position
+from ...core.progress import Progress, silent
+from ...ik.equations import Stiffness
+from ...ik.optimiser import refine
+from ...ik.terms import Orientation, Position
 from .fitting import Fitting
 from .signals import TRACKED
 from .tracks import Tracks

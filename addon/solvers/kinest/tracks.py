@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.smoothing import blur, keep_peaks, shake
-from ...errors import SolveError
+from ...core.arrays import Array
+from ...core.errors import SolveError
 from ...takes.take import Take
 from ...takes.vocabulary import DEVICES
 from .bridges import bridged_frames, bridged_path

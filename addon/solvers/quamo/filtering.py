@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, JOINTS
-from ...progress import Progress, silent, stage
+from ...core.arrays import Array
+from ...core.progress import Progress, silent, stage
 from ..network import Network, blend_windows, bundled, users_weights
 from .spline import LOG_RANGE, ORDER, solve_spline
 from .tracks import TURNING, to_tracks, with_tracks

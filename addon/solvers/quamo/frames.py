@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.limits import preset
 from ...body.motion import Motion
-from ...progress import Progress, silent, stage
+from ...core.arrays import Array
+from ...core.progress import Progress, silent, stage
 from ...takes.take import Take, TakeKind
 from ..estimate import Estimate
 from ..kinepose.keypoints import solve_keypoints

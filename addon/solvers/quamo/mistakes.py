@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS, MIRROR, other_side
+from ...core.arrays import Array
 from ...takes.take import Take
 
 # Endings of the names that change sides together.

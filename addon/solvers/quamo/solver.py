@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...body.motion import Motion
-from ...progress import Progress, silent, stage
+from ...core.progress import Progress, silent, stage
 from ...takes.take import Take, TakeKind
 from ..estimate import Estimate
 from ..kinepose.poses import follow_poses

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from ...arrays import Array
+from ...core.arrays import Array
 
 ORDER = 3
 LOG_RANGE = 20.0  # the fusion gives the logarithms of weights and stiffness as shares of this, from -1 to 1

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion, local_rotations
+from ...core.arrays import Array
 
 TURNING = 22  # the two `hand` joints, which stand for the fingers, are not filtered
 TRACKS = TURNING + 1

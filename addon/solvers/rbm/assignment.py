@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import other_side
+from ...core.arrays import Array
 from ...takes.vocabulary import DEVICES
 from .bodies import BODIES, BODY, INPUTS, Tracks, both
 from .stance import DOUBT, HANGING, template

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import JOINT, SIDES
+from ...core.arrays import Array
 
 _TRUNK = {"chest": "spine3", "pelvis": "pelvis", "head": "head"}
 _PAIRED = {

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, PARENTS, Skeleton
+from ...core.arrays import Array
 from .bodies import BODIES, BODY, BONES, LIMBS, Tracks
 from .mounting import WOBBLE, Mounting
 

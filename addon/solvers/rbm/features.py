@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.skeleton import JOINT, JOINTS
+from ...core.arrays import Array
 from .bodies import BODY, BONES, INPUTS, LIMBS, TRUNK, Tracks
 
 RATE = 15.0

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion
 from ...body.skeleton import Skeleton
+from ...core.arrays import Array
 from .bodies import BONES, Tracks
 from .plates import plate_offsets
 

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.mesh import BodyMesh, builtin_mesh, skin
 from ...body.motion import Motion
 from ...body.skeleton import PARENTS, Skeleton
+from ...core.arrays import Array
 from .bodies import BODIES, BONES, Tracks
 
 _LIFT = 0.0095  # m above the skin

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion, local_rotations
 from ...body.skeleton import JOINT, JOINTS, Skeleton
+from ...core.arrays import Array
 from ..network import Network, blend_windows, bundled, users_weights
 from .bodies import Tracks
 from .features import FEATURES, RATE, WINDOW, Normalised, normalise

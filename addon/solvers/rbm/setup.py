@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.skeleton import Skeleton, other_side
-from ...errors import SolveError
+from ...core.arrays import Array
+from ...core.errors import SolveError
 from ...takes.loading import load_take
 from ...takes.options import LoadOptions
 from ...takes.take import Take, TakeKind

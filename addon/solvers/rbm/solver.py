@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import Array
 from ...body.limits import preset
 from ...body.motion import Motion
-from ...progress import Progress, silent, stage
+from ...core.arrays import Array
+from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
 from ..estimate import Estimate
 from ..options import SolveOptions

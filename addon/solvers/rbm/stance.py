@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.angles import from_angles
 from ...body.motion import Motion
 from ...body.series import runs
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skeleton
+from ...core.arrays import Array
 from .bodies import BODIES, BONES, LIMBS, TRUNK, Tracks
 from .plates import plate_offsets
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from ...arrays import Array
 from ...body import rotations as rot
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
+from ...core.arrays import Array
 from .bodies import BODIES, BONES, Tracks, both
 from .mounting import WOBBLE, Mounting, relative_to_bones
 from .stance import DOUBT, HANGING, place, standing, usual_offsets

@@ -9,11 +9,11 @@ from ...body.angles import from_angles, to_angles
 from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINT, JOINTS
-from ...progress import Progress
-from ..ik.calibration import calibrate
-from ..ik.equations import Stiffness
-from ..ik.optimiser import refine
-from ..ik.terms import Orientation, Position
+from ...core.progress import Progress
+from ...ik.calibration import calibrate
+from ...ik.equations import Stiffness
+from ...ik.optimiser import refine
+from ...ik.terms import Orientation, Position
 from .bodies import BONES, TRUNK, Tracks, both
 from .mounting import Mounting
 from .predict import frame_step

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import series
-from ..naming import words
+from ...core.arrays import Array
+from ..interpret.naming import words
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
-from .flatten import columns_of
-from .tracks import Track, from_euler, recording_of
+from .columns.flatten import columns_of
+from .columns.tracks import Track, from_euler, recording_of
 
 _LONGEST_WAIT = 250  # milliseconds between two poses of a device that is still tracked
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...body.skeleton import JOINTS, Skeleton
-from ...errors import TakeError
+from ...core.errors import TakeError
+from ..parsing.documents import is_numeric, stated_facts
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
-from .documents import is_numeric, stated_facts
-from .smpl import as_rotations, pose_recording, rest_pelvis
+from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
 
 _NEWEST_RESULT = 1
 _WHOLE = ("poses", "pose", "smpl_poses", "fullpose", "smpl_pose", "thetas")

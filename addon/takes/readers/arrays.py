@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import TakeError
-from ..clock import in_seconds
-from ..layouts import COUNTS
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..interpret.clock import in_seconds
+from ..interpret.layouts import COUNTS
+from ..parsing.documents import frames_of_numbers, is_sequence, stated_facts
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
-from .documents import frames_of_numbers, is_sequence, stated_facts
-from .headings import is_time, time_unit
+from .columns.headings import is_time, time_unit
 
 _BEST_FIRST = ("world", "3d", "reconstruction", "keypoints", "joints", "landmarks", "positions", "frames", "data")
 _SCORES = ("scores", "keypoint_scores", "confidence", "confidences", "visibility")

@@ -4,9 +4,9 @@ import struct
 
 import numpy as np
 
-from ...errors import TakeError
+from ...core.errors import TakeError
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
 from ..vocabulary import DEVICES
 
 _MAGIC = struct.pack("<i", 0x442D3D69)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...body import rotations as rot
-from ...body.alignment import fit_alignment
-from ...body.transfer import transfer
-from ...errors import TakeError
-from ..bvh_body import find_bones, find_units, find_up
-from ..bvh_file import parse_bvh
+from ...core.errors import TakeError
+from ...skeletons.alignment import fit_alignment
+from ...skeletons.transfer import transfer
+from ..interpret.bvh_body import find_bones, find_units, find_up
+from ..parsing.bvh_file import parse_bvh
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
 
 
 def read(source: Source) -> list[Recording] | None:

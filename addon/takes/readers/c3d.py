@@ -6,13 +6,13 @@ from itertools import count
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import TakeError
-from ..bounds import check_columns, check_frames
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..interpret.units import unit_named
+from ..parsing.bounds import check_columns, check_frames
+from ..parsing.source import Source
+from ..parsing.text import decode
 from ..recording import Convention, Recording
-from ..source import Source
-from ..text import decode
-from ..units import unit_named
 
 _BLOCK = 512
 _INTEL, _DEC, _MIPS = 84, 85, 86

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
-from ...errors import TakeError
-from ..access import blaming
-from ..bounds import MAX_FILES, check_size
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..parsing.access import blaming
+from ..parsing.bounds import MAX_FILES, check_size
+from ..parsing.documents import by_person
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
 from .arrays import keypoint_recordings
-from .documents import by_person
-from .smpl import as_rotations, pose_recording, rest_pelvis
+from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
 
 _SUBFOLDERS = ("", "smpl", "keypoints3d")
 _FRAME_FILE = re.compile(r"\d{1,9}\.json")

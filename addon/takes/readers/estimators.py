@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ..anatomy import median
+from ...core.arrays import Array
+from ..interpret.anatomy import median
+from ..parsing.documents import by_person
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
-from .documents import by_person
-from .smpl import as_rotations, joint_rotations, pose_recording, rest_pelvis
+from .smpl_parameters import as_rotations, joint_rotations, pose_recording, rest_pelvis
 
 _CAMERA, _WORLD = Convention("y-down", sure_of_up=True), Convention("y", sure_of_up=True)
 _FARTHEST, _USUAL_DISTANCE = 15.0, 5.0  # metres from the camera

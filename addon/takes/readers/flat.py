@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import TakeError
-from ..bounds import check_columns, check_frames
-from ..layouts import COUNTS
-from ..naming import same_spelling, words
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..interpret.layouts import COUNTS
+from ..interpret.naming import same_spelling, words
+from ..parsing.bounds import check_columns, check_frames
+from ..parsing.source import Source
+from ..parsing.table import Table, read_table
+from ..parsing.text import Row, Text, is_number, number
+from ..parsing.timestamps import looks_like_stamp, stamp_seconds
 from ..recording import Recording
-from ..source import Source
-from ..table import Table, read_table
-from ..text import Row, Text, is_number, number
 from .arrays import keypoint_recordings
-from .columns import Columns, from_columns, useful
-from .headings import channel, is_frame, is_rate, is_time
-from .stamps import looks_like_stamp, stamp_seconds
+from .columns.headings import channel, is_frame, is_rate, is_time
+from .columns.recordings import Columns, from_columns, useful
 
 _TRACK_KEYS = (
     "keypoint", "landmarkname", "jointname", "markername", "devicename", "role", "name", "landmark", "joint", "marker",

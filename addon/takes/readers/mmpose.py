@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..parsing.documents import by_person
+from ..parsing.source import Source
 from ..recording import Convention, Recording
-from ..source import Source
 from .arrays import keypoint_recordings
-from .documents import by_person
 
 
 def read(source: Source) -> list[Recording] | None:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import TakeError
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..interpret.units import unit_named
+from ..parsing.source import Source
+from ..parsing.table import read_table
+from ..parsing.text import Row, is_number, number
 from ..recording import Convention, Recording
-from ..source import Source
-from ..table import read_table
-from ..text import Row, is_number, number
-from ..units import unit_named
-from .tracks import Track, from_euler, recording_of
+from .columns.tracks import Track, from_euler, recording_of
 
 _TYPES = ("rigid body", "bone", "marker", "bone marker", "rigid body marker")  # measured markers before modelled ones
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
 from ...body import rotations as rot
-from ...errors import TakeError
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from ..interpret.units import METRES, unit_named
+from ..parsing.source import Source
+from ..parsing.table import read_table
+from ..parsing.text import Row, Text, is_number, number
 from ..recording import Convention, Recording
-from ..source import Source
-from ..table import read_table
-from ..text import Row, Text, is_number, number
-from ..units import METRES, unit_named
-from .tracks import Track, recording_of
+from .columns.tracks import Track, recording_of
 
 _WANTED = ("trajectories", "segments", "objects", "model outputs")
 _TITLES = (*_WANTED, "devices", "joints", "events", "analog", "force plates", "gait cycle parameters")

@@ -1,11 +1,11 @@
 """TRC marker and keypoint tables, from OpenSim, Pose2Sim, OpenCap, Cortex and others."""
 
-from ...errors import TakeError
+from ...core.errors import TakeError
+from ..interpret.units import unit_named
+from ..parsing.source import Source
+from ..parsing.table import read_table
+from ..parsing.text import is_number, number
 from ..recording import Convention, Recording
-from ..source import Source
-from ..table import read_table
-from ..text import is_number, number
-from ..units import unit_named
 
 
 def read(source: Source) -> list[Recording] | None:

@@ -1,0 +1,85 @@
+"""Travel for a hip-centred take, from the feet that stay put while the body moves."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..body import rotations as rot
+from ..body.feet import soles
+from ..body.motion import Motion
+from ..body.skeleton import JOINT
+from ..body.smoothing import blur
+from ..core.arrays import Array
+from .contacts import STEP, lowest, velocity
+from .levelling import stand_on_floor
+
+_COURSE_SECONDS = 1.5
+_HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
+_RISES = 0.15  # metres; more than a fit moves hips that the take keeps still
+_SHORTEST_WALK = 2.0  # metres
+_STEPPED_SHARE = 0.94  # of real travel; feet also roll and slip
+_GRAVITY = 9.81
+_CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
+_SLIP = 0.5  # metres a second, likewise
+_FORWARD = 0.5  # log odds that people walk forwards, which decides when the feet seem equally high
+
+
+def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
+    """Stand the body on the floor in every frame and, unless told to stay, move it by its steps."""
+    mid_hip = motion.points(np.zeros(1, int), motion.skeleton.offsets[_HIPS].mean(axis=0))
+    if np.ptp(mid_hip[..., 2]) > _RISES:  # a lifter's output that moves in the image plane
+        motion = stand_on_floor(replace(motion, root=motion.root * [0, 0, 1]))
+    else:
+        motion = replace(motion, root=np.zeros_like(motion.root))
+        standing = blur(-lowest(motion), 0.02 * motion.fps)
+        # A body cannot stop rising faster than gravity allows, which gives jumps back. Both directions must agree.
+        height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
+        motion = motion.moved(shift=height[:, None] * [0, 0, 1])
+    return motion if stay_in_place else motion.moved(shift=_path(motion))
+
+
+def travel_scale(motion: Motion) -> float:
+    """The factor that makes a walk's travel match its steps. It is 1 unless they clearly disagree."""
+    pace = velocity(motion.root[:, :2], motion.fps, 0.3)
+    if rot.length(pace).sum() / motion.fps < _SHORTEST_WALK or lowest(motion).max() > STEP:
+        return 1.0
+    steps = velocity(_path(replace(motion, root=motion.root * [0, 0, 1]))[:, :2], motion.fps, 0.3)
+    scale = float(np.sum(steps * pace) / np.sum(pace**2)) / _STEPPED_SHARE
+    return scale if 0.5 < scale < 0.85 or 1.15 < scale < 2 else 1.0
+
+
+def follow_steps(motion: Motion) -> Motion:
+    """Keep the slow course of the root, but take its quicker movement from the steps. The body stands at height 0."""
+    centred = replace(motion, root=motion.root * [0, 0, 1])
+    path = _path(centred)
+    return centred.moved(shift=path + blur(motion.root - centred.root - path, _COURSE_SECONDS * motion.fps))
+
+
+def _thrown(ground: Array, fps: float) -> Array:
+    heights = ground.tolist()
+    for frame in range(2, len(heights)):
+        heights[frame] = max(heights[frame], 2 * heights[frame - 1] - heights[frame - 2] - _GRAVITY / fps**2)
+    return np.array(heights)
+
+
+def _path(motion: Motion) -> Array:
+    """(T, 3): the integral of the level velocity that keeps the supporting points still."""
+    points, fps = soles(motion), motion.fps
+    votes = -velocity(points[..., :2], fps, 0.02)
+    level = np.maximum(lowest(motion) - STEP, 0)[:, None]  # on stairs, the lowest foot still counts for something
+    low = np.exp(-(points[..., 2] - level).clip(0) / (_CLEARANCE * motion.skeleton.size))
+
+    facing = rot.rotate(motion.rotations[:, :1], np.array([0.0, 0.0, 1.0]))[..., :2]
+    low *= np.exp(_FORWARD * np.tanh(rot.dot(votes, facing) / _SLIP))
+
+    def pooled(weights: Array, seconds: float) -> Array:
+        total = gaussian_filter1d(weights.sum(axis=1, keepdims=True), seconds * fps, axis=0)
+        return gaussian_filter1d(np.sum(votes * weights[..., None], axis=1), seconds * fps, axis=0) / (total + 1e-12)
+
+    # A swinging foot can skim the floor, but it disagrees with the pace of the frames around it.
+    pace = pooled(low, 0.25)
+    for seconds in (0.25, 0.25, 0.15, 0.15, 0.05):
+        slip = np.linalg.norm(votes - pace[:, None], axis=-1) / _SLIP
+        pace = pooled(low / (1 + slip**2) ** 2, seconds)
+    return np.cumsum(np.pad((pace[1:] + pace[:-1]) / (2 * fps), ((1, 0), (0, 1))), axis=0)

@@ -1,0 +1,1 @@
+"""The worker process, its launch, and the work that it runs."""

@@ -1,0 +1,134 @@
+"""Long work in a child process: Blender stays live, cancelling is instant, and a crash takes nothing with it.
+
+Parent and child talk through files in a private folder, which neither can block on.
+"""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import KinesolveError
+from ..core.progress import Progress
+
+_PACKAGE = __name__.removesuffix(".addon.jobs.worker")
+_LAUNCHER = str(Path(__file__).with_name("launch.py"))
+_STEPS = 200  # the progress file grows by one byte a step, so it can never be read half-written
+
+
+def module_command(module: str, *arguments: str, blender: str = "") -> list[str]:
+    """The command that calls `main(arguments)` of a module such as `addon.jobs.worker`, in Python or in `blender`."""
+    in_blender = [
+        blender,
+        "--background",
+        "--factory-startup",
+        "--python-use-system-env",
+        "--python-exit-code",
+        "1",
+        "--python",
+    ]
+    return [*(in_blender if blender else [sys.executable, "-P"]), _LAUNCHER, "--", _PACKAGE, module, *arguments]
+
+
+def child_environment() -> dict[str, str]:
+    """This process's packages, and one BLAS thread, which is the fastest on the solver's small matrices."""
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+    # Blender's own scripts hold a `bpy` folder, which would shadow the real module in the child.
+    paths = [path for path in sys.path if path and not Path(path, "bpy_extras").is_dir()]
+    return {**os.environ, **dict.fromkeys(threads, "1"), "PYTHONPATH": os.pathsep.join(paths)}
+
+
+class Job:
+    """`work(*arguments, progress)`, started in a child process. A crash is told with `subject` and `advice`."""
+
+    def __init__(
+        self,
+        subject: str,
+        work: Callable[..., Any],
+        *arguments: Any,
+        blender: str = "",
+        advice: str = "Try a shorter frame range.",
+    ) -> None:
+        self.subject, self._advice = subject, advice
+        self._scratch = tempfile.TemporaryDirectory(prefix="kinesolve-", ignore_cleanup_errors=True)
+        self._folder = Path(self._scratch.name)
+        (self._folder / "request").write_bytes(pickle.dumps((work, arguments)))
+        (self._folder / "progress").touch()
+        with (self._folder / "log").open("wb") as log:
+            self._process = subprocess.Popen(
+                module_command("addon.jobs.worker", str(self._folder), blender=blender),
+                env=child_environment() | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self._folder)),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    @property
+    def progress(self) -> float:
+        return (self._folder / "progress").stat().st_size / _STEPS
+
+    def result(self) -> Any:
+        """Wait for what the work returns. Raises its `KinesolveError`, or one that says how the process died."""
+        if self._process.wait():
+            raise self._crash()
+        with (self._folder / "result").open("rb") as file:
+            outcome = pickle.load(file)  # written by our own child, in a folder that only this user can open
+        if isinstance(outcome, KinesolveError):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        """Stop the work if it still runs, and remove its files."""
+        self._process.kill()
+        self._process.wait()
+        self._scratch.cleanup()
+
+    def _crash(self) -> KinesolveError:
+        log = (self._folder / "log").read_text(encoding="utf-8", errors="replace").strip()
+        print(log, file=sys.stderr)
+        code = self._process.returncode
+        cause = log.splitlines()[-1][:200] if code == 1 and log else f"exit code {code}"
+        return KinesolveError(f"{self.subject}: its process stopped ({cause}). {self._advice}")
+
+
+def main(arguments: list[str]) -> None:
+    """The child's side of a `Job`. It ends with `os._exit`, because the bpy wheel can hang in an orderly exit."""
+    folder = Path(arguments[0])
+    work, values = pickle.loads((folder / "request").read_bytes())
+    try:
+        outcome = work(*values, _reporter(folder / "progress"))
+    except KinesolveError as error:
+        outcome = error
+    except ImportError as error:
+        outcome = KinesolveError(f"Kinesolve is incomplete ({error}). Install the zip for this platform again.")
+    except Exception:
+        traceback.print_exc()
+        sys.stderr.flush()
+        os._exit(1)
+    with (folder / "result").open("wb") as file:
+        pickle.dump(outcome, file, pickle.HIGHEST_PROTOCOL)
+    os._exit(0)
+
+
+def _reporter(path: Path) -> Progress:
+    parent = os.getppid()
+
+    def report(done: float) -> None:
+        if os.getppid() != parent:
+            shutil.rmtree(path.parent, ignore_errors=True)  # Blender is gone, and nobody waits for this work
+            os._exit(1)
+        with path.open("ab") as file:
+            file.write(b"." * (int(min(done, 1) * _STEPS) - file.tell()))
+
+    return report

@@ -1,0 +1,76 @@
+"""A solution as a new action, which also carries what the heatmap and the contact markers need later."""
+
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...body import series
+from ...body.skeleton import JOINTS
+from ...core.arrays import Array
+from ...finish.solution import Solution
+from ..compat import assign_action
+from ..custom_properties import read_array, read_record, write_record
+from .keys import action_frames
+from .posing import motion_action
+
+
+@dataclass(frozen=True, eq=False)
+class Baked:
+    """The parts of a `Solution` that are not keys, with a row for each baked frame."""
+
+    solver: str
+    betas: Array
+    first_frame: int
+    errors: Array  # (T, 24) radians
+    unsmoothed: Array  # (T, 24, 4)
+    contacts: Array  # (T, 2)
+
+    @property
+    def frames(self) -> Array:
+        return self.first_frame + np.arange(len(self.errors))
+
+
+def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, first_frame: int) -> bpy.types.Action:
+    """Give the body a new action that plays the solution at `fps`."""
+    motion = solution.motion
+    # The scene stores its rate in single precision, which must not cost a take of the same rate its last frame.
+    fps = motion.fps if np.isclose(fps, motion.fps, rtol=1e-6) else fps
+    at = series.frame_times(len(motion), motion.fps, fps)
+    unsmoothed = solution.unsmoothed
+    if fps != motion.fps:
+        motion = solution.limits.clamp(motion.sampled(at, fps))  # the arc between two legal poses can leave the range
+        unsmoothed = unsmoothed.sampled(at, fps)
+    action = motion_action(body, motion, name, first_frame)
+    nearest = np.round(at).astype(int)
+    write_record(
+        action,
+        "solution",
+        solver=solution.solver,
+        betas=solution.betas,
+        first_frame=first_frame,
+        errors=solution.errors[nearest],
+        unsmoothed=unsmoothed.rotations,
+        contacts=solution.contacts[nearest],
+    )
+    for name in JOINTS:
+        body.pose.bones[name].rotation_mode = "QUATERNION"
+    assign_action(body, action)
+    return action
+
+
+def baked_with(action: bpy.types.Action | None) -> Baked | None:
+    """What `bake` stored in the action; None for any other action."""
+    record = read_record(action, "solution")
+    if record is None:
+        return None
+    frames = action_frames(action)
+    return Baked(
+        solver=record["solver"],
+        betas=read_array(record, "betas"),
+        # The user may have slid all the keys along the timeline.
+        first_frame=int(frames[0]) if 2 * len(frames) == len(record["contacts"]) else record["first_frame"],
+        errors=read_array(record, "errors", len(JOINTS)),
+        unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
+        contacts=read_array(record, "contacts", 2) > 0,
+    )

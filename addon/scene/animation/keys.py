@@ -1,0 +1,63 @@
+"""Whole curves written and read at once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+from ..compat import new_curve
+
+_LINEAR = bpy.types.Keyframe.bl_rna.properties["interpolation"].enum_items["LINEAR"].value
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """The values (T, C) of one property with C components. A single row (1, C) makes a single key."""
+
+    data_path: str
+    values: Array
+    group: str = ""
+
+
+def bone_path(bone: str, attribute: str) -> str:
+    return f'pose.bones["{bpy.utils.escape_identifier(bone)}"].{attribute}'
+
+
+def bone_channel(bone: str, attribute: str, values: Array) -> Channel:
+    return Channel(bone_path(bone, attribute), values, bone)
+
+
+def new_action(name: str, channels: Iterable[Channel], frames: Array) -> bpy.types.Action:
+    """An action with linear keys at `frames` (T,). It has a fake user; Blender numbers its name if that is taken."""
+    action = bpy.data.actions.new(name)
+    action.use_fake_user = True
+    for channel in channels:
+        count = len(channel.values)
+        keys = np.empty((count, 2), dtype=np.float32)
+        keys[:, 0] = frames[:count]
+        for index, values in enumerate(channel.values.T):
+            keys[:, 1] = values
+            curve = new_curve(action, channel.data_path, index, channel.group)
+            curve.keyframe_points.add(count)
+            curve.keyframe_points.foreach_set("co", keys.ravel())
+            curve.keyframe_points.foreach_set("interpolation", np.full(count, _LINEAR, dtype=np.int32))
+            curve.update()
+    return action
+
+
+def action_frames(action: bpy.types.Action) -> Array:
+    """Every whole frame of the action's range."""
+    first, last = action.frame_range
+    return np.arange(round(first), round(last) + 1)
+
+
+def sample_curve(curve: bpy.types.FCurve, frames: Array) -> Array:
+    """The curve's values at `frames`."""
+    if len(curve.keyframe_points) == len(frames) and not curve.modifiers:
+        keys = np.empty(2 * len(frames), dtype=np.float32)
+        curve.keyframe_points.foreach_get("co", keys)
+        if np.array_equal(keys[::2], frames):
+            return keys[1::2].astype(float)
+    return np.array([curve.evaluate(frame) for frame in frames.tolist()])

@@ -1,0 +1,61 @@
+"""A `Motion` as an action on the body, and back. The motion's world is the armature's own space."""
+
+import bpy
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.skeleton import JOINTS
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
+from ..body.armature import skeleton_of
+from ..compat import action_of
+from .channels import Channels
+from .keys import action_frames, bone_channel, new_action
+from .timeline import frame_rate
+
+
+def motion_action(body: bpy.types.Object, motion: Motion, name: str, first_frame: int) -> bpy.types.Action:
+    """A new action with a key for each of the motion's frames. It is not assigned."""
+    axes = _bone_axes(body)
+    turns = motion.rotations.copy()
+    turns[:, 0] = rot.multiply(rot.inverse(rot.Y_UP_TO_Z_UP), turns[:, 0])
+    turns = rot.multiply(rot.inverse(axes), rot.multiply(turns, axes))
+    turns = rot.continuous(turns * np.where(turns[:1, :, :1] < 0, -1, 1))
+    travel = rot.rotate(rot.inverse(_pelvis_axes(axes)), motion.root - _pelvis_head(body))
+    channels = [bone_channel(JOINTS[0], "location", travel)]
+    channels += [bone_channel(bone, "rotation_quaternion", turns[:, joint]) for joint, bone in enumerate(JOINTS)]
+    return new_action(name, channels, first_frame + np.arange(len(motion)))
+
+
+def read_motion(
+    armature: bpy.types.Object, action: bpy.types.Action | None = None, frames: Array | None = None
+) -> Motion:
+    """What the action (the body's own by default) does at `frames` (all of its own by default), edits included."""
+    skeleton = skeleton_of(armature)
+    action = action or action_of(armature)
+    if action is None:
+        raise KinesolveError(f"{armature.name}: has no action. Solve a take first.")
+    frames = action_frames(action) if frames is None else frames
+    channels = Channels(armature, action)
+    axes = _bone_axes(armature)
+    turns = np.stack([channels.rotations(bone, frames) for bone in JOINTS], axis=1)
+    turns = rot.multiply(axes, rot.multiply(turns, rot.inverse(axes)))
+    turns[:, 0] = rot.multiply(rot.Y_UP_TO_Z_UP, turns[:, 0])
+    travel = channels.locations(JOINTS[0], frames)
+    root = _pelvis_head(armature) + rot.rotate(_pelvis_axes(axes), travel)
+    return Motion(skeleton, turns, root, frame_rate(bpy.context.scene))
+
+
+def _bone_axes(body: bpy.types.Object) -> Array:
+    """The rotations (24, 4) from each bone's axes to SMPL's: none, until the user rolls a bone."""
+    rest = np.array([body.data.bones[bone].matrix_local.to_quaternion() for bone in JOINTS])
+    return rot.unit(rot.multiply(rot.inverse(rot.Y_UP_TO_Z_UP), rest))
+
+
+def _pelvis_axes(axes: Array) -> Array:
+    return rot.multiply(rot.Y_UP_TO_Z_UP, axes[0])
+
+
+def _pelvis_head(body: bpy.types.Object) -> Array:
+    return np.array(body.data.bones[JOINTS[0]].head_local)

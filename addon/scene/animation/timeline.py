@@ -1,0 +1,49 @@
+"""The scene's clock: its rate, its range, and markers for foot contacts."""
+
+import math
+from collections import defaultdict
+from itertools import chain
+
+import bpy
+
+from ...body.series import runs
+from ...core.arrays import Array
+from ..compat import action_of
+
+_CONTACT_MARKERS = (("L down", "L up"), ("R down", "R up"))
+
+
+def frame_rate(scene: bpy.types.Scene) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def set_frame_rate(scene: bpy.types.Scene, fps: float) -> None:
+    """Set any rate, the way Blender's presets do: 29.97 is 30 / 1.001."""
+    scene.render.fps = math.ceil(fps - 1e-4)
+    scene.render.fps_base = scene.render.fps / fps
+
+
+def cover_frames(scene: bpy.types.Scene, last: int, owner: bpy.types.Object) -> None:
+    """End the scene with the action of `owner`, but never cut short what else is animated."""
+    others = any(action_of(obj) for obj in scene.objects if obj != owner)
+    scene.frame_end = max(last, scene.frame_end) if others else last
+    scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
+
+
+def mark_contacts(scene: bpy.types.Scene, contacts: Array, first_frame: int) -> None:
+    """Put a marker on each frame where a foot of `contacts` (T, 2) is planted or lifted."""
+    events = defaultdict(list)
+    for (down, up), planted in zip(_CONTACT_MARKERS, contacts.T, strict=True):
+        for start, stop in runs(planted):
+            events[start].append(down)
+            events[stop].append(up)
+    events.pop(len(contacts), None)  # the end of the take lifts no foot
+    for frame, names in events.items():  # one marker a frame, because a second would hide the first
+        scene.timeline_markers.new(", ".join(names), frame=first_frame + frame).select = False
+
+
+def clear_contacts(scene: bpy.types.Scene) -> None:
+    """Remove the markers of `mark_contacts`, and no others."""
+    for marker in list(scene.timeline_markers):
+        if set(marker.name.split(", ")) <= set(chain(*_CONTACT_MARKERS)):
+            scene.timeline_markers.remove(marker)

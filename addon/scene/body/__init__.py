@@ -1,0 +1,1 @@
+"""The body in Blender: its armature, its mesh and its performer."""

@@ -1,0 +1,157 @@
+"""The body in Blender: an armature and its skinned mesh.
+
+The armature stands on its own origin, Z up and in metres. Every bone's axes are SMPL's, so its `rotation_quaternion`
+is the SMPL rotation; custom shapes draw the bones along the limbs.
+"""
+
+import bpy
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.mesh import BodyMesh
+from ...body.skeleton import JOINT, JOINTS, PARENTS, Skeleton
+from ...core.arrays import Array
+from ...core.errors import KinesolveError
+from ..compat import node_tree_of
+from ..context import object_mode, select_only, set_mode
+from ..custom_properties import read_record, write_record
+from .meshes import new_mesh
+
+SKIN_COLOUR = (0.6, 0.6, 0.6, 1.0)
+_BONE_LENGTH = 0.08
+_SAME_PLACE = 2e-5  # metres; above the rounding of Blender's single precision
+_SHAPE_NAME = "Kinesolve Bone"
+_SHAPE_VERTICES = [(0, 0, 0), (1, 0.15, 1), (1, 0.15, -1), (-1, 0.15, -1), (-1, 0.15, 1), (0, 1, 0)]
+_SHAPE_FACES = [(0, 2, 1), (0, 3, 2), (0, 4, 3), (0, 1, 4), (5, 1, 2), (5, 2, 3), (5, 3, 4), (5, 4, 1)]
+
+
+def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
+    """Add an armature with `mesh` skinned to it, in a collection of their own, and return the armature."""
+    context = bpy.context
+    collection = bpy.data.collections.new(name)
+    context.scene.collection.children.link(collection)
+    armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    armature.scale = (1 / unit_length(context.scene),) * 3
+    write_record(armature.data, "body", floor=mesh.skeleton.floor)
+    collection.objects.link(armature)
+    with object_mode(context):
+        select_only(context, [armature])
+        set_mode(context, "EDIT")
+        _add_bones(armature.data, standing(mesh.skeleton.rest, mesh.skeleton))
+    _shape_bones(armature, mesh.skeleton)
+    collection.objects.link(_skin(mesh, armature))
+    return armature
+
+
+def unit_length(scene: bpy.types.Scene) -> float:
+    """Metres in one of the scene's units."""
+    return 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length
+
+
+def standing(points: Array, skeleton: Skeleton) -> Array:
+    """Points of SMPL's space in the armature's."""
+    return rot.rotate(rot.Y_UP_TO_Z_UP, points - [0, skeleton.floor, 0])
+
+
+def is_body(obj: bpy.types.Object | None) -> bool:
+    """Whether `build_body` made this object, whatever it is called now."""
+    return obj is not None and obj.type == "ARMATURE" and read_record(obj.data, "body") is not None
+
+
+def bodies(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    """Those that can be changed: a linked one cannot."""
+    return [obj for obj in scene.objects if is_body(obj) and not obj.library]
+
+
+def skins_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
+    """The meshes that any armature deforms."""
+    return [
+        obj
+        for obj in bpy.data.objects
+        if obj.type == "MESH"
+        and obj.users_scene
+        and any(modifier.type == "ARMATURE" and modifier.object == armature for modifier in obj.modifiers)
+    ]
+
+
+def missing_bones(body: bpy.types.Object) -> list[str]:
+    return [name for name in JOINTS if name not in body.data.bones]
+
+
+def skeleton_of(body: bpy.types.Object) -> Skeleton:
+    """The proportions of the body's bones as they are now."""
+    if missing := missing_bones(body):
+        raise KinesolveError(
+            f"{body.name}: has no bone named {', '.join(missing)}. Give the bones their names back, or solve again."
+        )
+    heads = np.array([body.data.bones[name].head_local for name in JOINTS])
+    floor = read_record(body.data, "body")["floor"]
+    return Skeleton(rot.rotate(rot.inverse(rot.Y_UP_TO_Z_UP), heads) + np.array([0, floor, 0]))
+
+
+def fits(body: bpy.types.Object, skeleton: Skeleton) -> bool:
+    """Whether a motion of `skeleton` puts the body's bones on its joints."""
+    return not missing_bones(body) and same_proportions(skeleton_of(body), skeleton)
+
+
+def same_proportions(a: Skeleton, b: Skeleton) -> bool:
+    return bool(np.abs(a.offsets - b.offsets)[1:].max() < _SAME_PLACE)
+
+
+def _add_bones(armature: bpy.types.Armature, heads: Array) -> None:
+    for name, parent, head in zip(JOINTS, PARENTS, heads, strict=True):
+        bone = armature.edit_bones.new(name)
+        bone.select = bone.select_head = bone.select_tail = True  # the timeline shows the keys of selected bones
+        bone.head = head
+        bone.tail = head + np.array([0, 0, _BONE_LENGTH])
+        if parent >= 0:
+            bone.parent = armature.edit_bones[JOINTS[parent]]
+
+
+def _shape_bones(armature: bpy.types.Object, skeleton: Skeleton) -> None:
+    from mathutils import Vector  # exists only once bpy is imported
+
+    shape = bpy.data.objects.get(_SHAPE_NAME) or bpy.data.objects.new(
+        _SHAPE_NAME, new_mesh(_SHAPE_NAME, np.array(_SHAPE_VERTICES), np.array(_SHAPE_FACES))
+    )
+    for joint, name in enumerate(JOINTS):
+        reach = Vector(_reach(skeleton, joint))
+        bone = armature.pose.bones[name]
+        bone.custom_shape = shape
+        bone.use_custom_shape_bone_size = False
+        bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(reach).to_euler()
+        bone.custom_shape_scale_xyz = (0.012, reach.length, 0.012)
+
+
+def _reach(skeleton: Skeleton, joint: int) -> Array:
+    """From a joint to where its bone is drawn to."""
+    children = [child for child, parent in enumerate(PARENTS) if parent == joint]
+    if joint == JOINT["head"]:
+        return np.array([0, 0.15 * skeleton.size, 0])
+    if not children:
+        return skeleton.offsets[joint] * [0.5, 0, 0.5]
+    return skeleton.offsets[min(children, key=lambda child: JOINTS[child].startswith(("left", "right")))]
+
+
+def _skin(mesh: BodyMesh, armature: bpy.types.Object) -> bpy.types.Object:
+    name = f"{armature.name} Mesh"
+    skin = bpy.data.objects.new(name, new_mesh(name, standing(mesh.vertices, mesh.skeleton), mesh.faces))
+    skin.data.shade_smooth()
+    skin.data.materials.append(_skin_material())
+    skin.parent = armature
+    skin.modifiers.new("Armature", "ARMATURE").object = armature
+    for joint, weights in zip(JOINTS, mesh.weights.T, strict=True):
+        group = skin.vertex_groups.new(name=joint)
+        for vertex in np.flatnonzero(weights).tolist():
+            group.add((vertex,), weights[vertex], "REPLACE")
+    return skin
+
+
+def _skin_material() -> bpy.types.Material:
+    material = bpy.data.materials.get("Kinesolve Body")
+    if material is None:
+        material = bpy.data.materials.new("Kinesolve Body")
+        material.diffuse_color = SKIN_COLOUR
+        shader = next(node for node in node_tree_of(material).nodes if node.type == "BSDF_PRINCIPLED")
+        shader.inputs["Base Color"].default_value = SKIN_COLOUR
+    return material

@@ -1,0 +1,1 @@
+"""An armature's animation as a file."""

@@ -1,0 +1,168 @@
+"""An armature with its meshes and its action, as a file."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import KinesolveError
+from ...core.files import atomic
+from ..animation.keys import action_frames
+from ..body.armature import skins_of
+from ..compat import action_of, curves_of
+from ..context import object_mode, select_only
+from ..heatmap.legend import legend_of
+from ..heatmap.paint import MODIFIER, painted_from
+from .bvh import write_bvh
+from .fbx import kept_apart
+from .npz import write_npz
+
+
+def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    """Write the action that the armature plays, in the format of the path's suffix. The scene stays as it is."""
+    if path.suffix.lower() not in EXPORT_FORMATS:
+        raise KinesolveError(f"{path.name}: cannot be exported to. End it in one of {', '.join(EXPORT_FORMATS)}.")
+    action = action_of(armature)
+    if action is None:
+        raise KinesolveError(f"{armature.name}: has no action to export. Solve a take, or retarget one onto it.")
+    if not path.parent.is_dir():
+        raise KinesolveError(f"{path.parent}: there is no such folder. Choose another.")
+    scene, frames = context.scene, action_frames(action).tolist()
+    now = scene.frame_current
+    with object_mode(context), atomic(path) as scratch, _changed(armature.data, pose_position="POSE"):
+        try:
+            with _frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
+                EXPORT_FORMATS[path.suffix.lower()](context, armature, scratch.with_suffix(path.suffix.lower()))
+        except RuntimeError as error:
+            cause = str(error).strip().splitlines()[-1]
+            raise KinesolveError(f"{path.name}: Blender could not write it ({cause}). Try another place.") from error
+        finally:
+            scene.frame_set(now)
+        scratch.with_suffix(path.suffix.lower()).replace(scratch)
+
+
+@contextmanager
+def _changed(owner: Any, **values: Any) -> Iterator[None]:
+    before = {name: getattr(owner, name) for name, value in values.items() if getattr(owner, name) != value}
+    try:
+        for name in before:
+            setattr(owner, name, values[name])
+        yield
+    finally:
+        for name, value in before.items():
+            setattr(owner, name, value)
+
+
+@contextmanager
+def _frame_range(scene: bpy.types.Scene, first: int, last: int) -> Iterator[None]:
+    before = scene.frame_start, scene.frame_end  # setting either may push the other along
+    scene.frame_start, scene.frame_end = first, last
+    try:
+        with _changed(scene, frame_step=1):
+            yield
+    finally:
+        scene.frame_start, scene.frame_end = before
+
+
+def _character(armature: bpy.types.Object) -> list[bpy.types.Object]:
+    """Its meshes and the props on its bones, and then the armature itself."""
+    shapes = {bone.custom_shape for bone in armature.pose.bones}
+    props = [obj for obj in armature.children_recursive if obj.type == "MESH" and obj.users_scene]
+    meshes = [obj for obj in dict.fromkeys(skins_of(armature) + props) if obj not in (*shapes, legend_of(armature))]
+    return [*meshes, armature]
+
+
+@contextmanager
+def _selected(context: bpy.types.Context, armature: bpy.types.Object) -> Iterator[None]:
+    """Select the character for Blender's exporters, even where it is hidden, and without its heatmap."""
+    objects = _character(armature)
+    holder = bpy.data.collections.new("Kinesolve Export")  # their own may be hidden or excluded
+    with ExitStack() as undo:
+        undo.callback(bpy.data.collections.remove, holder)
+        context.scene.collection.children.link(holder)
+        for obj in objects:
+            holder.objects.link(obj)
+            undo.enter_context(_changed(obj, hide_viewport=False, hide_select=False))
+            if painted_from(obj):
+                undo.enter_context(_changed(obj.modifiers[MODIFIER], show_viewport=False, show_render=False))
+        context.view_layer.update()
+        for obj in objects:
+            undo.callback(obj.hide_set, obj.hide_get())
+            obj.hide_set(False)
+        select_only(context, objects)
+        yield
+
+
+def _is_control_rig(armature: bpy.types.Object) -> bool:
+    return any(bone.constraints for bone in armature.pose.bones)
+
+
+def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    with _selected(context, armature), kept_apart(context, armature):
+        bpy.ops.export_scene.fbx(
+            filepath=str(path),
+            use_selection=True,
+            use_mesh_modifiers=False,  # which would drop shape keys
+            use_armature_deform_only=_is_control_rig(armature),
+            add_leaf_bones=False,
+            bake_anim_use_all_actions=False,
+            bake_anim_use_nla_strips=False,
+            bake_anim_simplify_factor=0,
+            path_mode="COPY",
+            embed_textures=True,
+        )
+
+
+def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    if armature.matrix_world.is_negative:
+        raise KinesolveError(
+            f"{armature.name}: is mirrored, which spoils a glTF skeleton. Apply its scale, or use FBX."
+        )
+    render = context.scene.render
+    # The exporter multiplies the rate by its base where it should divide, which would play 29.97 as 30.03.
+    with _selected(context, armature), _changed(render, fps_base=1 / render.fps_base):
+        bpy.ops.export_scene.gltf(
+            filepath=str(path),
+            export_format="GLB",
+            use_selection=True,
+            use_active_scene=True,
+            export_def_bones=_is_control_rig(armature),
+            export_animation_mode="ACTIVE_ACTIONS",
+            export_nla_strips_merged_animation_name=armature.animation_data.action.name,
+            export_anim_single_armature=False,  # else Blender 4.2 merges in every action of the file
+            export_force_sampling=True,
+            export_anim_slide_to_zero=True,
+        )
+
+
+def _write_blend(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    """A scene of the character alone, with the rig's other actions."""
+    source, scene = context.scene, bpy.data.scenes.new(armature.name)
+    try:
+        scene.render.fps, scene.render.fps_base = source.render.fps, source.render.fps_base
+        scene.frame_start, scene.frame_end = source.frame_start, source.frame_end
+        scene.frame_current, scene.unit_settings.scale_length = source.frame_start, source.unit_settings.scale_length
+        scene.display.shading.color_type = source.display.shading.color_type
+        for obj in filter(None, (*_character(armature), legend_of(armature), armature.parent)):
+            scene.collection.objects.link(obj)
+        actions = [action for action in bpy.data.actions if _animates(action, armature)]
+        bpy.data.libraries.write(str(path), {scene, *actions}, path_remap="ABSOLUTE", fake_user=True, compress=True)
+    finally:
+        bpy.data.scenes.remove(scene)
+
+
+def _animates(action: bpy.types.Action, armature: bpy.types.Object) -> bool:
+    """Whether the action was made for these bones. One or two shared names, as a solved body has, do not count."""
+    names = {curve.data_path.split('"')[1] for curve in curves_of(action) if curve.data_path.startswith("pose.bones[")}
+    return 2 * len(names.intersection(armature.pose.bones.keys())) > len(names)
+
+
+EXPORT_FORMATS: dict[str, Callable[[bpy.types.Context, bpy.types.Object, Path], None]] = {
+    ".bvh": write_bvh,
+    ".fbx": _write_fbx,
+    ".glb": _write_glb,
+    ".npz": write_npz,
+    ".blend": _write_blend,
+}

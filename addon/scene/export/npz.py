@@ -1,0 +1,33 @@
+"""A body's action, edits included, as the .npz that the command line writes."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ...body.limits import preset
+from ...body.skeleton import JOINTS
+from ...core.errors import KinesolveError
+from ...finish.solution import Solution
+from ...results import save_npz
+from ..animation.bake import baked_with
+from ..body.armature import is_body
+from ..compat import action_of
+from ..retarget.source import read_source
+
+
+def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) -> None:
+    """The motion is the take's own, in metres, wherever the body's object has been put."""
+    if not is_body(body):
+        raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
+    source, baked = read_source(body), baked_with(action_of(body))
+    motion = unsmoothed = source.motion
+    errors = np.full((len(motion), len(JOINTS)), np.nan)
+    if baked and np.array_equal(baked.frames, source.frames):
+        errors, unsmoothed = baked.errors, replace(motion, rotations=baked.unsmoothed)
+    solver, betas = (baked.solver, baked.betas) if baked else ("", np.zeros(10))
+    limits = preset("anatomical")
+    save_npz(
+        Solution(source.name, solver, motion, unsmoothed, errors, source.contacts, limits, betas, {}, (), {}), path
+    )

@@ -1,0 +1,58 @@
+"""A copy of a rig in a scene of its own. Trying poses on it is fast, as it has no meshes, and harms nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...body import rotations as rot
+from ...core.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """Every bone, in the order of `pose.bones` and in the armature's space."""
+
+    heads: Array  # (N, 3)
+    axes: Array  # (N, 3, 3), as unit columns; Y runs along the bone
+    scales: Array  # (N,)
+
+
+@dataclass(frozen=True)
+class Double:
+    rig: bpy.types.Object
+    scene: bpy.types.Scene
+
+    def pose(self) -> Pose:
+        """The pose as Blender evaluates it now, with constraints and drivers."""
+        layer = self.scene.view_layers[0]
+        layer.update()
+        return _read_pose(self.rig.evaluated_get(layer.depsgraph))
+
+    def pose_at(self, frame: int) -> Pose:
+        self.scene.frame_set(frame)
+        return self.pose()
+
+
+def _read_pose(rig: bpy.types.Object) -> Pose:
+    values = np.empty(16 * len(rig.pose.bones), dtype=np.float32)
+    rig.pose.bones.foreach_get("matrix", values)
+    columns = values.reshape(-1, 4, 4).astype(float)
+    return Pose(columns[:, 3, :3], np.swapaxes(rot.unit(columns[:, :3, :3]), 1, 2), rot.length(columns[:, 1, :3]))
+
+
+@contextmanager
+def double_of(rig: bpy.types.Object) -> Iterator[Double]:
+    scene = bpy.data.scenes.new("Kinesolve Trial")
+    copy = rig.copy()  # its constraints and drivers now refer to the copy
+    data = copy.data = rig.data.copy()
+    try:
+        data.pose_position = "POSE"
+        data.animation_data_clear()  # its drivers shape bendy bones, and would have the original evaluated too
+        copy.hide_viewport = False
+        scene.collection.objects.link(copy)
+        yield Double(copy, scene)
+    finally:
+        bpy.data.batch_remove([copy, data, scene])

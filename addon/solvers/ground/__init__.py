@@ -1,1 +1,0 @@
-"""The body's relation to the floor: levelling, travel and foot locking."""

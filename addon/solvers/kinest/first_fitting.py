@@ -1,0 +1,102 @@
+"""A first fitting from geometry alone: the floor, the player's size, and which way the controllers are held."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...body import rotations as rot
+from ...body.skeleton import DEFAULT_SKELETON, JOINT, Skeleton
+from ...core.arrays import Array
+from ..options import SolveOptions
+from .fitting import MIRRORED_TURN, Fitting
+from .signals import USUAL_OFFSETS
+from .tracks import Tracks
+
+_REST = DEFAULT_SKELETON.rest
+# Of the default body, in metres.
+_EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - DEFAULT_SKELETON.floor - 0.02  # nobody stands quite tall
+_SHOULDER = _REST[JOINT["left_shoulder"]] - _REST[JOINT["head"]]
+_REACH = float(np.linalg.norm(_REST[JOINT["left_wrist"]] + USUAL_OFFSETS[1] - _REST[JOINT["left_shoulder"]]))
+_QUARTER_TURNS = np.roll(Rotation.create_group("O").as_quat(), 1, axis=-1)
+
+
+def first_fitting(tracks: Tracks, options: SolveOptions) -> Fitting:
+    given = options.skeleton is not None or options.height is not None
+    skeleton, floor = options.body_for(DEFAULT_SKELETON), options.headset.floor
+    standing, by_reach = _standing_height(tracks), _size_by_reach(tracks)
+    if floor is None and not has_floor_at_zero(tracks):
+        skeleton = skeleton if given else skeleton.scaled(float(np.clip(by_reach, 0.97, 1.12)))
+        floor = standing - _EYE_HEIGHT * skeleton.size
+    elif not given:
+        skeleton = skeleton.scaled(_size((standing - (floor or 0.0)) / _EYE_HEIGHT, by_reach))
+    fitting = Fitting.usual(skeleton, floor or 0.0)
+    return fitting.with_controller(_held(tracks, skeleton, fitting.mounts[2])).overridden(options.headset)
+
+
+def has_floor_at_zero(tracks: Tracks) -> bool:
+    """Whether someone on a floor at height 0 could have carried the devices, be it lying down or up a ladder."""
+    heights = tracks.positions[..., 2]
+    is_upright = np.median(_uprightness(tracks)) > 0.75
+    low, high = np.percentile(heights[:, 0], [5, 90])
+    bottom = np.percentile(heights[tracks.seen], 3)
+    # Someone who crawls looks ahead too, but an origin at the head would have the hands well below it.
+    is_crawling = tracks.seen[:, 1:].any() and low > 0.15 and bottom > 0
+    return bool(bottom > -0.2 and low < 2.15 and high > (0.55 if is_upright and not is_crawling else 0.0))
+
+
+def stands_at_ease(tracks: Tracks, size: float) -> bool:
+    """Whether the player stands quietly for long enough that the headset's height tells the size to about 1%."""
+    head = tracks.positions[:, 0]
+    is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4 * size
+    is_tall = np.abs(head[:, 2] - _standing_height(tracks)) < 0.03 * size
+    return bool(np.sum(is_slow & is_tall & (_uprightness(tracks) > 0.94)) >= 3 * tracks.fps)
+
+
+def _standing_height(tracks: Tracks) -> float:
+    return float(np.percentile(tracks.positions[:, 0, 2], 80))
+
+
+def _uprightness(tracks: Tracks) -> Array:
+    return rot.rotate(tracks.orientations[:, 0], np.array([0.0, 1.0, 0.0]))[:, 2]
+
+
+def _size(by_height: float, by_reach: float) -> float:
+    """Height tells best, unless it is too low for the arms, as when the player sits, or is not a person's."""
+    return by_height if max(0.5, 0.78 * by_reach) < by_height < 1.25 else float(np.clip(by_reach, 0.95, 1.1))
+
+
+def _arms(tracks: Tracks, size: float) -> tuple[Array, Array]:
+    """From guessed shoulders to the controllers (T, 2, 3), and the player's right (T, 3)."""
+    turn = tracks.orientations[:, 0]
+    right = rot.unit(rot.rotate(turn, np.array([1.0, 0.0, 0.0])) * [1, 1, 0])
+    head = tracks.positions[:, 0] + rot.rotate(turn, USUAL_OFFSETS[0] * [0, -1, 1] * size)
+    between = head + size * (_SHOULDER[1] * rot.UP + _SHOULDER[2] * np.cross(rot.UP, right))
+    shoulders = between[:, None] + right[:, None] * size * _SHOULDER[0] * np.array([[-1], [1]])
+    return tracks.positions[:, 1:] - shoulders, right
+
+
+def _size_by_reach(tracks: Tracks) -> float:
+    """Too small if the arms are never straight; 0 if there are none."""
+    lengths = np.linalg.norm(_arms(tracks, 1.0)[0], axis=-1)[tracks.seen[:, 1:]]
+    return float(np.percentile(lengths, 85)) / (1.08 * _REACH) if len(lengths) else 0.0
+
+
+def _held(tracks: Tracks, skeleton: Skeleton, usual: Array) -> Array:
+    """The right controller's mount. Some programs turn its axes by right angles, which shows against easy wrists."""
+    arms, right = _arms(tracks, skeleton.size)
+    along = rot.unit(arms)
+    thumb = np.cross(right[:, None], along)
+    usable = tracks.seen[:, 1:] & (np.linalg.norm(thumb, axis=-1) > 0.6)
+    if not usable.any():
+        return usual
+    bend = np.arccos(np.minimum(np.linalg.norm(arms, axis=-1, keepdims=True) / (_REACH * skeleton.size), 1))
+    forearm = np.cos(bend) * along + np.sin(bend) * rot.unit(thumb)
+    thumb = np.cos(bend) * rot.unit(thumb) - np.sin(bend) * along
+    x = forearm * [[1], [-1]]
+    hands = rot.from_matrix(np.stack([x, np.cross(thumb, x), thumb], axis=-1))
+    mounts = rot.multiply(rot.inverse(hands), tracks.orientations[:, 1:])
+    mounts[:, 0] *= MIRRORED_TURN
+    candidates = rot.multiply(usual, _QUARTER_TURNS)
+    misses = rot.angle_between(candidates, rot.mean(mounts[usable]))
+    # A few seconds may all be spent with the palms down, so a short take needs stronger evidence.
+    margin = np.radians(30 + 90 * np.exp(-usable.sum() / tracks.fps / 25))
+    return candidates[np.argmin(misses + margin * (np.abs(_QUARTER_TURNS[:, 0]) < 0.99))]

@@ -1,0 +1,1 @@
+"""What a recording means: people, names, units, axes and clock."""

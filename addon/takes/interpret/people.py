@@ -1,0 +1,59 @@
+"""Who is in a file, and whom to take."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ...core.errors import TakeError
+from ..recording import Recording
+from . import aliases
+from .naming import candidates, is_metric
+
+_MOST_PREFIXES = 200
+
+
+def split_people(recording: Recording) -> list[Recording]:
+    """One recording for each label prefix that repeats another's names. Tracks of no one go to everyone."""
+    labels = recording.labels
+    owners = [label.rpartition(":")[0].strip() for label in labels]
+    parts = [label.rpartition(":")[2].strip().lower() for label in labels]
+    for table in (aliases.MARKERS, aliases.ESTIMATOR, aliases.BODIES):
+        for name, matches in candidates(labels, table).items():
+            for match in matches:
+                if match.prefix and not owners[match.track]:
+                    owners[match.track], parts[match.track] = match.prefix, name
+    groups: dict[str, set[str]] = {}
+    for owner, part in zip(owners, parts, strict=True):
+        if owner and not part.removeprefix("marker").strip(" _").isdigit():
+            groups.setdefault(owner, set()).add(part)
+    large = [owner for owner, names in groups.items() if len(names) >= 3][:_MOST_PREFIXES]
+    alike = {owner for pair in combinations(large, 2) if len(groups[pair[0]] & groups[pair[1]]) >= 3 for owner in pair}
+    if not alike:
+        return [recording]
+    if world := {owner for owner in alike if is_metric(owner)}:  # beside the same landmarks in the image
+        return [recording.tracks([i for i, owner in enumerate(owners) if owner not in alike - world])]
+    return [
+        replace(recording, person=person).tracks([i for i, o in enumerate(owners) if o == person or o not in alike])
+        for person in large
+        if person in alike
+    ]
+
+
+def choose_person(recordings: list[Recording], wanted: str | None) -> Recording:
+    """The one named, else the first of those who are seen about the longest."""
+    people = [recording.person for recording in recordings]
+    listed = ", ".join(people[:12]) + (", ..." if len(people) > 12 else "")
+    if wanted and any(people):
+        for same in (str.strip, lambda name: name.strip(" :").casefold()):
+            for recording in recordings:
+                if same(recording.person) == same(wanted):
+                    return recording.assuming("person", f"{recording.person} (given)")
+        raise TakeError(f"holds no person {wanted!r}; found {listed}. Choose one under Take > Person (--person).")
+    if len(recordings) == 1:
+        return recordings[0]
+    seen = np.array([np.isfinite(recording.positions[..., 0]).any(axis=1).sum() for recording in recordings])
+    chosen = recordings[int(np.argmax(seen >= 0.9 * seen.max()))]
+    return chosen.assuming("person", f"{chosen.person} (the first of those seen longest)").warning(
+        f"The file holds {len(people)} people ({listed}); {chosen.person} was taken. Choose with Person (--person)."
+    )

@@ -1,0 +1,1 @@
+"""Bytes to text, tables and arrays. Nothing here knows about bodies."""

@@ -1,0 +1,90 @@
+"""The bytes of a file, and one line for whatever goes wrong with them."""
+
+import bz2
+import lzma
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ...core.errors import TakeError
+from .bounds import MAX_BYTES, check_size
+
+# What parsing raises when the content is not what its own header promised.
+_DAMAGE = (
+    ValueError, LookupError, TypeError, AttributeError, ArithmeticError, EOFError, NotImplementedError,
+    struct.error, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
+)  # fmt: skip
+_MOST_INFLATION = 200  # motion packs 2 to 20 times
+_ALWAYS_UNPACKED = 2**28  # bytes
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Turn failures inside the block into a one-line `TakeError` that starts with the file's name."""
+    name = path.name or str(path)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except TakeError as error:
+        message = " ".join(str(error).split())
+        raise TakeError(message if message.startswith(f"{name}:") else f"{name}: {message}") from error
+    except OSError as error:
+        raise TakeError(f"{name}: cannot be read ({error.strerror or error}). Check the path: {path}") from error
+    except MemoryError as error:
+        raise TakeError(f"{name}: does not fit in memory. Export a shorter range or fewer tracks.") from error
+    except _DAMAGE as error:
+        raise TakeError(f"{name}: {_damage(error)}. Copy or export it again.") from error
+
+
+def _damage(error: Exception) -> str:
+    if isinstance(error, EOFError | struct.error | zipfile.BadZipFile | zlib.error | lzma.LZMAError):
+        return "is cut short or damaged"
+    detail = " ".join(str(error).split())[:100]
+    return f"is damaged or laid out unusually ({'it lacks ' * isinstance(error, KeyError)}{detail})"
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content, unpacked if the whole file is compressed, as joblib does it."""
+    size = path.stat().st_size
+    if not path.is_file():
+        raise TakeError("is not a file. Choose a file.")
+    check_size(size)
+    data = _unpacked(path.read_bytes())
+    if not data or data.isspace():
+        raise TakeError("is empty. Export it again.")
+    return data
+
+
+def unpacking_limit(packed: int) -> int:
+    return min(MAX_BYTES, max(_ALWAYS_UNPACKED, packed * _MOST_INFLATION))
+
+
+def check_unpacked(size: int, packed: int) -> None:
+    if size > unpacking_limit(packed):
+        limit = unpacking_limit(packed) / 2**20
+        raise TakeError(f"unpacks to more than the limit of {limit:,.0f} MB. Save it uncompressed, or a shorter range.")
+
+
+def _unpacked(data: bytes) -> bytes:
+    limit = unpacking_limit(len(data)) + 1
+    unpacker: zlib._Decompress | bz2.BZ2Decompressor | lzma.LZMADecompressor
+    if data[:2] in (b"\x1f\x8b", b"x\x01", b"x^", b"x\x9c", b"x\xda"):
+        unpacker = zlib.decompressobj(zlib.MAX_WBITS | 32)  # 32: a zlib or a gzip header
+    elif data[:3] == b"BZh":
+        unpacker = bz2.BZ2Decompressor()
+    elif data.startswith((b"\xfd7zXZ", b"]\x00\x00")):
+        unpacker = lzma.LZMADecompressor(memlimit=2**30)
+    elif data[:4] == b"\x04\x22\x4d\x18":
+        raise TakeError("is compressed with LZ4. Save it with joblib's default compression, or none.")
+    else:
+        return data
+    content = unpacker.decompress(data, limit)
+    check_unpacked(len(content), len(data))
+    if not unpacker.eof:
+        raise TakeError("is cut short: its compressed data stops early. Copy or export it again.")
+    return content

@@ -1,0 +1,1 @@
+"""Recordings from named columns, for the readers of tables and of JSON logs."""

@@ -1,0 +1,140 @@
+"""Recordings from columns that are found by their headings, be they a table's or a JSON log's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....core.arrays import Array
+from ...interpret.anatomy import median
+from ...interpret.clock import in_seconds
+from ...interpret.layouts import COUNTS
+from ...interpret.naming import is_metric, words
+from ...interpret.units import METRES
+from ...recording import Convention, Recording
+from .headings import Channel, channel, is_frame, is_rate, is_time, time_unit
+from .tracks import Track, from_euler, recording_of
+
+Columns = Mapping[str, Array]  # heading -> values (T,)
+
+_NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d{1,3})")
+_NOT_A_BODY = re.compile(r"(?i)face|hand|marker|unlabel|^m$|\*")
+_UNITY = re.compile(r"(?i)unity|anchor|sincestartup|main ?camera")
+_FEWEST_NUMBERED = 12
+
+
+def useful(headings: Sequence[str]) -> list[int]:
+    """The columns of whole tracks and of the clock; none if there is no track."""
+    channels = [channel(heading) for heading in headings]
+    parts = {(found.track, found.part) for found in channels if found}
+    whole = {track for track, _ in parts if all((track, f"p{axis}") in parts for axis in "xyz")}
+    return [
+        column
+        for column, (heading, found) in enumerate(zip(headings, channels, strict=True))
+        if whole and ((found and found.track in whole) or is_time(heading) or is_frame(heading) or is_rate(heading))
+    ]
+
+
+def from_columns(format: str, columns: Columns) -> list[Recording]:
+    by_track: dict[str, dict[str, tuple[Channel, Array]]] = {}
+    for heading, values in columns.items():
+        if found := channel(heading):
+            by_track.setdefault(found.track, {}).setdefault(found.part, (found, values))
+    by_track = {label: parts for label, parts in by_track.items() if {"px", "py", "pz"} <= parts.keys()}
+    if not by_track:
+        return []
+    notes: dict[str, str] = {}
+    is_z_up = _looks_z_up(by_track)
+    tracks = [_track(label, parts, is_z_up, notes) for label, parts in by_track.items()]
+    turning = [track for track in tracks if track.orientation is not None]
+    is_video = any(track.confidence is not None for track in tracks) or any("nose" in words(t.label) for t in tracks)
+    unit = next(iter(by_track.values()))["px"][0].unit
+    is_engine = "rotations" in notes or any(_UNITY.search(heading) for heading in columns)  # Euler angles, or its terms
+    fixed = "right" if "LeftTouchOrientationW" in columns else None  # Questset, straight from the Oculus SDK
+    up = "y" if turning and not is_z_up else "y-down" if is_video else "z"
+    recording = recording_of(
+        format,
+        tracks,
+        fps=next((median(values) for heading, values in columns.items() if is_rate(heading)), None),
+        times=times_of(columns),
+        frames=next((values for heading, values in columns.items() if is_frame(heading)), None),
+        unit=unit if unit in METRES else None,
+        convention=Convention(up, handedness=fixed, usual_handedness="left" if is_engine else "right", runtime=True),
+        from_video=is_video,
+        assumptions=notes,
+    )
+    if recording.times is not None:  # a rate column beside time stamps is only the rate of the moment
+        recording = replace(recording, fps=None)
+    return (not turning and _numbered_bodies(recording)) or [recording]
+
+
+def times_of(columns: Columns) -> Array | None:
+    """Seconds, from the finest column of time that runs on; else summed from one that holds each frame's duration."""
+    clocks = {heading: values for heading, values in columns.items() if is_time(heading)}
+    steps = {heading: np.sign(np.diff(values[np.isfinite(values)])) for heading, values in clocks.items()}
+    running = [heading for heading, signs in steps.items() if abs(signs.sum()) > np.abs(signs).sum() / 2]
+    for heading in sorted(running, key=lambda heading: -round(float(np.abs(steps[heading]).mean()), 1)):
+        if (seconds := in_seconds(clocks[heading], time_unit(heading))) is not None:
+            return seconds
+    for heading, values in clocks.items():
+        if {"delta", "deltatime", "dt"} & set(words(heading)):
+            return in_seconds(np.nancumsum(values), time_unit(heading))
+    return None
+
+
+def _looks_z_up(by_track: dict[str, dict[str, tuple[Channel, Array]]]) -> bool:
+    """Whether the head is above the rest along Z, which tells Unreal's yaw from Unity's."""
+    centres = {label: [median(parts[axis][1][:5000]) for axis in ("py", "pz")] for label, parts in by_track.items()}
+    head = next((label for label in centres if {"head", "hmd", "camera", "headset"} & set(words(label))), None)
+    if head is None or len(centres) < 2:
+        return False
+    above = centres[head] - np.mean([centre for label, centre in centres.items() if label != head], axis=0)
+    return bool(above[1] > abs(above[0]) and centres[head][1] > abs(centres[head][0]))
+
+
+def _track(label: str, parts: dict[str, tuple[Channel, Array]], is_z_up: bool, notes: dict[str, str]) -> Track:
+    values = {part: column for part, (_, column) in parts.items()}
+    position = [values[f"p{axis}"] for axis in "xyz"]
+    if "tracked" in values and np.nansum(values["tracked"]):
+        position[0] = np.where(values["tracked"] == 0, np.nan, position[0])
+    for kind in "qr":
+        if all(kind + axis in values for axis in "xyz") and (kind + "w" in values or "pw" in values):
+            scalar = values[kind + "w" if kind + "w" in values else "pw"]
+            return Track(label, position, np.stack([scalar, *(values[kind + axis] for axis in "xyz")], axis=1))
+    named = ("roll", "pitch", "yaw") if is_z_up else ("pitch", "yaw", "roll")
+    for keys in (("ex", "ey", "ez"), ("rx", "ry", "rz"), named):
+        if all(key in values for key in keys):
+            angles = np.stack([values[key] for key in keys], axis=1)
+            return Track(label, position, _euler(angles, parts[keys[0]][0].unit, is_z_up, notes))
+    return Track(label, position, confidence=values.get("confidence"))
+
+
+def _euler(angles: Array, unit: str | None, is_z_up: bool, notes: dict[str, str]) -> Array:
+    """As Unity and A-Frame apply them if Y is up, and as Unreal does if Z is."""
+    in_degrees = unit.startswith(("deg", "°")) if unit else bool((np.abs(angles) > 6.3).any())
+    in_degrees |= "degrees" in notes.get("rotations", "")
+    order = "zyx" if is_z_up else "yxz"
+    notes["rotations"] = f"Euler angles in {'degrees' if in_degrees else 'radians'}, order {order.upper()}"
+    return from_euler((np.radians(angles) if in_degrees else angles) * ([-1, -1, 1] if is_z_up else 1), order)
+
+
+def _numbered_bodies(recording: Recording) -> list[Recording]:
+    """Tracks that have only numbers, as one recording without labels for each run of them."""
+    groups: dict[str, dict[int, int]] = {}
+    for track, label in enumerate(recording.labels):
+        if (match := _NUMBERED.fullmatch(label)) and not _NOT_A_BODY.search(match[1]):
+            groups.setdefault(match[1], {})[int(match[2])] = track
+    groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _FEWEST_NUMBERED}
+    groups = {prefix: tracks for prefix, tracks in groups.items() if is_metric(prefix)} or groups
+    bodies = []
+    for prefix, tracks in groups.items():
+        first = 1 if min(tracks) == 1 and max(tracks) in COUNTS else 0
+        numbers = range(first, max(tracks) + 1 if max(tracks) + 1 - first in COUNTS or max(tracks) < 33 else 33)
+        body = recording.tracks([tracks.get(number, 0) for number in numbers])
+        if absent := [index for index, number in enumerate(numbers) if number not in tracks]:
+            body = replace(body, positions=body.positions.copy())
+            body.positions[:, absent] = np.nan
+        camera = replace(body.convention, up="y-down")
+        bodies.append(replace(body, labels=(), from_video=True, convention=camera, person=prefix * (len(groups) > 1)))
+    return bodies

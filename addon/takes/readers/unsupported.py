@@ -1,0 +1,47 @@
+"""What to tell the user about a file that no reader takes."""
+
+from ..parsing.source import Source
+
+_RIG = "Export its animation from Blender as BVH, or choose it as a rig under Retarget."
+_ESTIMATE = "Run a pose estimator on it, and load the estimator's output."
+# Where a signature stands, the signature, and the message.
+_KNOWN = (
+    (0, b"version https://git-lfs", "is a Git LFS pointer, not the file itself. Download the real file."),
+    (0, b"Kaydara FBX", f"is an FBX file, not a take. {_RIG}"),
+    (0, b"; FBX", f"is an FBX file, not a take. {_RIG}"),
+    (0, b"glTF", f"is a glTF file, not a take. {_RIG}"),
+    (0, b"BLENDER", f"is a Blender file, not a take. {_RIG}"),
+    (4, b"ftyp", f"is a video, not a take. {_ESTIMATE}"),
+    (8, b"AVI ", f"is a video, not a take. {_ESTIMATE}"),
+    (0, b"\x1a\x45\xdf\xa3", f"is a video, not a take. {_ESTIMATE}"),
+    (0, b"\x89PNG", f"is a picture, not a take. {_ESTIMATE}"),
+    (0, b"\xff\xd8\xff", f"is a picture, not a take. {_ESTIMATE}"),
+    (0, b"\xd0\xcf\x11\xe0", "is an Excel workbook. Save the sheet as CSV."),
+    (0, b"\x89HDF", "is an HDF5 file, which is not read. Export the take as C3D, CSV or .npy."),
+    (0, b"MATLAB", "is a MATLAB file, which is not read. Export the take as C3D, CSV or .npy."),
+    (0, b"<", "is a web page or XML, not a take. If it was downloaded, download the raw file."),
+)
+
+
+def why_unreadable(source: Source) -> str:
+    start = source.data[:200].lstrip()
+    for offset, signature, message in _KNOWN:
+        if start.startswith(signature, offset):
+            return message
+    if source.path.suffix.lower() == ".xror":
+        return "is an XROR recording, whose compression is not read. Convert it to BSOR with the xror package."
+    if source.has("v_template"):
+        return "is an SMPL body model, not a take. Choose it as the SMPL Model instead."
+    if isinstance(source.document, dict):
+        found = _listed([str(key) for key in source.document])
+        return f"holds no 3D points, device poses or SMPL poses; found {found}. Choose the tool's 3D output."
+    if source.document is not None:
+        return "holds no frames of 3D points or device poses. Choose the tool's 3D output."
+    if source.head:
+        found = _listed(max(source.head[:10], key=lambda row: (not row.is_data, len(row.filled))).filled)
+        return f"has no columns of x, y and z; found {found}. Give each track headings such as head_x, head_y, head_z."
+    return "is in no format that Kinesolve reads, whatever its name says. Export it as C3D, CSV, TRC, JSON or BVH."
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(repr(name[:24]) for name in names[:6]) + (", ..." if len(names) > 6 else "") or "nothing"

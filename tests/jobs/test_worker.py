@@ -1,0 +1,73 @@
+import os
+import time
+
+import pytest
+from kinesolve.addon.core.errors import KinesolveError, TakeError
+from kinesolve.addon.jobs.worker import Job
+
+WORK = """
+import os, signal, time
+from kinesolve.addon.core.errors import TakeError
+
+def double(value, progress):
+    return 2 * value, os.getpid()
+
+def refuse(progress):
+    raise TakeError("walk.c3d: is empty. Export it again.")
+
+def crash(progress):
+    os.kill(os.getpid(), signal.SIGTERM)
+
+def fail(progress):
+    raise MemoryError("no room")
+
+def stall(progress):
+    progress(0.25)
+    time.sleep(60)
+"""
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Starts a function of `WORK` as a job whose files are under `tmp_path / "jobs"`."""
+    (tmp_path / "worker_examples.py").write_text(WORK)
+    (tmp_path / "jobs").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "jobs"))
+    jobs = []
+
+    def started(name, *arguments):
+        jobs.append(Job("walk.c3d", getattr(__import__("worker_examples"), name), *arguments))
+        return jobs[-1]
+
+    yield started
+    for job in jobs:
+        job.close()
+
+
+def test_the_result_comes_from_another_process(start):
+    value, process = start("double", 21).result()
+    assert value == 42
+    assert process != os.getpid()
+
+
+def test_an_error_for_the_user_arrives_unchanged(start):
+    with pytest.raises(TakeError, match=r"^walk\.c3d: is empty\. Export it again\.$"):
+        start("refuse").result()
+
+
+@pytest.mark.parametrize(("work", "cause"), [("crash", "exit code"), ("fail", "MemoryError: no room")])
+def test_a_crash_is_one_line(start, work, cause):
+    with pytest.raises(KinesolveError, match=f"^walk.c3d: .*{cause}") as caught:
+        start(work).result()
+    assert "\n" not in str(caught.value)
+
+
+def test_progress_arrives_and_closing_stops_the_work(start, tmp_path):
+    job = start("stall")
+    while job.running and not job.progress:
+        time.sleep(0.02)
+    assert (job.running, job.progress) == (True, 0.25)
+    job.close()
+    assert not job.running
+    assert not any((tmp_path / "jobs").iterdir())
