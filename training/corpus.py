@@ -29,7 +29,7 @@ from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skelet
 from ..addon.core.errors import KinesolveError, TakeError
 from ..addon.core.files import atomic
 from ..addon.skeletons.alignment import fit_alignment
-from ..addon.skeletons.skeleton_animation import Performance
+from ..addon.skeletons.skeleton_animation import SkeletonAnimation
 from ..addon.skeletons.transfer import grounded, transfer
 from ..addon.takes.interpret.bvh_body import find_bones, find_units, find_up
 from ..addon.takes.parsing.access import blaming, read_bytes
@@ -138,35 +138,35 @@ def _motions(entries: list[_Entry], roots: tuple[Path, ...]) -> Iterator[tuple[_
             if path.suffix.lower() == ".npz":
                 yield entry, _read_amass(path)
             else:
-                performance, bones = read_bvh(path, entry.scale)
-                skeletons[performance.names, performance.rest.round(2).tobytes()].append((entry, performance, bones))
+                animation, bones = read_bvh(path, entry.scale)
+                skeletons[animation.names, animation.rest.round(2).tobytes()].append((entry, animation, bones))
         except TakeError as error:
             tqdm.write(f"Left out: {error}")
     for group in skeletons.values():
-        step = sum(len(performance) for _, performance, _ in group) // 3000 + 1
+        step = sum(len(animation) for _, animation, _ in group) // 3000 + 1
         pooled = replace(
             group[0][1],
-            rotations=np.concatenate([performance.rotations[::step] for _, performance, _ in group]),
-            positions=np.concatenate([performance.positions[::step] for _, performance, _ in group]),
+            rotations=np.concatenate([animation.rotations[::step] for _, animation, _ in group]),
+            positions=np.concatenate([animation.positions[::step] for _, animation, _ in group]),
         )
         alignment = fit_alignment(pooled, group[0][2], WRIST_SLACK)
-        for entry, performance, _ in group:
-            yield entry, transfer(performance, alignment).resampled(min(performance.fps, _HIGHEST_RATE))
+        for entry, animation, _ in group:
+            yield entry, transfer(animation, alignment).resampled(min(animation.fps, _HIGHEST_RATE))
 
 
-def read_bvh(path: Path, unit: float | None = None) -> tuple[Performance, dict[int, int]]:
+def read_bvh(path: Path, unit: float | None = None) -> tuple[SkeletonAnimation, dict[int, int]]:
     """A file in metres with Z up, and its bones. Where `unit` is given, Y is taken to be up."""
     with blaming(path):
-        performance = parse_bvh(read_bytes(path))
-        if np.isnan(performance.fps) or np.isnan(performance.positions).any():
+        animation = parse_bvh(read_bytes(path))
+        if np.isnan(animation.fps) or np.isnan(animation.positions).any():
             raise TakeError("has gaps or no frame time.")
-        bones = find_bones(performance)
+        bones = find_bones(animation)
     # Skeletons share a bend among these joints in ways of their own, CMU's in a zigzag. Left out, they bend evenly.
     bones = {joint: bone for joint, bone in bones.items() if JOINTS[joint] not in ("spine2", "neck")}
     if unit is not None:
-        return performance.converted(unit, rot.Y_UP_TO_Z_UP), bones
-    unit = find_units(performance, bones)[1]
-    return performance.converted(unit, find_up(performance, bones, unit)[1]), bones
+        return animation.converted(unit, rot.Y_UP_TO_Z_UP), bones
+    unit = find_units(animation, bones)[1]
+    return animation.converted(unit, find_up(animation, bones, unit)[1]), bones
 
 
 def _read_amass(path: Path) -> Motion:

@@ -26,8 +26,14 @@ _EASE_SECONDS = 0.09
 _DRAG_SPEED = 0.45  # metres a second
 _TOE_LENGTH = 0.055
 # A nearly straight knee buys little reach for its price, so the pelvis gives way instead and the knee does not pop.
-_GIVE: dict[str, ArrayLike] = {"pelvis": 0.03, "hip": 0.15, "knee": (0.12, 0.02, 0.05), "ankle": 0.25, "foot": 2.0}
-_SPREAD = np.array([np.broadcast_to(_GIVE.get(name.split("_")[-1], 0.08), 3) for name in JOINTS])
+_JOINT_SIGMAS: dict[str, ArrayLike] = {
+    "pelvis": 0.03,
+    "hip": 0.15,
+    "knee": (0.12, 0.02, 0.05),
+    "ankle": 0.25,
+    "foot": 2.0,
+}
+_SPREAD = np.array([np.broadcast_to(_JOINT_SIGMAS.get(name.split("_")[-1], 0.08), 3) for name in JOINTS])
 _STIFFNESS = Stiffness(_SPREAD, _SPREAD / 0.1, root=0.015, root_speed=0.05)
 
 

@@ -13,7 +13,7 @@ from ..body import rotations as rot
 from ..body.angles import AXES
 from ..body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, LIMB_PARTS, PARENTS, SIDES, Skeleton
 from ..core.arrays import Array
-from .skeleton_animation import Performance
+from .skeleton_animation import SkeletonAnimation
 
 LIMBS = tuple(tuple(JOINT[f"{side}_{part}"] for part in parts) for parts in LIMB_PARTS for side in SIDES)
 """Root, hinge and end of both legs, then of both arms. A skeleton needs all of these, the pelvis and the head."""
@@ -35,14 +35,14 @@ class Alignment:
     skeleton: Skeleton
 
 
-def fit_alignment(performance: Performance, bones: Mapping[int, int], wrist_slack: float = np.pi) -> Alignment:
-    """Measure a performance in metres with Z up. The more varied its frames, the better; none may hold NaN.
+def fit_alignment(animation: SkeletonAnimation, bones: Mapping[int, int], wrist_slack: float = np.pi) -> Alignment:
+    """Measure an animation in metres with Z up. The more varied its frames, the better; none may hold NaN.
 
     A wrist that is bent by more than `wrist_slack` radians on average is taken to be mis-set, and straightened to that.
     """
     index = [bones.get(joint, bones[0]) for joint in range(len(JOINTS))]
-    rotations, points = performance.rotations[:, index], performance.positions[:, index]
-    turns, rest = _reference_pose(performance.rest[index], rotations, points)
+    rotations, points = animation.rotations[:, index], animation.positions[:, index]
+    turns, rest = _reference_pose(animation.rest[index], rotations, points)
     upright = aim(_Y, _X, _up_of(rest), rest[HIPS[0]] - rest[HIPS[1]])
     leaning = aim(_trunk(DEFAULT_SKELETON.rest), _X, _trunk(rest), rest[HIPS[0]] - rest[HIPS[1]])
     world = np.tile(leaning, (len(JOINTS), 1))

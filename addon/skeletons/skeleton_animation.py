@@ -7,7 +7,7 @@ from ..core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Performance:
+class SkeletonAnimation:
     """World `rotations` (T, B, 4) and `positions` (T, B, 3) of bones, and their `rest` (B, 3) in the zero pose."""
 
     names: tuple[str, ...]
@@ -20,10 +20,10 @@ class Performance:
     def __len__(self) -> int:
         return len(self.positions)
 
-    def __getitem__(self, frames: slice | Array) -> "Performance":
+    def __getitem__(self, frames: slice | Array) -> "SkeletonAnimation":
         return replace(self, rotations=self.rotations[frames], positions=self.positions[frames])
 
-    def converted(self, scale: float, turn: Array) -> "Performance":
+    def converted(self, scale: float, turn: Array) -> "SkeletonAnimation":
         """In other units, and in a turned world."""
         rotations, positions = rot.multiply(turn, self.rotations), rot.rotate(turn, self.positions) * scale
         return replace(self, rest=self.rest * scale, rotations=rotations, positions=positions)

@@ -10,18 +10,18 @@ from ..body.motion import Motion, local_rotations
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
 from ..core.arrays import Array
 from .alignment import HIPS, LIMBS, Alignment, aim
-from .skeleton_animation import Performance
+from .skeleton_animation import SkeletonAnimation
 
 _TWIST_SHARES = (0.25, 0.25, 0.7, 0.7)  # of a foot's or hand's twist, what the shin or forearm takes; by limb
 _SPINE = [JOINT[name] for name in ("pelvis", "spine1", "spine2", "spine3", "neck", "head")]
 
 
-def transfer(performance: Performance, alignment: Alignment) -> Motion:
-    """The motion of a performance in metres with Z up."""
+def transfer(animation: SkeletonAnimation, alignment: Alignment) -> Motion:
+    """The motion of an animation in metres with Z up."""
     bones, skeleton = alignment.bones, alignment.skeleton
     index = [bones.get(joint, bones[0]) for joint in range(len(JOINTS))]
-    points = performance.positions[:, index]
-    world = rot.multiply(performance.rotations[:, index], alignment.corrections)
+    points = animation.positions[:, index]
+    world = rot.multiply(animation.rotations[:, index], alignment.corrections)
     _fill_spine(world, [joint in bones for joint in _SPINE])
     for limb, share in zip(LIMBS, _TWIST_SHARES, strict=True):
         _bend(world, points, skeleton.offsets, limb, share)
@@ -30,7 +30,7 @@ def transfer(performance: Performance, alignment: Alignment) -> Motion:
             if joint not in bones:
                 world[:, joint] = world[:, PARENTS[joint]]
     root = points[:, HIPS].mean(axis=1) - rot.rotate(world[:, 0], skeleton.offsets[HIPS].mean(axis=0))
-    return Motion(skeleton, rot.continuous(local_rotations(world)), root, performance.fps)
+    return Motion(skeleton, rot.continuous(local_rotations(world)), root, animation.fps)
 
 
 def grounded(motion: Motion) -> Motion:

@@ -12,7 +12,7 @@ from ...addon.body.motion import Motion
 from ...addon.solvers.kinest import solver
 from ...addon.solvers.kinest.fitting import Fitting
 from ...addon.solvers.kinest.options import HeadsetOptions
-from ...addon.solvers.kinest.tracks import Tracks
+from ...addon.solvers.kinest.tracks import DeviceTracks
 from ...addon.solvers.options import SolveOptions
 from ...addon.takes.take import Take
 from ...tools.samples.headset import ON_THE_JOINTS, record, shaken
@@ -37,8 +37,8 @@ def unknown_devices(truth: Motion, random: np.random.Generator) -> Take:
     return take
 
 
-def _baseline(method: Callable[[Tracks, Fitting], Motion], truth: Motion, _: np.random.Generator) -> Motion:
-    return method(Tracks.of(record(truth, ON_THE_JOINTS)), Fitting(truth.skeleton, ON_THE_JOINTS))
+def _baseline(method: Callable[[DeviceTracks, Fitting], Motion], truth: Motion, _: np.random.Generator) -> Motion:
+    return method(DeviceTracks.of(record(truth, ON_THE_JOINTS)), Fitting(truth.skeleton, ON_THE_JOINTS))
 
 
 def _network(weights: str | None, known: str, refine: bool, truth: Motion, random: np.random.Generator) -> Motion:

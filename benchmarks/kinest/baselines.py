@@ -17,11 +17,13 @@ from ...addon.solvers.kinest.fitting import Fitting
 from ...addon.solvers.kinest.predict import joint_tracks
 from ...addon.solvers.kinest.signals import TRACKED
 from ...addon.solvers.kinest.tracking import device_terms
-from ...addon.solvers.kinest.tracks import Tracks
+from ...addon.solvers.kinest.tracks import DeviceTracks
 from ...training.corpus import load_clips
 
 # The trunk and the head give way less than the limbs, or the hands would bend the whole body.
-_GIVE = np.array([0.08, 0.2, 0.2, 0.08, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.1, 0.1, 0.15, 0.08, 0.08, 0.15, *[0.4] * 8])
+_JOINT_SIGMAS = np.array(
+    [0.08, 0.2, 0.2, 0.08, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.1, 0.1, 0.15, 0.08, 0.08, 0.15, *[0.4] * 8]
+)
 
 
 @cache
@@ -31,7 +33,7 @@ def _mean_rotations() -> Array:
     return rotations
 
 
-def mean_pose(tracks: Tracks, fitting: Fitting) -> Motion:
+def mean_pose(tracks: DeviceTracks, fitting: Fitting) -> Motion:
     """The training motion's mean pose, under the headset and turned with it."""
     joints, turns = joint_tracks(tracks, fitting)
     heading = rot.unit(rot.multiply(turns[:, 0], rot.inverse(rot.Y_UP_TO_Z_UP)) * [1, 0, 0, 1])
@@ -40,8 +42,8 @@ def mean_pose(tracks: Tracks, fitting: Fitting) -> Motion:
     return replace(motion, root=joints[:, 0] - motion.joints[:, TRACKED[0]])
 
 
-def inverse_kinematics(tracks: Tracks, fitting: Fitting) -> Motion:
+def inverse_kinematics(tracks: DeviceTracks, fitting: Fitting) -> Motion:
     """The mean pose, fitted to the devices and kept out of the floor."""
     terms = [*device_terms(tracks, fitting), Above(*sole_points(fitting.skeleton), fitting.floor, 0.01)]
-    stiffness = Stiffness(_GIVE[:, None], 8 * _GIVE[:, None])
+    stiffness = Stiffness(_JOINT_SIGMAS[:, None], 8 * _JOINT_SIGMAS[:, None])
     return refine(mean_pose(tracks, fitting), terms, preset("anatomical"), stiffness)

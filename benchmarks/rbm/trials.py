@@ -13,7 +13,7 @@ from ...addon.body.skeleton import DEFAULT_SKELETON
 from ...addon.core.arrays import Array
 from ...addon.core.errors import SolveError
 from ...addon.solvers.options import SolveOptions
-from ...addon.solvers.rbm.bodies import BODY, Tracks
+from ...addon.solvers.rbm.bodies import BODY, BodyTracks
 from ...addon.solvers.rbm.features import normalise
 from ...addon.solvers.rbm.plates import builtin_plates, plate_offsets
 from ...addon.solvers.rbm.predict import assemble
@@ -47,11 +47,11 @@ def score(pairs: Iterable[tuple[Motion, Motion]]) -> list[float]:
     return np.average(rows, axis=0, weights=frames).tolist()
 
 
-def virtual_plates(motion: Motion) -> Tracks:
+def virtual_plates(motion: Motion) -> BodyTracks:
     return builtin_plates().track(builtin_mesh(motion.skeleton), motion)
 
 
-def without_network(plates: Tracks, size: float) -> Motion:
+def without_network(plates: BodyTracks, size: float) -> Motion:
     """A first motion in which every bone is turned as its nearest body is, hanging from the chest."""
     inputs, skeleton = normalise(plates), DEFAULT_SKELETON.scaled(size)
     pelvis = skeleton.rest[0] - skeleton.rest[9] - plate_offsets(skeleton)[BODY["chest"]]

@@ -14,7 +14,7 @@ from ...addon.body.skeleton import JOINT, JOINTS, SIDES
 from ...addon.core.arrays import Array
 from ...addon.scene.animation.keys import action_frames
 from ...addon.scene.compat import action_of
-from ...addon.scene.retarget.rig_copy import double_of
+from ...addon.scene.retarget.rig_copy import copy_of
 from ...addon.skeletons.alignment import LIMBS
 
 _STARTS = [joint for limb in LIMBS for joint in limb[:2]]
@@ -35,8 +35,8 @@ class Played:
 
 
 def play(rig: bpy.types.Object, bone_map: Mapping[str, str]) -> Played:
-    with double_of(rig) as double:  # the same bones, constraints and action, without the cost of the meshes
-        poses = [double.pose_at(frame) for frame in action_frames(action_of(rig)).tolist()]
+    with copy_of(rig) as rig_copy:  # the same bones, constraints and action, without the cost of the meshes
+        poses = [rig_copy.pose_at(frame) for frame in action_frames(action_of(rig)).tolist()]
     world = np.array(rig.matrix_world)
     bones = [rig.pose.bones.find(bone_map.get(joint, "")) for joint in JOINTS]
     mapped = np.where(np.array(bones) < 0, np.nan, 1)[:, None]

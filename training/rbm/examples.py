@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ...addon.body import rotations as rot
 from ...addon.core.arrays import Array
-from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRACKERS, TRUNK, Tracks, both
+from ...addon.solvers.rbm.bodies import BODIES, BODY, INPUTS, LAYOUTS, TRACKERS, TRUNK, BodyTracks, both
 from ...addon.solvers.rbm.features import RATE, WINDOW, normalise
 from .. import geometry as geo
 from ..augment import Windows
@@ -70,7 +70,7 @@ def draw(
             np.tile(part[:, :, :INPUTS], (uses, 1, 1, 1)) for part in body.plates.follow(points.numpy())
         )
         positions, orientations = _miscalibrated(positions, orientations, random)
-        tracks = Tracks(positions.reshape(-1, INPUTS, 3), orientations.reshape(-1, INPUTS, 4), RATE)
+        tracks = BodyTracks(positions.reshape(-1, INPUTS, 3), orientations.reshape(-1, INPUTS, 4), RATE)
         inputs = normalise(tracks.where(_seen(count * uses, random).reshape(-1, INPUTS)))
         features, bases, origin, axes = (
             torch.from_numpy(part).float().unflatten(0, (count * uses, -1))[:, 1:]

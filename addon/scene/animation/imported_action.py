@@ -9,7 +9,7 @@ from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...core.errors import KinesolveError, TakeError
 from ...skeletons.alignment import fit_alignment
-from ...skeletons.skeleton_animation import Performance
+from ...skeletons.skeleton_animation import SkeletonAnimation
 from ...skeletons.transfer import transfer
 from ...takes.interpret.bvh_body import find_bones, find_units
 from ..compat import action_of
@@ -29,17 +29,17 @@ def armature_for(action: bpy.types.Action, preferred: bpy.types.Object) -> bpy.t
 def foreign_motion(rig: bpy.types.Object, action: bpy.types.Action, frames: Array) -> tuple[Motion, Array]:
     """The motion, and which of its joints (24,) the action's keys turn. Constraints do not count."""
     channels = Channels(rig, action)
-    performance = _performance(rig, channels, frames)
+    animation = _animation(rig, channels, frames)
     try:
-        bones = find_bones(performance)
+        bones = find_bones(animation)
     except TakeError as error:
         raise KinesolveError(f"{rig.name}: {error}") from error
-    upright = performance.converted(find_units(performance, bones)[1], np.array(rig.matrix_world.to_quaternion()))
-    keyed = [joint in bones and channels.turns(performance.names[bones[joint]]) for joint in range(len(JOINTS))]
+    upright = animation.converted(find_units(animation, bones)[1], np.array(rig.matrix_world.to_quaternion()))
+    keyed = [joint in bones and channels.turns(animation.names[bones[joint]]) for joint in range(len(JOINTS))]
     return transfer(upright, fit_alignment(upright, bones)), np.array(keyed)
 
 
-def _performance(rig: bpy.types.Object, channels: Channels, frames: Array) -> Performance:
+def _animation(rig: bpy.types.Object, channels: Channels, frames: Array) -> SkeletonAnimation:
     bones = sorted(rig.data.bones, key=lambda bone: len(bone.parent_recursive))
     names = tuple(bone.name for bone in bones)
     parents = tuple(names.index(bone.parent.name) if bone.parent else -1 for bone in bones)
@@ -55,4 +55,4 @@ def _performance(rig: bpy.types.Object, channels: Channels, frames: Array) -> Pe
             offset = offset + rot.rotate(axes, channels.locations(bone.name, frames))
         turns[:, index] = rot.multiply(turns[:, parent], own)
         places[:, index] = places[:, parent] + rot.rotate(turns[:, parent], offset)
-    return Performance(names, parents, rest, turns[:, :-1], places[:, :-1], frame_rate(bpy.context.scene))
+    return SkeletonAnimation(names, parents, rest, turns[:, :-1], places[:, :-1], frame_rate(bpy.context.scene))

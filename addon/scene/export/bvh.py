@@ -18,7 +18,7 @@ from ..animation.keys import action_frames
 from ..animation.timeline import frame_rate
 from ..compat import action_of
 from ..retarget.mapping import bone_tree
-from ..retarget.rig_copy import double_of
+from ..retarget.rig_copy import copy_of
 
 _TO_Y_UP = rot.to_matrix(rot.inverse(rot.Y_UP_TO_Z_UP))
 _STILL = 2e-5  # of the skeleton's extent; a joint that strays further from its offset gets position channels
@@ -53,10 +53,10 @@ def _sample(armature: bpy.types.Object) -> tuple[BoneTree, Array, Array]:
     kept.sort(key=lambda bone: lines[bone])
     parents = [kept.index(lines[bone][-2]) if len(lines[bone]) > 1 else -1 for bone in kept]
     poses, worlds = [], []
-    with double_of(armature) as double:
+    with copy_of(armature) as rig_copy:
         for frame in action_frames(action_of(armature)).tolist():
-            poses.append(double.pose_at(frame))
-            worlds.append(_TO_Y_UP @ np.array(double.rig.matrix_world)[:3])
+            poses.append(rig_copy.pose_at(frame))
+            worlds.append(_TO_Y_UP @ np.array(rig_copy.rig.matrix_world)[:3])
     world = np.array(worlds)[:, None]  # (T, 1, 3, 4)
     heads = (world[..., :3] @ np.array([pose.heads[kept] for pose in poses])[..., None])[..., 0] + world[..., 3]
     axes = np.array([pose.axes[kept] for pose in poses]) @ np.swapaxes(rest[kept, :3, :3], 1, 2)

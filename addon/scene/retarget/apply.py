@@ -24,7 +24,7 @@ from .checking import check_playback, check_skins
 from .heat import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
-from .rig_copy import Pose, double_of
+from .rig_copy import Pose, copy_of
 from .source import Source, read_source
 from .wiring import GROUND, Wiring, wire
 
@@ -75,7 +75,7 @@ def animate(
 
 
 def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]) -> Retargeted:
-    """Work out the action on one double, and see it play on another that still has the rig's IK and NLA."""
+    """Work out the action on one copy of the rig, and see it play on another that still has the rig's IK and NLA."""
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
     if options.travel == "root" and root is None:
@@ -83,9 +83,9 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
         options = replace(options, travel="hips")
     if missing := left_out(names):
         warnings.append(f"{rig.name}: has no bone for {', '.join(missing)}; their motion goes to the next bones.")
-    with double_of(rig) as double:
-        neutral = neutral_pose(double, scales)
-        world = np.array(double.rig.matrix_world)  # a hidden rig's own is not kept up to date
+    with copy_of(rig) as rig_copy:
+        neutral = neutral_pose(rig_copy, scales)
+        world = np.array(rig_copy.rig.matrix_world)  # a hidden rig's own is not kept up to date
         matrix, origin = _even_part(rig.name, world[:3, :3]), world[:3, 3]
         if np.linalg.cond(world[:3, :3]) > _EVEN_SCALE:
             warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
@@ -94,17 +94,17 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
             warnings.append(f"{rig.name}: is mirrored, so its left bones play the performer's right side.")
             build = replace(build, bones={other_side(joint): bone for joint, bone in build.bones.items()})
         size = build.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
-        free = {index for index, bone in enumerate(double.rig.pose.bones) if not active_constraints(bone)}
+        free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
         figure = pose_figure(build, source.motion, source.contacts, options, free).in_space(matrix, origin)
-        wiring = wire(rig, Probe(double, neutral, size), list(figure.segments), build.bones, root)
+        wiring = wire(rig, Probe(rig_copy, neutral, size), list(figure.segments), build.bones, root)
     goals = _goals(figure, wiring, neutral.heads)
     keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _IN_PLACE * size)
     keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
     action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys, scales), source.frames)
     try:
-        with double_of(rig) as double:
-            _play(double.rig, action)
-            warnings += check_playback(double, rig.name, neutral, figure, build.bones, source.frames, size)
+        with copy_of(rig) as rig_copy:
+            _play(rig_copy.rig, action)
+            warnings += check_playback(rig_copy, rig.name, neutral, figure, build.bones, source.frames, size)
     except KinesolveError:
         bpy.data.actions.remove(action)
         raise

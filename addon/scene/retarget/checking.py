@@ -14,7 +14,7 @@ from ...skeletons.alignment import LIMBS
 from ..animation.keys import bone_path
 from ..body.armature import skins_of
 from .probing import active_constraints
-from .rig_copy import Double, Pose
+from .rig_copy import Pose, RigCopy
 
 _SAMPLES = 6
 _ASTRAY = np.radians(4)
@@ -23,11 +23,11 @@ _PER_LEG = np.radians(120)  # the angle that counts as much as a miss by a whole
 
 
 def check_playback(
-    double: Double, name: str, neutral: Pose, figure: Figure, joints: Mapping[str, int], frames: Array, size: float
+    rig_copy: RigCopy, name: str, neutral: Pose, figure: Figure, joints: Mapping[str, int], frames: Array, size: float
 ) -> list[str]:
-    """Warnings about a double that plays the action. Raises if the hips or half the limbs do not follow."""
+    """Warnings about a copy of the rig that plays the action. Raises if the hips or half the limbs do not follow."""
     rows = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
-    poses = [double.pose_at(int(frames[row])) for row in rows]
+    poses = [rig_copy.pose_at(int(frames[row])) for row in rows]
     errors = {}
     for joint, bone in joints.items():
         segment = figure.segments[bone]
@@ -36,9 +36,9 @@ def check_playback(
         missed = np.array([pose.heads[bone] for pose in poses]) - segment.carry(neutral.heads[bone])[rows]
         errors[joint] = np.maximum(turned, _PER_LEG * np.linalg.norm(missed, axis=-1) / size)
     astray = [joint for joint, error in errors.items() if not error.max() < _ASTRAY]
-    bones = double.rig.pose.bones
+    bones = rig_copy.rig.pose.bones
     problems = [
-        f'"{bones[joints[joint]].name}" does not follow the motion: {_cause(double.rig, bones[joints[joint]])}.'
+        f'"{bones[joints[joint]].name}" does not follow the motion: {_cause(rig_copy.rig, bones[joints[joint]])}.'
         for joint in astray
         if not _ancestors(joint) & set(astray)
     ]

@@ -1,4 +1,4 @@
-"""What each bone of a rig does to the others, learnt by turning and moving it on a double.
+"""What each bone of a rig does to the others, learnt by turning and moving it on a copy.
 
 Trying is the one test that holds for any mix of parenting, inheritance flags, constraints and drivers.
 """
@@ -14,7 +14,7 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 from ..compat import action_of
 from .mapping import parents_of
-from .rig_copy import Double, Pose
+from .rig_copy import Pose, RigCopy
 
 SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 """Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""
@@ -36,7 +36,7 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    double: Double
+    rig_copy: RigCopy
     neutral: Pose
     size: float  # a leg's length
     _trials: dict[int, Trial] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class Probe:
     @cached_property
     def parents(self) -> list[int]:
         """Of each bone; a top bone counts as its own."""
-        return [bone if parent < 0 else parent for bone, parent in enumerate(parents_of(self.double.rig))]
+        return [bone if parent < 0 else parent for bone, parent in enumerate(parents_of(self.rig_copy.rig))]
 
     def turn(self, bone: int) -> Trial:
         if bone not in self._trials:
@@ -73,12 +73,12 @@ class Probe:
 
     def location_unit(self, bone: int) -> float:
         """How far a location of 1 moves the bone: the scale that it inherits."""
-        return float(self.neutral.scales[bone] / self.double.rig.pose.bones[bone].scale.y)
+        return float(self.neutral.scales[bone] / self.rig_copy.rig.pose.bones[bone].scale.y)
 
     def _try(self, bone: int, attribute: str, value: Array, rest: Array) -> Pose:
-        pose_bone = self.double.rig.pose.bones[bone]
+        pose_bone = self.rig_copy.rig.pose.bones[bone]
         setattr(pose_bone, attribute, value)
-        pose = self.double.pose()
+        pose = self.rig_copy.pose()
         setattr(pose_bone, attribute, rest)
         return pose
 
@@ -95,9 +95,9 @@ def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:
     return {name: scale.y for name, scale in scales.items() if min(scale) > 0.999 * max(scale) > 0}
 
 
-def neutral_pose(double: Double, scales: Mapping[str, float]) -> Pose:
-    """Clear the double's animation and all of its pose but `scales`, and switch its limbs to FK."""
-    rig = double.rig
+def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
+    """Clear the copy's animation and all of its pose but `scales`, and switch its limbs to FK."""
+    rig = rig_copy.rig
     if animation := rig.animation_data:
         animation.use_tweak_mode = False
         animation.use_nla = False
@@ -118,7 +118,7 @@ def neutral_pose(double: Double, scales: Mapping[str, float]) -> Pose:
     for bone, name, value in switches_of(rig):
         bone[name] = type(bone[name])(value)
     rig.update_tag()
-    return double.pose()
+    return rig_copy.pose()
 
 
 def switches_of(rig: bpy.types.Object) -> Iterator[tuple[bpy.types.PoseBone, str, float]]:

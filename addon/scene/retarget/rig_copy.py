@@ -21,7 +21,7 @@ class Pose:
 
 
 @dataclass(frozen=True)
-class Double:
+class RigCopy:
     rig: bpy.types.Object
     scene: bpy.types.Scene
 
@@ -44,7 +44,7 @@ def _read_pose(rig: bpy.types.Object) -> Pose:
 
 
 @contextmanager
-def double_of(rig: bpy.types.Object) -> Iterator[Double]:
+def copy_of(rig: bpy.types.Object) -> Iterator[RigCopy]:
     scene = bpy.data.scenes.new("Kinesolve Trial")
     copy = rig.copy()  # its constraints and drivers now refer to the copy
     data = copy.data = rig.data.copy()
@@ -53,6 +53,6 @@ def double_of(rig: bpy.types.Object) -> Iterator[Double]:
         data.animation_data_clear()  # its drivers shape bendy bones, and would have the original evaluated too
         copy.hide_viewport = False
         scene.collection.objects.link(copy)
-        yield Double(copy, scene)
+        yield RigCopy(copy, scene)
     finally:
         bpy.data.batch_remove([copy, data, scene])

@@ -34,7 +34,7 @@ class Wiring:
 
 def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping[str, int], root: int | None) -> Wiring:
     """Find the controls of the `driven` bones, among which are the `joints`."""
-    trial_bones = probe.double.rig.pose.bones
+    trial_bones = probe.rig_copy.rig.pose.bones
     candidates = _candidates(probe, driven)
     follows: dict[int, int] = {}
     for bone in driven:
@@ -57,7 +57,7 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
 
 def _candidates(probe: Probe, bones: list[int]) -> list[int]:
     """What an animator could key to move `bones`: all that acts on them but the constrained mechanism."""
-    rig = probe.double.rig
+    rig = probe.rig_copy.rig
     return [
         bone
         for bone in influences(rig, bones)
@@ -73,7 +73,7 @@ def _posable(bones: bpy.types.bpy_prop_collection, chosen: list[int]) -> list[in
 
 def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -> int:
     """A shaped control on the bone that turns it; else the bone itself; else whatever turns it and little more."""
-    bones, heads = probe.double.rig.pose.bones, probe.neutral.heads
+    bones, heads = probe.rig_copy.rig.pose.bones, probe.neutral.heads
     length = bones[bone].bone.length * probe.neutral.scales[bone]
     ends = heads[bone] + np.outer([0, length], probe.neutral.axes[bone, :, 1])
     near = [other for other in others if np.linalg.norm(ends - heads[other], axis=-1).min() < _NEAR * length]
@@ -145,7 +145,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
             turned_by=whole,
             partly_turned_by=part,
             share=float(shares[part][bone]) if part != NOTHING else 0.0,
-            hinged=not probe.double.rig.pose.bones[bone].bone.use_inherit_rotation,
+            hinged=not probe.rig_copy.rig.pose.bones[bone].bone.use_inherit_rotation,
         )
     return controls
 
@@ -158,7 +158,7 @@ def _carried(probe: Probe, bone: int, controls: list[int]) -> Array:
 
 
 def _location_axes(probe: Probe, bone: int) -> Array | None:
-    bones = probe.double.rig.pose.bones
+    bones = probe.rig_copy.rig.pose.bones
     if bones[bone].bone.use_connect:
         return None
     if bones[bone].bone.use_local_location:

@@ -17,7 +17,7 @@ from .landmarks import KEYPOINTS, place
 from .links import link_terms
 from .proportions import fit_skeleton, length_variance
 from .start import first_pose, has_trunk, placed
-from .tracks import Tracks
+from .tracks import PointTracks
 
 _MIDPOINTS = {"mid_hip": "left_hip right_hip", "mid_shoulder": "left_shoulder right_shoulder"}
 _NOISE = (0.002, 0.02)  # metres; the upper end also stands in where a take is too short to measure
@@ -30,7 +30,7 @@ def solve_keypoints(
     take: Take, options: SolveOptions, progress: Progress = silent, measured: slice = slice(None)
 ) -> Estimate:
     """Solve the take. The performer's proportions and the noise level come from the frames `measured` alone."""
-    seen = Tracks.of(take, KEYPOINTS)
+    seen = PointTracks.of(take, KEYPOINTS)
     if not has_trunk(seen.points):
         raise SolveError(nothing_to_solve(take, "both hips or both shoulders"))
     # Frame by frame, nothing else bridges a gap.
@@ -59,7 +59,7 @@ def solve_keypoints(
     )
 
 
-def _joint_positions(tracks: Tracks, skeleton: Skeleton, noise: float, measured: slice) -> tuple[Position, bool]:
+def _joint_positions(tracks: PointTracks, skeleton: Skeleton, noise: float, measured: slice) -> tuple[Position, bool]:
     """The keypoints that are joints, and whether their bones keep the skeleton's lengths to within the noise.
 
     If they do, positions add to what directions say. If not, they only place the body, by the joints nearest its root.

@@ -10,7 +10,7 @@ from ...body.skeleton import LIMB_PARTS, SIDES, Skeleton, other_side
 from ...core.arrays import Array
 from ...ik.terms import Direction
 from .landmarks import KEYPOINTS, place, span
-from .tracks import Tracks
+from .tracks import PointTracks
 
 # Radians by which the layouts' definitions of a link differ from the body's -> chains of points, for the left side.
 _CHAINS = {
@@ -47,7 +47,7 @@ Links = dict[tuple[str, str], tuple[Array, Array]]
 """From and to -> the direction (T, 3) and its sigma (T,)."""
 
 
-def link_terms(tracks: Tracks, skeleton: Skeleton, noise: float, usual: slice) -> list[Direction]:
+def link_terms(tracks: PointTracks, skeleton: Skeleton, noise: float, usual: slice) -> list[Direction]:
     """The local term and, if the take has arms and hips, the root-to-arm term. `usual` frames give normal lengths."""
     local = _measure(tracks, _LINKS, noise, usual)
     for top, middle, end in _LIMBS:  # while a knee or an elbow is hidden, the limb's end still says where it points
@@ -70,7 +70,7 @@ def link_terms(tracks: Tracks, skeleton: Skeleton, noise: float, usual: slice) -
     return [_direction(links, skeleton) for links in (local, reaches) if links]
 
 
-def _measure(tracks: Tracks, errors: Mapping[tuple[str, str], float], noise: float, usual: slice) -> Links:
+def _measure(tracks: PointTracks, errors: Mapping[tuple[str, str], float], noise: float, usual: slice) -> Links:
     links = {}
     for (a, b), error in errors.items():
         if (length := tracks.distance(a, b, usual)) > 0:

@@ -21,7 +21,7 @@ from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
 from .landmarks import MARKERS, place, span
 from .start import first_pose, has_trunk, placed
-from .tracks import Tracks
+from .tracks import PointTracks
 
 # Markers near each joint, best first.
 _NEAR = {
@@ -36,7 +36,7 @@ _STRAY = 0.06  # metres from its place on the body, beyond which a marker is pro
 
 
 def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
-    seen = Tracks.of(take, MARKERS)
+    seen = PointTracks.of(take, MARKERS)
     tracks = seen.without_spikes(take.fps) if seen.points and options.temporal else seen
     whole = tracks.filled() if tracks.points else tracks
     centres = _joint_centres(whole)
@@ -80,7 +80,7 @@ def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent
     )
 
 
-def _joint_centres(tracks: Tracks) -> dict[str, Array]:
+def _joint_centres(tracks: PointTracks) -> dict[str, Array]:
     centres = {}
     for side, letter in zip(SIDES, "LR", strict=True):
         for joint, choices in _NEAR.items():
@@ -90,7 +90,7 @@ def _joint_centres(tracks: Tracks) -> dict[str, Array]:
     return centres
 
 
-def _size(tracks: Tracks) -> float:
+def _size(tracks: PointTracks) -> float:
     ratios = []
     for pair in ([letter + name for name in ends.split()] for ends in _RIGID_SPANS for letter in "LR"):
         if (distance := tracks.distance(pair[0], pair[1])) > 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, LONG_BONES, MIRROR, PARENTS, SIDES, Skeleton
-from .tracks import Tracks
+from .tracks import PointTracks
 
 _PLAUSIBLE = (0.7, 1.4)  # a bone's length against that of an average body of the same size
 _LOPSIDED = 0.025  # the most by which one side may differ from the mean of both
@@ -12,7 +12,7 @@ _TRUNK = [JOINT[name] for name in ("spine1", "spine2", "spine3", "neck", "left_c
 _GIRDLES = {"hip": ("hip",), "shoulder": ("collar", "shoulder")}
 
 
-def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
+def fit_skeleton(tracks: PointTracks, frames: slice) -> Skeleton:
     """A skeleton whose bones have the median lengths that the keypoints show in `frames`."""
     rest = DEFAULT_SKELETON.rest
     ratios = (
@@ -44,7 +44,7 @@ def fit_skeleton(tracks: Tracks, frames: slice) -> Skeleton:
     return Skeleton.from_offsets(offsets)
 
 
-def length_variance(tracks: Tracks, skeleton: Skeleton, frames: slice) -> float:
+def length_variance(tracks: PointTracks, skeleton: Skeleton, frames: slice) -> float:
     """The mean squared difference between the limbs' bones and their keypoints' distances; robust to a few outliers."""
     squares = [
         (rot.length(tracks.points[JOINTS[joint]] - tracks.points[JOINTS[PARENTS[joint]]])[frames] - length) ** 2

@@ -18,14 +18,14 @@ _SPIKE_METRES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class PointTracks:
     """`points` (T, 3) and `confidence` (T,) by name. Every point is seen at least once."""
 
     points: dict[str, Array]
     confidence: dict[str, Array]
 
     @classmethod
-    def of(cls, take: Take, known: Collection[str]) -> "Tracks":
+    def of(cls, take: Take, known: Collection[str]) -> "PointTracks":
         trust = np.ones(take.positions.shape[:2]) if take.confidence is None else np.nan_to_num(take.confidence)
         seen = np.isfinite(take.positions).all(axis=-1) & (trust >= _LEAST_CONFIDENCE)
         columns = {name: i for i, name in enumerate(take.labels) if name in known and seen[:, i].any()}
@@ -37,11 +37,11 @@ class Tracks:
     def stack(self, names: Collection[str]) -> Array:
         return np.stack([self.points[name] for name in names], axis=1)
 
-    def mapped(self, points: Array) -> "Tracks":
+    def mapped(self, points: Array) -> "PointTracks":
         """The same names with `points` (T, N, 3)."""
         return replace(self, points=dict(zip(self.points, np.swapaxes(points, 0, 1), strict=True)))
 
-    def with_means(self, recipes: Mapping[str, str]) -> "Tracks":
+    def with_means(self, recipes: Mapping[str, str]) -> "PointTracks":
         """Add each missing name of `recipes` as the mean of the listed points, if all of those are there."""
         points, confidence = dict(self.points), dict(self.confidence)
         for name, recipe in recipes.items():
@@ -50,7 +50,7 @@ class Tracks:
                 mean = np.mean([points[part] for part in parts], axis=0)
                 if np.isfinite(mean).any():
                     points[name], confidence[name] = mean, np.min([confidence[part] for part in parts], axis=0)
-        return Tracks(points, confidence)
+        return PointTracks(points, confidence)
 
     def distance(self, a: str, b: str, frames: slice = slice(None)) -> float:
         """The median distance between two points; NaN if they are never seen together."""
@@ -58,7 +58,7 @@ class Tracks:
             return np.nan
         return median(rot.length(self.points[a][frames] - self.points[b][frames]))
 
-    def filled(self) -> "Tracks":
+    def filled(self) -> "PointTracks":
         """Gaps bridged relative to the points that stay in view, so that a lost hand travels with the body."""
         points = self.stack(self.points)
         if np.isfinite(points).all():
@@ -68,7 +68,7 @@ class Tracks:
         path = np.cumsum(np.pad(travel, ((1, 0), (0, 0))), axis=0)[:, None]
         return self.mapped((series.fill_gaps(points - path) + path).astype(points.dtype))
 
-    def without_spikes(self, fps: float) -> "Tracks":
+    def without_spikes(self, fps: float) -> "PointTracks":
         """Points that leap away and come back within a moment become gaps."""
         window = 2 * min(int(_SPIKE_SECONDS * fps), 12) + 1
         points, whole = self.stack(self.points), self.filled().stack(self.points)

@@ -14,14 +14,14 @@ from .first_fitting import first_fitting, has_floor_at_zero, stands_at_ease
 from .fitting import MIRRORED_VECTOR, Fitting
 from .predict import Predictor, joint_tracks
 from .signals import SHIFT_SPREAD, SIZE_SPREAD, TURN_SPREAD
-from .tracks import Tracks
+from .tracks import DeviceTracks
 
 _ROUNDS_AFTER = (0, 0, 10, 20)  # seconds; each round trusts the take more, and the usual fitting less
 _LONGEST_ARMS = 1.12
 _ARM_BONES = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("elbow", "wrist")]
 
 
-def calibrate(network: Network, tracks: Tracks, options: SolveOptions) -> Fitting:
+def calibrate(network: Network, tracks: DeviceTracks, options: SolveOptions) -> Fitting:
     """Everything that the options leave open, from tracks at the network's rate."""
     fitting = first_fitting(tracks, options)
     # The network sizes those who only run, crouch or crawl. With no floor to go by, that would merely move the floor.
@@ -43,7 +43,7 @@ def doubt_of(options: SolveOptions) -> float:
     )
 
 
-def with_reach(fitting: Fitting, tracks: Tracks, motion: Motion) -> Fitting:
+def with_reach(fitting: Fitting, tracks: DeviceTracks, motion: Motion) -> Fitting:
     """With arms as long as it takes to get from the motion's shoulders to the controllers."""
     shoulders = motion.joints[:, [JOINT[f"{side}_shoulder"] for side in SIDES]]
     needed = np.linalg.norm(joint_tracks(tracks, fitting)[0][:, 1:] - shoulders, axis=-1)[tracks.seen[:, 1:]]

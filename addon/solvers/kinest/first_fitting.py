@@ -9,7 +9,7 @@ from ...core.arrays import Array
 from ..options import SolveOptions
 from .fitting import MIRRORED_TURN, Fitting
 from .signals import USUAL_OFFSETS
-from .tracks import Tracks
+from .tracks import DeviceTracks
 
 _REST = DEFAULT_SKELETON.rest
 # Of the default body, in metres.
@@ -19,7 +19,7 @@ _REACH = float(np.linalg.norm(_REST[JOINT["left_wrist"]] + USUAL_OFFSETS[1] - _R
 _QUARTER_TURNS = np.roll(Rotation.create_group("O").as_quat(), 1, axis=-1)
 
 
-def first_fitting(tracks: Tracks, options: SolveOptions) -> Fitting:
+def first_fitting(tracks: DeviceTracks, options: SolveOptions) -> Fitting:
     given = options.skeleton is not None or options.height is not None
     skeleton, floor = options.body_for(DEFAULT_SKELETON), options.headset.floor
     standing, by_reach = _standing_height(tracks), _size_by_reach(tracks)
@@ -32,7 +32,7 @@ def first_fitting(tracks: Tracks, options: SolveOptions) -> Fitting:
     return fitting.with_controller(_held(tracks, skeleton, fitting.mounts[2])).overridden(options.headset)
 
 
-def has_floor_at_zero(tracks: Tracks) -> bool:
+def has_floor_at_zero(tracks: DeviceTracks) -> bool:
     """Whether someone on a floor at height 0 could have carried the devices, be it lying down or up a ladder."""
     heights = tracks.positions[..., 2]
     is_upright = np.median(_uprightness(tracks)) > 0.75
@@ -43,7 +43,7 @@ def has_floor_at_zero(tracks: Tracks) -> bool:
     return bool(bottom > -0.2 and low < 2.15 and high > (0.55 if is_upright and not is_crawling else 0.0))
 
 
-def stands_at_ease(tracks: Tracks, size: float) -> bool:
+def stands_at_ease(tracks: DeviceTracks, size: float) -> bool:
     """Whether the player stands quietly for long enough that the headset's height tells the size to about 1%."""
     head = tracks.positions[:, 0]
     is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4 * size
@@ -51,11 +51,11 @@ def stands_at_ease(tracks: Tracks, size: float) -> bool:
     return bool(np.sum(is_slow & is_tall & (_uprightness(tracks) > 0.94)) >= 3 * tracks.fps)
 
 
-def _standing_height(tracks: Tracks) -> float:
+def _standing_height(tracks: DeviceTracks) -> float:
     return float(np.percentile(tracks.positions[:, 0, 2], 80))
 
 
-def _uprightness(tracks: Tracks) -> Array:
+def _uprightness(tracks: DeviceTracks) -> Array:
     return rot.rotate(tracks.orientations[:, 0], np.array([0.0, 1.0, 0.0]))[:, 2]
 
 
@@ -64,7 +64,7 @@ def _size(by_height: float, by_reach: float) -> float:
     return by_height if max(0.5, 0.78 * by_reach) < by_height < 1.25 else float(np.clip(by_reach, 0.95, 1.1))
 
 
-def _arms(tracks: Tracks, size: float) -> tuple[Array, Array]:
+def _arms(tracks: DeviceTracks, size: float) -> tuple[Array, Array]:
     """From guessed shoulders to the controllers (T, 2, 3), and the player's right (T, 3)."""
     turn = tracks.orientations[:, 0]
     right = rot.unit(rot.rotate(turn, np.array([1.0, 0.0, 0.0])) * [1, 1, 0])
@@ -74,13 +74,13 @@ def _arms(tracks: Tracks, size: float) -> tuple[Array, Array]:
     return tracks.positions[:, 1:] - shoulders, right
 
 
-def _size_by_reach(tracks: Tracks) -> float:
+def _size_by_reach(tracks: DeviceTracks) -> float:
     """Too small if the arms are never straight; 0 if there are none."""
     lengths = np.linalg.norm(_arms(tracks, 1.0)[0], axis=-1)[tracks.seen[:, 1:]]
     return float(np.percentile(lengths, 85)) / (1.08 * _REACH) if len(lengths) else 0.0
 
 
-def _held(tracks: Tracks, skeleton: Skeleton, usual: Array) -> Array:
+def _held(tracks: DeviceTracks, skeleton: Skeleton, usual: Array) -> Array:
     """The right controller's mount. Some programs turn its axes by right angles, which shows against easy wrists."""
     arms, right = _arms(tracks, skeleton.size)
     along = rot.unit(arms)

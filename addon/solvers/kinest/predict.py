@@ -13,7 +13,7 @@ from ...core.progress import Progress, silent
 from ..network import Network, blend_windows, bundled, users_weights
 from .fitting import MIRRORED_VECTOR, Fitting
 from .signals import BODY_JOINTS, PROPORTIONS, TRACKED, WINDOW, proportions
-from .tracks import Tracks
+from .tracks import DeviceTracks
 
 _STRIDE = 8
 _CALIBRATION_WINDOWS = 48
@@ -32,7 +32,7 @@ def load_network(path: str | None) -> Network:
     return network
 
 
-def joint_tracks(tracks: Tracks, fitting: Fitting) -> tuple[Array, Array]:
+def joint_tracks(tracks: DeviceTracks, fitting: Fitting) -> tuple[Array, Array]:
     """World positions and rotations of the head and wrists."""
     turns = rot.multiply(tracks.orientations, rot.inverse(fitting.mounts))
     return tracks.positions - rot.rotate(turns, fitting.offsets), turns
@@ -41,7 +41,7 @@ def joint_tracks(tracks: Tracks, fitting: Fitting) -> tuple[Array, Array]:
 class Predictor:
     """The network, set up for one take as one fitting explains it. `doubt` is 1 for a guess, 0 for the truth."""
 
-    def __init__(self, network: Network, tracks: Tracks, fitting: Fitting, doubt: float) -> None:
+    def __init__(self, network: Network, tracks: DeviceTracks, fitting: Fitting, doubt: float) -> None:
         self._network, self._tracks, self._fitting, self._doubt = network, tracks, fitting, doubt
         self._joints, turns = joint_tracks(tracks, fitting)
         self._axes = np.swapaxes(rot.to_matrix(turns), -1, -2)

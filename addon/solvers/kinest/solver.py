@@ -14,13 +14,13 @@ from .first_fitting import has_floor_at_zero
 from .fitting import Fitting
 from .predict import Predictor, load_network
 from .tracking import device_terms, relaxed, tracked
-from .tracks import Tracks
+from .tracks import DeviceTracks
 
 _NOTICEABLE_SECONDS = 0.5
 
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
-    network, tracks = load_network(options.headset.kinest_weights), Tracks.of(take)
+    network, tracks = load_network(options.headset.kinest_weights), DeviceTracks.of(take)
     slow = tracks.slowed()
     fitting = calibrate(network, slow, options)
     predictor = Predictor(network, slow, fitting, doubt_of(options))
@@ -37,7 +37,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Est
     return Estimate(motion, terms, holds, _assumptions(fitting, slow, options), _warnings(tracks))
 
 
-def _assumptions(fitting: Fitting, tracks: Tracks, options: SolveOptions) -> dict[str, str]:
+def _assumptions(fitting: Fitting, tracks: DeviceTracks, options: SolveOptions) -> dict[str, str]:
     def listed(device: str) -> str:
         texts = []
         for name, value in vars(fitting.values).items():
@@ -58,7 +58,7 @@ def _assumptions(fitting: Fitting, tracks: Tracks, options: SolveOptions) -> dic
     }
 
 
-def _warnings(tracks: Tracks) -> tuple[str, ...]:
+def _warnings(tracks: DeviceTracks) -> tuple[str, ...]:
     unworn = ~tracks.seen[:, 0]
     faults = [(unworn, "The headset is lost or taken off", "The body waits there")]
     for side, seen in zip(SIDES, tracks.seen[:, 1:].T, strict=True):

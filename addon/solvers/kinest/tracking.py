@@ -16,13 +16,21 @@ from ...ik.optimiser import refine
 from ...ik.terms import Orientation, Position
 from .fitting import Fitting
 from .signals import TRACKED
-from .tracks import Tracks
+from .tracks import DeviceTracks
 
 _POSITION_SIGMAS = np.array([0.002, 0.003, 0.003])
 _TURN_SIGMAS = np.radians([1.5, 4.0, 4.0])
 # Radians by which the network tends to be off. The pelvis is kept stiffer than that, since it swings the legs.
-_GIVE = {"pelvis": 0.008, "spine1": 0.04, "spine2": 0.04, "spine3": 0.04, "neck": 0.1, "head": 0.1, "collar": 0.08}
-_SPREAD = np.array([[_GIVE.get(name.split("_")[-1], 0.2)] for name in JOINTS])
+_JOINT_SIGMAS = {
+    "pelvis": 0.008,
+    "spine1": 0.04,
+    "spine2": 0.04,
+    "spine3": 0.04,
+    "neck": 0.1,
+    "head": 0.1,
+    "collar": 0.08,
+}
+_SPREAD = np.array([[_JOINT_SIGMAS.get(name.split("_")[-1], 0.2)] for name in JOINTS])
 _STIFFNESS = Stiffness(_SPREAD, _SPREAD / 0.1, root=0.012, root_speed=0.08)
 
 _RELAXED = {"collar": (-6, 0, 0), "shoulder": (-74, 4, -8), "elbow": (18, 0, 0), "wrist": (5, 0, 0)}  # degrees
@@ -30,7 +38,7 @@ _RELAX_SECONDS = (0.5, 1.5)  # from the nearest sighting, over which an arm come
 _RELAX_SHARE = 0.75  # the rest is the network's guess, which keeps some swing in a walk
 
 
-def device_terms(tracks: Tracks, fitting: Fitting) -> tuple[Position, Orientation]:
+def device_terms(tracks: DeviceTracks, fitting: Fitting) -> tuple[Position, Orientation]:
     return (
         Position(TRACKED, fitting.offsets, tracks.observed(tracks.positions), _POSITION_SIGMAS, robust=20.0),
         Orientation(TRACKED, fitting.mounts, tracks.observed(tracks.orientations), _TURN_SIGMAS, robust=4.0),
@@ -38,12 +46,12 @@ def device_terms(tracks: Tracks, fitting: Fitting) -> tuple[Position, Orientatio
 
 
 def tracked(
-    motion: Motion, tracks: Tracks, fitting: Fitting, limits: JointLimits, progress: Progress = silent
+    motion: Motion, tracks: DeviceTracks, fitting: Fitting, limits: JointLimits, progress: Progress = silent
 ) -> Motion:
     return refine(motion, device_terms(tracks, fitting), limits, _STIFFNESS, iterations=4, progress=progress)
 
 
-def relaxed(motion: Motion, tracks: Tracks) -> Motion:
+def relaxed(motion: Motion, tracks: DeviceTracks) -> Motion:
     rotations = motion.rotations.copy()
     for side, seen in zip(SIDES, tracks.seen[:, 1:].T, strict=True):
         if seen.all():

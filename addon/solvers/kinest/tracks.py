@@ -22,7 +22,7 @@ _DESK_TREMOR = 0.001  # metres, and about a tenth of a degree as a quaternion
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class DeviceTracks:
     """Positions (T, 3, 3) and orientations (T, 3, 4), with gaps bridged, and where (T, 3) they were `seen`."""
 
     positions: Array
@@ -31,7 +31,7 @@ class Tracks:
     fps: float
 
     @classmethod
-    def of(cls, take: Take) -> "Tracks":
+    def of(cls, take: Take) -> "DeviceTracks":
         poses = np.full((len(take), len(DEVICES), 7), np.nan)
         for device, name in enumerate(DEVICES):
             if name in take.labels and take.orientations is not None:
@@ -64,7 +64,7 @@ class Tracks:
         """Positions or orientations with NaN where they were not seen."""
         return np.where(self.seen[..., None], values, np.nan)
 
-    def slowed(self) -> "Tracks":
+    def slowed(self) -> "DeviceTracks":
         """At the network's rate, stretched a little so that the first and last frames stay. Bridges count as seen."""
         at = np.linspace(0, len(self) - 1, max(round((len(self) - 1) * RATE / self.fps), 1) + 1)
         seen = self.seen.copy()

@@ -15,7 +15,7 @@ from ..kinepose.keypoints import solve_keypoints
 from ..kinepose.landmarks import KEYPOINTS
 from ..kinepose.poses import follow_poses
 from ..kinepose.start import has_trunk
-from ..kinepose.tracks import Tracks
+from ..kinepose.tracks import PointTracks
 from ..options import SolveOptions
 from .mistakes import unflip_poses, unswap_keypoints
 
@@ -48,7 +48,7 @@ def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tu
     online, options = options.video.online, replace(options, temporal=False)
     take, swapped = unswap_keypoints(take, online)
     estimate = solve_keypoints(take, options, stage(progress, 0, 0.5 if online else 1))
-    tracks = Tracks.of(take, KEYPOINTS)
+    tracks = PointTracks.of(take, KEYPOINTS)
     visible = np.isfinite(tracks.stack(tracks.points)[..., 0])
     # Online, the solve above only supplies the warnings and what the errors are measured against.
     motion = _solve_causally(take, tracks, options, stage(progress, 0.5, 1)) if online else estimate.motion
@@ -56,7 +56,7 @@ def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tu
     return replace(estimate, motion=motion), visible.any(axis=1), swapped | flipped
 
 
-def _solve_causally(take: Take, tracks: Tracks, options: SolveOptions, progress: Progress) -> Motion:
+def _solve_causally(take: Take, tracks: PointTracks, options: SolveOptions, progress: Progress) -> Motion:
     """KinePose on the points that have appeared so far, with the proportions of the first frame that shows a trunk.
 
     Frames before that one repeat it.

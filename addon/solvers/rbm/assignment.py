@@ -7,7 +7,7 @@ from ...body import rotations as rot
 from ...body.skeleton import other_side
 from ...core.arrays import Array
 from ...takes.vocabulary import DEVICES
-from .bodies import BODIES, BODY, INPUTS, Tracks, both
+from .bodies import BODIES, BODY, INPUTS, BodyTracks, both
 from .stance import DOUBT, HANGING, template
 
 _CANDIDATES = 60  # frames tried
@@ -21,7 +21,7 @@ def mirrored(bodies: Array) -> Array:
     return np.where(bodies < 0, -1, np.take(_MIRRORED, bodies))
 
 
-def assign(tracks: Tracks, bodies: Array, frames: Array) -> Array:
+def assign(tracks: BodyTracks, bodies: Array, frames: Array) -> Array:
     """The body (N,) that each of N tracks is, or -1, judged in the best of `frames`. `bodies` holds those known.
 
     Unless a known body has a side, the answer may be the mirror image of the truth.
@@ -32,7 +32,7 @@ def assign(tracks: Tracks, bodies: Array, frames: Array) -> Array:
     return min((_match(tracks.positions[frame], bodies) for frame in frames), key=lambda match: match[0])[1]
 
 
-def assign_by_height(tracks: Tracks, bodies: Array) -> Array:
+def assign_by_height(tracks: BodyTracks, bodies: Array) -> Array:
     """`bodies`, with trackers on the trunk and legs told by how high and on which side they usually are.
 
     This needs no T-pose, but a known head and hands, as a VR system has; without them `bodies` is returned as it is.

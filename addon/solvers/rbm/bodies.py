@@ -53,7 +53,7 @@ TRACKERS = ("head", "pelvis", *both("hand foot"))
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class BodyTracks:
     """World `positions` (T, B, 3) and `orientations` (T, B, 4), both NaN where a body is unseen or not worn."""
 
     positions: Array
@@ -68,18 +68,18 @@ class Tracks:
     def seen(self) -> Array:
         return np.isfinite(self.positions[..., 0])
 
-    def where(self, kept: Array) -> "Tracks":
+    def where(self, kept: Array) -> "BodyTracks":
         """Unseen wherever `kept`, which broadcasts to (T, B), is False."""
         blank = np.where(kept, np.float32(0), np.float32(np.nan))[..., None]
         return replace(self, positions=self.positions + blank, orientations=self.orientations + blank)
 
-    def only(self, names: Iterable[str]) -> "Tracks":
+    def only(self, names: Iterable[str]) -> "BodyTracks":
         return self.where(np.isin(BODIES[: self.positions.shape[1]], list(names)))
 
-    def __getitem__(self, frames: slice | Array) -> "Tracks":
+    def __getitem__(self, frames: slice | Array) -> "BodyTracks":
         return replace(self, positions=self.positions[frames], orientations=self.orientations[frames])
 
-    def mean(self) -> "Tracks":
+    def mean(self) -> "BodyTracks":
         """One frame that holds each body's average."""
         counts = self.seen.sum(axis=0)
         positions = np.nansum(self.positions, axis=0) / np.maximum(counts, 1)[:, None]
@@ -95,5 +95,5 @@ class Tracks:
         mean = np.nansum(paths, axis=1) / np.isfinite(paths).sum(axis=1).clip(1)
         return mean * self.fps / (after - before).clip(1)
 
-    def every(self, step: int) -> "Tracks":
+    def every(self, step: int) -> "BodyTracks":
         return replace(self[::step], fps=self.fps / step)

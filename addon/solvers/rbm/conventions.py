@@ -8,7 +8,7 @@ import numpy as np
 from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, PARENTS, Skeleton
 from ...core.arrays import Array
-from .bodies import BODIES, BODY, BONES, LIMBS, Tracks
+from .bodies import BODIES, BODY, BONES, LIMBS, BodyTracks
 from .mounting import WOBBLE, Mounting
 
 Vector = tuple[float, float, float]
@@ -73,7 +73,7 @@ CONVENTIONS = {
 _LONG_BONES = ("upper_arm", "forearm", "thigh", "shin")
 
 
-def conventional(tracks: Tracks, convention: Convention, skeleton: Skeleton | None) -> tuple[Tracks, Mounting]:
+def conventional(tracks: BodyTracks, convention: Convention, skeleton: Skeleton | None) -> tuple[BodyTracks, Mounting]:
     """The bodies that the convention covers, and their mounting on `skeleton` or on a body of their size."""
     names = [name for name in BODIES if _part(name) in convention.segments and tracks.seen[:, BODY[name]].any()]
     tracks = tracks.only(names)
@@ -107,7 +107,7 @@ def _mounting(names: list[str], convention: Convention, skeleton: Skeleton) -> M
     return Mounting(skeleton, offsets, mounts, sigmas, twists, wobbles[:, 0])
 
 
-def _size(tracks: Tracks, default: Mounting) -> float:
+def _size(tracks: BodyTracks, default: Mounting) -> float:
     """The performer's size, from the distances between neighbours on the limbs."""
     rest = DEFAULT_SKELETON.rest[BONES] + default.offsets
     pairs = [pair for limb in LIMBS for pair in pairwise(limb)]
@@ -118,7 +118,7 @@ def _size(tracks: Tracks, default: Mounting) -> float:
     return float(found.sum() / np.linalg.norm(rest[outer] - rest[inner], axis=-1).sum())
 
 
-def _with_twisting_forearms(tracks: Tracks, mounts: Array) -> Tracks:
+def _with_twisting_forearms(tracks: BodyTracks, mounts: Array) -> BodyTracks:
     """A real forearm takes most of its hand's twist, and the network has learnt that."""
     orientations = tracks.orientations.copy()
     for *_, forearm, hand in LIMBS[:2]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...body import rotations as rot
 from ...body.skeleton import JOINT, JOINTS
 from ...core.arrays import Array
-from .bodies import BODY, BONES, INPUTS, LIMBS, TRUNK, Tracks
+from .bodies import BODY, BONES, INPUTS, LIMBS, TRUNK, BodyTracks
 
 RATE = 15.0
 """Hz between the frames of a window."""
@@ -50,7 +50,7 @@ class Normalised:
     orientation: Array  # (T, 4), likewise
 
 
-def normalise(plates: Tracks, step: int = 1) -> Normalised:
+def normalise(plates: BodyTracks, step: int = 1) -> Normalised:
     """The network's view of virtual plates. Speeds are measured over `step` frames."""
     frames = np.arange(len(plates))
     root = np.argmax(plates.seen[:, TRUNK], axis=1)

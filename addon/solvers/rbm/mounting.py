@@ -8,7 +8,7 @@ from ...body import rotations as rot
 from ...body.motion import Motion
 from ...body.skeleton import Skeleton
 from ...core.arrays import Array
-from .bodies import BONES, Tracks
+from .bodies import BONES, BodyTracks
 from .plates import plate_offsets
 
 WOBBLE = 0.03
@@ -33,13 +33,13 @@ class Mounting:
     def known(self) -> Array:
         return np.isfinite(self.offsets[:, 0])
 
-    def plates(self, tracks: Tracks) -> Tracks:
+    def plates(self, tracks: BodyTracks) -> BodyTracks:
         """The virtual plates that would ride on the same bones as the real bodies."""
         bones = rot.multiply(tracks.orientations, rot.inverse(self.mounts))
         shifts = rot.rotate(bones, plate_offsets(self.skeleton) - self.offsets)
-        return Tracks(tracks.positions + shifts, bones, tracks.fps)
+        return BodyTracks(tracks.positions + shifts, bones, tracks.fps)
 
-    def completed(self, tracks: Tracks, motion: Motion) -> "Mounting":
+    def completed(self, tracks: BodyTracks, motion: Motion) -> "Mounting":
         """With the bodies that the calibration pose did not show placed where they ride on `motion` on average."""
         late = (tracks.seen.any(axis=0) & ~self.known)[:, None]
         offsets, mounts = relative_to_bones(tracks, motion)
@@ -52,9 +52,9 @@ class Mounting:
         )
 
 
-def relative_to_bones(tracks: Tracks, motion: Motion) -> tuple[Array, Array]:
+def relative_to_bones(tracks: BodyTracks, motion: Motion) -> tuple[Array, Array]:
     """The mean offset (B, 3) and mount (B, 4) of each body on a motion of the same frames."""
     to_bones = rot.inverse(motion.world_rotations[:, BONES])
     offsets = rot.rotate(to_bones, tracks.positions - motion.joints[:, BONES])
-    mean = Tracks(offsets, rot.multiply(to_bones, tracks.orientations), tracks.fps).mean()
+    mean = BodyTracks(offsets, rot.multiply(to_bones, tracks.orientations), tracks.fps).mean()
     return mean.positions[0], mean.orientations[0]

@@ -10,7 +10,7 @@ from ...body.mesh import BodyMesh, builtin_mesh, skin
 from ...body.motion import Motion
 from ...body.skeleton import PARENTS, Skeleton
 from ...core.arrays import Array
-from .bodies import BODIES, BONES, Tracks
+from .bodies import BODIES, BONES, BodyTracks
 
 _LIFT = 0.0095  # m above the skin
 # Where a plate sits: the share of the way along its bone, and the direction from there on the left side.
@@ -45,10 +45,10 @@ class Plates:
         """(B, 3) from each body's joint to its plate, in the zero pose."""
         return self._frames(mesh.vertices[self.vertices])[0] - mesh.skeleton.rest[BONES]
 
-    def track(self, mesh: BodyMesh, motion: Motion) -> Tracks:
+    def track(self, mesh: BodyMesh, motion: Motion) -> BodyTracks:
         """The plates through a motion."""
         patch = replace(mesh, vertices=mesh.vertices[self.vertices], weights=mesh.weights[self.vertices])
-        return Tracks(*self.follow(np.concatenate([patch.vertices[None], skin(patch, motion)])), motion.fps)
+        return BodyTracks(*self.follow(np.concatenate([patch.vertices[None], skin(patch, motion)])), motion.fps)
 
     def follow(self, points: Array) -> tuple[Array, Array]:
         """Positions (..., T, B, 3) and orientations from vertices (..., 1 + T, V, 3) that start with the zero pose.

@@ -12,7 +12,7 @@ from ...body.motion import Motion, local_rotations
 from ...body.skeleton import JOINT, JOINTS, Skeleton
 from ...core.arrays import Array
 from ..network import Network, blend_windows, bundled, users_weights
-from .bodies import Tracks
+from .bodies import BodyTracks
 from .features import FEATURES, RATE, WINDOW, Normalised, normalise
 
 _STRIDE = 20
@@ -36,7 +36,7 @@ def frame_step(fps: float) -> int:
     return max(round(fps / RATE), 1)
 
 
-def predict(network: Network, plates: Tracks, size: float = 1.0) -> Motion:
+def predict(network: Network, plates: BodyTracks, size: float = 1.0) -> Motion:
     """The pose, place and proportions of a performer who is about `size` times as large as the default body."""
     step = frame_step(plates.fps)
     # Long takes go in pieces, to bound the memory. They start on the windows' grid, so the cuts change nothing.

@@ -13,7 +13,7 @@ from ...takes.loading import load_take
 from ...takes.options import LoadOptions
 from ...takes.take import Take, TakeKind
 from .assignment import assign, assign_by_height, mirrored
-from .bodies import BODIES, BODY, TRUNK, Tracks
+from .bodies import BODIES, BODY, TRUNK, BodyTracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
 from .options import RigidBodyOptions
@@ -36,7 +36,7 @@ _RECORD = "Record the performer in a T-pose with the same bodies, and give it as
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    tracks: Tracks
+    tracks: BodyTracks
     mounting: Mounting
     assumptions: dict[str, str]
     warnings: tuple[str, ...] = ()
@@ -91,20 +91,22 @@ def _facing_forward(
     return replace(other, warnings=other.warnings + (_EXCHANGED,) * has_sides)
 
 
-def _raw_tracks(take: Take) -> Tracks:
+def _raw_tracks(take: Take) -> BodyTracks:
     assert take.orientations is not None
     whole = np.isfinite(take.positions).all(axis=-1) & np.isfinite(take.orientations).all(axis=-1)
-    return Tracks(take.positions, take.orientations, take.fps).where(whole)
+    return BodyTracks(take.positions, take.orientations, take.fps).where(whole)
 
 
-def _arranged(tracks: Tracks, bodies: Array) -> Tracks:
+def _arranged(tracks: BodyTracks, bodies: Array) -> BodyTracks:
     """The tracks in the order of `BODIES`. Of two on one part, the first is used."""
     matches = (bodies == np.arange(len(BODIES))[:, None]) & tracks.seen.any(axis=0)
     columns = np.argmax(matches, axis=1)
-    return Tracks(tracks.positions[:, columns], tracks.orientations[:, columns], tracks.fps).where(matches.any(axis=1))
+    return BodyTracks(tracks.positions[:, columns], tracks.orientations[:, columns], tracks.fps).where(
+        matches.any(axis=1)
+    )
 
 
-def _named(take: Take, tracks: Tracks, bodies: Array) -> Tracks:
+def _named(take: Take, tracks: BodyTracks, bodies: Array) -> BodyTracks:
     """`_arranged`, once it is clear that the bodies are enough for a person."""
     arranged = _arranged(tracks, bodies)
     if not _enough(arranged):
@@ -116,13 +118,13 @@ def _named(take: Take, tracks: Tracks, bodies: Array) -> Tracks:
     return arranged
 
 
-def _enough(tracks: Tracks) -> bool:
+def _enough(tracks: BodyTracks) -> bool:
     worn = set(np.compress(tracks.seen.any(axis=0), BODIES))
     paired = any(name != other_side(name) and other_side(name) in worn for name in worn)
     return len(worn) >= _FEWEST and paired and bool(tracks.seen[:, TRUNK].any())
 
 
-def _told_by_place(posed: Tracks, bodies: Array, frame: int | None) -> Array:
+def _told_by_place(posed: BodyTracks, bodies: Array, frame: int | None) -> Array:
     """`bodies`, with the nameless ones told by their places in a T-pose, or else beside those that have names."""
     if (bodies >= 0).all():
         return bodies
@@ -141,7 +143,7 @@ def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:
     return {topic: ", ".join(entries) for topic, entries in notes.items() if entries}
 
 
-def _calibrated(source: Take, posed: Tracks, frame: int | None, skeleton: Skeleton | None, is_take: bool) -> Setup:
+def _calibrated(source: Take, posed: BodyTracks, frame: int | None, skeleton: Skeleton | None, is_take: bool) -> Setup:
     frames = find_tpose(posed) if frame is None else around(posed, frame)
     if frames is None and not is_take and stance_misfit(posed).min() < _NOT_STANDING:
         frames = around(posed, int(np.argmin(stance_misfit(posed) + 0.2 * posed.speeds())))

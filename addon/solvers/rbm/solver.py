@@ -12,7 +12,7 @@ from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
 from ..estimate import Estimate
 from ..options import SolveOptions
-from .bodies import BODIES, BONES, LIMBS, Tracks
+from .bodies import BODIES, BONES, LIMBS, BodyTracks
 from .mounting import Mounting
 from .predict import load_network, predict
 from .setup import Setup, set_up
@@ -57,7 +57,7 @@ def _mounting(guess: Guess, setup: Setup, options: SolveOptions) -> Mounting:
     return mounting
 
 
-def _distances(motion: Motion, tracks: Tracks, mounting: Mounting) -> Array:
+def _distances(motion: Motion, tracks: BodyTracks, mounting: Mounting) -> Array:
     return np.linalg.norm(motion.points(BONES, mounting.offsets) - tracks.positions, axis=-1)
 
 
@@ -68,7 +68,7 @@ def _misfit(guess: Guess, setup: Setup) -> float:
     return float(np.nanmean(_distances(motion, tracks, setup.mounting)))
 
 
-def _gaps(tracks: Tracks) -> tuple[str, ...]:
+def _gaps(tracks: BodyTracks) -> tuple[str, ...]:
     seen = tracks.seen.mean(axis=0)
     bare = [name for name, limb in zip(_LIMB_NAMES, LIMBS, strict=True) if not seen[limb].any()]
     lost = [f"{name} ({1 - share:.0%})" for name, share in zip(BODIES, seen, strict=True) if 0 < share < 0.8]
@@ -76,7 +76,7 @@ def _gaps(tracks: Tracks) -> tuple[str, ...]:
     return (*warnings, *([f"Unseen for much of the take, and guessed there: {', '.join(lost)}."] if lost else []))
 
 
-def _loose(motion: Motion, tracks: Tracks, mounting: Mounting) -> tuple[str, ...]:
+def _loose(motion: Motion, tracks: BodyTracks, mounting: Mounting) -> tuple[str, ...]:
     far = np.sum(_distances(motion, tracks, mounting) > _LOOSE, axis=0) > 0.2 * tracks.seen.sum(axis=0)
     if not far.any():
         return ()

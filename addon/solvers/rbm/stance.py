@@ -11,7 +11,7 @@ from ...body.motion import Motion
 from ...body.series import runs
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, SIDES, Skeleton
 from ...core.arrays import Array
-from .bodies import BODIES, BONES, LIMBS, TRUNK, Tracks
+from .bodies import BODIES, BONES, LIMBS, TRUNK, BodyTracks
 from .plates import plate_offsets
 
 HANGING = np.radians(-78)
@@ -74,7 +74,7 @@ class Placement:
         return np.where(count >= max(0.7 * count.max(), 3), np.sqrt(np.nansum(squared, 1) / count.clip(1)), np.inf)
 
 
-def place(tracks: Tracks, elevation: float) -> Placement:
+def place(tracks: BodyTracks, elevation: float) -> Placement:
     model, weights = template(elevation, tracks.at_joints), tracks.seen[..., None] * DOUBT[:, 1:2] ** -2.0
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-9)
     points = np.nan_to_num(tracks.positions)
@@ -90,12 +90,12 @@ def place(tracks: Tracks, elevation: float) -> Placement:
     return Placement(heading, size, origin, np.where(tracks.seen[..., None], errors, np.nan))
 
 
-def stance_misfit(tracks: Tracks) -> Array:
+def stance_misfit(tracks: BodyTracks) -> Array:
     """(T,) how far each frame is from standing with the arms at any height."""
     return np.min([place(tracks, share * HANGING).misfit for share in (0.0, 0.3, 0.6, 1.0)], axis=0)
 
 
-def with_origins(tracks: Tracks) -> Tracks:
+def with_origins(tracks: BodyTracks) -> BodyTracks:
     """The tracks, marked as segments if the joints explain their positions clearly better than plates do."""
     worn = tracks.seen.any(axis=0)
     if not any(worn[limb].sum() > 1 for limb in LIMBS):  # with one body a limb, another size explains either
@@ -105,7 +105,7 @@ def with_origins(tracks: Tracks) -> Tracks:
     return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _FITS_CLOSELY))
 
 
-def find_tpose(tracks: Tracks) -> slice | None:
+def find_tpose(tracks: BodyTracks) -> slice | None:
     """The frames of the best T-pose that is held still, if there is one."""
     placement, speeds = place(tracks, 0.0), tracks.speeds()
     worn = [body for body in _ARMS if tracks.seen[:, body].any()]
@@ -123,7 +123,7 @@ def find_tpose(tracks: Tracks) -> slice | None:
     return around(tracks, best.start + int(np.argmin(score[best])))
 
 
-def around(tracks: Tracks, frame: int) -> slice:
+def around(tracks: BodyTracks, frame: int) -> slice:
     """The frames next to `frame` in which no body has moved from where it is then. Their mean has less noise."""
     first = max(frame - round(tracks.fps / 4), 0)
     near = tracks.positions[first : frame + round(tracks.fps / 4) + 1] - tracks.positions[frame]
@@ -131,7 +131,7 @@ def around(tracks: Tracks, frame: int) -> slice:
     return next(slice(first + start, first + stop) for start, stop in runs(still) if first + stop > frame)
 
 
-def gather_stance(tracks: Tracks) -> tuple[Tracks, float]:
+def gather_stance(tracks: BodyTracks) -> tuple[BodyTracks, float]:
     """A standing pose pieced together from the frames in which each limb hangs straightest, and its misfit in metres.
 
     It stands at the origin of the floor, or as far above it as the performer did.

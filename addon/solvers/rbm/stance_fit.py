@@ -7,7 +7,7 @@ from ...body import rotations as rot
 from ...body.motion import Motion
 from ...body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
 from ...core.arrays import Array
-from .bodies import BODIES, BONES, Tracks, both
+from .bodies import BODIES, BONES, BodyTracks, both
 from .mounting import WOBBLE, Mounting, relative_to_bones
 from .stance import DOUBT, HANGING, place, standing, usual_offsets
 
@@ -19,7 +19,7 @@ _PLACEMENT = 0.02  # m by which the fit leaves a body's offset in doubt
 _NEAR_FLOOR = 0.15  # m; feet nearer than this to Z = 0 are taken to stand on it
 
 
-def fit_stance(stance: Tracks, skeleton: Skeleton | None, mount_sigma: float) -> Mounting:
+def fit_stance(stance: BodyTracks, skeleton: Skeleton | None, mount_sigma: float) -> Mounting:
     """Stand a body among the plates of one frame, with its arms at any height. A given `skeleton` is kept."""
     placements = {elevation: place(stance, elevation) for elevation in np.linspace(0, HANGING, 8).tolist()}
     elevation = min(placements, key=lambda each: placements[each].misfit[0] + 0.003 * (each < 0))

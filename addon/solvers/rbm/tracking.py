@@ -14,11 +14,11 @@ from ...ik.calibration import calibrate
 from ...ik.equations import Stiffness
 from ...ik.optimiser import refine
 from ...ik.terms import Orientation, Position
-from .bodies import BONES, TRUNK, Tracks, both
+from .bodies import BONES, TRUNK, BodyTracks, both
 from .mounting import Mounting
 from .predict import frame_step
 
-Guess = Callable[[Tracks, float], Motion]
+Guess = Callable[[BodyTracks, float], Motion]
 """A first motion from virtual plates and the performer's size."""
 
 _POSITION_SIGMA = 0.005  # m; mostly the flesh moving under a plate
@@ -28,17 +28,17 @@ _HINGES, _ABDUCTION = np.array([JOINT[name] for name in both("knee elbow")]), 1
 _IN_PLANE = np.radians([4, 4, -4, -4])  # the abduction of a pure hinge, since the zero pose's limbs are not straight
 
 
-def first_motion(guess: Guess, tracks: Tracks, mounting: Mounting) -> Motion:
+def first_motion(guess: Guess, tracks: BodyTracks, mounting: Mounting) -> Motion:
     """The guess, on the mounting's skeleton."""
     return replace(guess(mounting.plates(tracks), mounting.skeleton.size), skeleton=mounting.skeleton)
 
 
-def sparse(tracks: Tracks) -> Tracks:
+def sparse(tracks: BodyTracks) -> BodyTracks:
     """The tracks at about the network's own rate, which is all that calibration needs. The first shows a trunk."""
     return tracks[int(np.argmax(tracks.seen[:, TRUNK].any(axis=1))) :].every(frame_step(tracks.fps))
 
 
-def observations(tracks: Tracks, mounting: Mounting) -> tuple[Position, Orientation]:
+def observations(tracks: BodyTracks, mounting: Mounting) -> tuple[Position, Orientation]:
     used = mounting.known & tracks.seen.any(axis=0)
     return (
         Position(BONES[used], mounting.offsets[used], tracks.positions[:, used], _POSITION_SIGMA, _ROBUST),
@@ -46,7 +46,7 @@ def observations(tracks: Tracks, mounting: Mounting) -> tuple[Position, Orientat
     )
 
 
-def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: JointLimits, resize: bool) -> Mounting:
+def recalibrated(guess: Guess, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, resize: bool) -> Mounting:
     """The mounting that explains the take best; if `resize`, with the bone lengths that do."""
     tracks = sparse(tracks)
     start, used = first_motion(guess, tracks, mounting), mounting.known & tracks.seen.any(axis=0)
@@ -73,5 +73,5 @@ def recalibrated(guess: Guess, tracks: Tracks, mounting: Mounting, limits: Joint
     return replace(mounting, skeleton=fitted.skeleton, offsets=offsets, mounts=mounts)
 
 
-def tracked(start: Motion, tracks: Tracks, mounting: Mounting, limits: JointLimits, progress: Progress) -> Motion:
+def tracked(start: Motion, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, progress: Progress) -> Motion:
     return refine(start, observations(tracks, mounting), limits, _TRACKING, iterations=3, progress=progress)

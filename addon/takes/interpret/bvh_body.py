@@ -8,7 +8,7 @@ from ...core.arrays import Array
 from ...core.errors import TakeError
 from ...skeletons.alignment import HIPS, LIMBS, SHOULDERS
 from ...skeletons.bonemap import map_bones
-from ...skeletons.skeleton_animation import Performance
+from ...skeletons.skeleton_animation import SkeletonAnimation
 from ..recording import Convention, sampled
 from .anatomy import Figure
 from .axes import TO_Z_UP, up_of_body
@@ -19,46 +19,45 @@ _UNITS = {**{name: METRES[name] for name in ("m", "dm", "cm", "mm", "in")}, "CMU
 _NEEDED = (0, JOINT["head"], *(joint for limb in LIMBS for joint in limb))
 
 
-def find_bones(performance: Performance) -> dict[int, int]:
+def find_bones(animation: SkeletonAnimation) -> dict[int, int]:
     """SMPL joint -> bone, for the joints that the skeleton has. Raises `TakeError` unless it is a whole biped."""
-    names = performance.names
+    names = animation.names
     bones = {
-        JOINT[joint]: names.index(bone)
-        for joint, bone in map_bones(names, performance.parents, performance.rest).items()
+        JOINT[joint]: names.index(bone) for joint, bone in map_bones(names, animation.parents, animation.rest).items()
     }
     if names[bones.get(JOINT["spine1"], 0)] == "ToSpine" and JOINT["spine2"] in bones:  # ACCAD's fixed link
         bones[JOINT["spine1"]] = bones.pop(JOINT["spine2"])
     for joint in _NEEDED:  # an end site will do for a head, hand or foot
-        if joint not in bones and bones.get(PARENTS[joint], -2) in performance.parents:
-            bones[joint] = performance.parents.index(bones[PARENTS[joint]])
+        if joint not in bones and bones.get(PARENTS[joint], -2) in animation.parents:
+            bones[joint] = animation.parents.index(bones[PARENTS[joint]])
     missing = [JOINTS[joint] for joint in _NEEDED if joint not in bones]
     if missing:
         lack = f"lacks {', '.join(missing)}" if bones else "is not that of a biped"
         raise TakeError(f"its skeleton {lack}. Export a whole human body.")
     spans = [HIPS, SHOULDERS, (HIPS[0], SHOULDERS[0]), *(limb[first : first + 2] for limb in LIMBS for first in (0, 1))]
     for start, stop in spans:
-        if not np.nanmedian(_distance(performance, bones[start], bones[stop])) > 0:
+        if not np.nanmedian(_distance(animation, bones[start], bones[stop])) > 0:
             raise TakeError(f"its {JOINTS[start]} and {JOINTS[stop]} are in one place. Export a whole human body.")
     return bones
 
 
-def find_units(performance: Performance, bones: dict[int, int]) -> tuple[str, float]:
+def find_units(animation: SkeletonAnimation, bones: dict[int, int]) -> tuple[str, float]:
     """The name and the length in metres of the unit that gives human legs; failing that, of one made to."""
     hip, knee, ankle = (bones[joint] for joint in LIMBS[0])
-    leg = np.nanmedian(_distance(performance, hip, knee) + _distance(performance, knee, ankle))
+    leg = np.nanmedian(_distance(animation, hip, knee) + _distance(animation, knee, ankle))
     exact = DEFAULT_SKELETON.leg_length / float(leg)
     name = min(_UNITS, key=lambda name: abs(np.log(_UNITS[name] / exact)))
     return (name, _UNITS[name]) if 0.6 < _UNITS[name] / exact < 1.35 else ("arbitrary", exact)
 
 
-def find_up(performance: Performance, bones: dict[int, int], unit: float) -> tuple[str, Array]:
+def find_up(animation: SkeletonAnimation, bones: dict[int, int], unit: float) -> tuple[str, Array]:
     """The vertical axis, and the rotation that turns it into Z."""
     figure = Figure(
-        tuple(JOINTS[joint] for joint in bones), sampled(performance.positions)[:, list(bones.values())] * unit
+        tuple(JOINTS[joint] for joint in bones), sampled(animation.positions)[:, list(bones.values())] * unit
     )
     up = up_of_body(figure, Convention("y"), has_floor=True).value
     return up, rot.from_matrix(TO_Z_UP[up])
 
 
-def _distance(performance: Performance, first: int, second: int) -> Array:
-    return np.linalg.norm(performance.positions[:, first] - performance.positions[:, second], axis=-1)
+def _distance(animation: SkeletonAnimation, first: int, second: int) -> Array:
+    return np.linalg.norm(animation.positions[:, first] - animation.positions[:, second], axis=-1)

@@ -8,7 +8,7 @@ import numpy as np
 from ...body import rotations as rot
 from ...core.arrays import Array
 from ...core.errors import TakeError
-from ...skeletons.skeleton_animation import Performance
+from ...skeletons.skeleton_animation import SkeletonAnimation
 from .bounds import check_frames
 from .text import decode
 
@@ -24,7 +24,7 @@ class _Bone:
     channels: list[tuple[str, int]] = field(default_factory=list)
 
 
-def parse_bvh(data: bytes) -> Performance:
+def parse_bvh(data: bytes) -> SkeletonAnimation:
     """Every bone and end site, in the file's own units and axes. The rate is NaN if the file gives none."""
     lines = iter(decode(data).splitlines())
     try:
@@ -106,7 +106,7 @@ def _read_rows(lines: Iterator[str], width: int) -> tuple[float, Array]:
     return float(fps), np.where(np.abs(values) < 1e9, values, np.nan)
 
 
-def _pose(bones: list[_Bone], rows: Array, fps: float) -> Performance:
+def _pose(bones: list[_Bone], rows: Array, fps: float) -> SkeletonAnimation:
     rest = np.zeros((len(bones), 3))
     rotations, positions = np.empty((len(rows), len(bones), 4)), np.empty((len(rows), len(bones), 3))
     columns = iter(rows.T)
@@ -125,4 +125,4 @@ def _pose(bones: list[_Bone], rows: Array, fps: float) -> Performance:
             turn = rot.multiply(rotations[:, bone.parent], turn)
         rotations[:, index], positions[:, index] = turn, shift
     names, parents = tuple(bone.name for bone in bones), tuple(bone.parent for bone in bones)
-    return Performance(names, parents, rest, rotations, positions, fps)
+    return SkeletonAnimation(names, parents, rest, rotations, positions, fps)

@@ -15,11 +15,11 @@ from ..recording import Convention, Recording
 def read(source: Source) -> list[Recording] | None:
     if not any(row.starts_with("hierarchy") for row in source.head):
         return None
-    performance = parse_bvh(source.data)
-    is_whole = np.isfinite(performance.positions).all(axis=(1, 2)) & np.isfinite(performance.rotations).all(axis=(1, 2))
+    animation = parse_bvh(source.data)
+    is_whole = np.isfinite(animation.positions).all(axis=(1, 2)) & np.isfinite(animation.rotations).all(axis=(1, 2))
     if not is_whole.any():
         raise TakeError("holds no frame with all its values. Export it again.")
-    whole = performance[is_whole]
+    whole = animation[is_whole]
     bones = find_bones(whole)
     unit, length = find_units(whole, bones)
     turn = find_up(whole, bones, length)[1]
@@ -32,7 +32,7 @@ def read(source: Source) -> list[Recording] | None:
             motion.root[:, None] / length,
             poses=motion.rotations,
             skeleton=motion.skeleton,
-            fps=performance.fps,
+            fps=animation.fps,
             frames=np.flatnonzero(is_whole).astype(float),
             unit=unit,
             unit_length=length,

@@ -16,7 +16,7 @@ from kinesolve.addon.solvers.kinest.calibration import calibrate
 from kinesolve.addon.solvers.kinest.fitting import Fitting
 from kinesolve.addon.solvers.kinest.predict import load_network
 from kinesolve.addon.solvers.kinest.signals import TRACKED
-from kinesolve.addon.solvers.kinest.tracks import Tracks
+from kinesolve.addon.solvers.kinest.tracks import DeviceTracks
 from kinesolve.addon.solvers.network import WEIGHTS
 from kinesolve.addon.solvers.options import SolveOptions
 from kinesolve.tools.samples.headset import SAMPLE_FITTING, record, shaken
@@ -118,7 +118,7 @@ def test_a_take_that_starts_at_head_height_finds_its_floor():
 @pytest.mark.parametrize(("pitch", "roll"), [(-5.0, 0.0), (65.0, 0.0), (40.0, 90.0), (40.0, -90.0)])
 def test_a_runtimes_controller_angles_are_found(pitch, roll):
     values = replace(SAMPLE_FITTING, controller_pitch=pitch, controller_roll=roll)
-    tracks = Tracks.of(record(TRUTH[np.r_[0:360, 359:0:-1, 0:360, 359:0:-1, 0:360]], values)).slowed()
+    tracks = DeviceTracks.of(record(TRUTH[np.r_[0:360, 359:0:-1, 0:360, 359:0:-1, 0:360]], values)).slowed()
     found = calibrate(load_network(None), tracks, SolveOptions())
     assert np.degrees(rot.angle_between(found.mounts, Fitting(TRUTH.skeleton, values).mounts)).max() < 20
 
