@@ -10,8 +10,10 @@ from .body import rotations as rot
 from .body.limits import JointLimits
 from .body.motion import Motion
 from .body.skeleton import JOINTS, Skeleton
+from .core.arrays import Array
 from .core.errors import KinesolveError
 from .core.files import atomic
+from .core.problem import Problem
 from .finish.solution import Solution
 from .takes.take import Take
 
@@ -34,7 +36,11 @@ def save_npz(solution: Solution, path: Path) -> None:
         "contacts": solution.contacts,
         "limits": np.stack([solution.limits.lower, solution.limits.upper]),
         "notes": json.dumps(notes),
+        "problems": json.dumps([problem.to_json() for problem in solution.problems]),
+        "first_frame": solution.first_frame,
     }
+    if solution.distances is not None:
+        arrays |= {"distances": solution.distances.astype(np.float32), "twist_observed": solution.twist_observed}
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -64,11 +70,15 @@ def load_npz(path: Path) -> Solution:
             contacts=stored["contacts"],
             limits=JointLimits(*stored["limits"]),
             betas=stored["betas"],
+            distances=stored.get("distances"),
+            twist_observed=stored.get("twist_observed"),
+            problems=tuple(map(Problem.from_json, json.loads(str(stored.get("problems", "[]"))))),
+            first_frame=int(stored.get("first_frame", 0)),
         )
 
 
 def report(solution: Solution, take: Take) -> dict[str, Any]:
-    """The content of `<take>.report.json`. Errors are in degrees; a joint that nothing observed has none."""
+    """The content of `<take>.report.json`. A joint that nothing observed has no errors."""
     return {
         "format_version": FORMAT_VERSION,
         "take": take.name,
@@ -82,14 +92,23 @@ def report(solution: Solution, take: Take) -> dict[str, Any]:
         "height": round(solution.motion.skeleton.height, 3),
         "assumptions": solution.assumptions,
         "warnings": list(solution.warnings),
-        "errors": {
-            joint: {
-                "mean": round(float(np.nanmean(degrees)), 3),
-                "worst": round(float(np.nanmax(degrees)), 3),
-                "worst_frame": int(np.nanargmax(degrees)),
-            }
-            for joint, degrees in zip(JOINTS, np.degrees(solution.errors.T), strict=True)
-            if np.isfinite(degrees).any()
-        },
+        "problems": [problem.to_json() for problem in solution.problems],
+        "errors": _per_joint(np.degrees(solution.errors)),
+        "distances": {} if solution.distances is None else _per_joint(100 * solution.distances),
+        "twist_observed": []
+        if solution.twist_observed is None
+        else np.compress(solution.twist_observed, JOINTS).tolist(),
         "timings": {step: round(seconds, 3) for step, seconds in solution.timings.items()},
+    }
+
+
+def _per_joint(errors: Array) -> dict[str, dict[str, float]]:
+    return {
+        joint: {
+            "mean": round(float(np.nanmean(values)), 3),
+            "worst": round(float(np.nanmax(values)), 3),
+            "worst_frame": int(np.nanargmax(values)),
+        }
+        for joint, values in zip(JOINTS, errors.T, strict=True)
+        if np.isfinite(values).any()
     }

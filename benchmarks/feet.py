@@ -12,11 +12,15 @@ import numpy as np
 from .. import load_take, solve
 from ..addon.body import rotations as rot
 from ..addon.body.feet import soles
+from ..addon.body.metrics import position_error
 from ..addon.body.motion import Motion
+from ..addon.body.skeleton import JOINT, JOINTS
+from ..addon.body.smoothing import velocity
 from ..addon.core.arrays import Array
 from ..addon.finish.contacts import detect_contacts
+from ..addon.finish.floor import floor_height
 from ..addon.solvers.rbm.bodies import LAYOUTS as BODY_LAYOUTS
-from ..addon.takes.take import Take
+from ..addon.takes.take import Take, TakeKind
 from ..addon.takes.vocabulary import LAYOUTS
 from ..tools.samples.points import PLUG_IN_GAIT, simulate_points
 from .kinest.accuracy import unknown_devices
@@ -27,22 +31,37 @@ from .video.estimator import landmark_files
 from .video.mediapipe_pose import cases as filmed
 
 Cases = Iterator[tuple[Take, Motion]]
-_ON_FLOOR, _SKATE = 0.02, 0.02  # metres, and metres in a frame at 30 Hz
 _CLIPS = 24
+_DOWN_HEIGHT, _DOWN_SPEED = 0.035, 0.3  # metres, and metres a second
+_ANKLES = [JOINT["left_ankle"], JOINT["right_ankle"]]
+LOCK_SCORES = (
+    "Slide off, cm/s", "Slide on, cm/s", "Slide true, cm/s", "Joints off, mm", "Joints on, mm", "Travel off, cm",
+    "Travel on, cm", "Ankles turned, deg",
+)  # fmt: skip
 
 
-def sliding(motion: Motion, planted: Array) -> float:
-    """The mean speed of heels and balls along the floor while they are `planted` (T, 4), in metres a second."""
-    speed = rot.length(np.diff(soles(motion)[..., :2], axis=0)) * motion.fps
-    return float(np.sum(speed * (planted[1:] & planted[:-1])) / max(np.sum(planted[1:] & planted[:-1]), 1))
+def foot_down(truth: Motion) -> Array:
+    """(T,) the frames in which a true motion has a heel or a ball near its floor and slow."""
+    points = soles(truth)
+    slow = rot.length(velocity(points, truth.fps, 0)) < _DOWN_SPEED
+    return np.any(slow & (points[..., 2] < floor_height(truth) + _DOWN_HEIGHT), axis=1)
 
 
-def skating(motion: Motion) -> float:
-    """The share of frames in which a foot is on the floor and none of its points there holds still."""
-    points = soles(motion.resampled(30.0))
-    down = (points[1:, :, 2] < _ON_FLOOR) & (points[:-1, :, 2] < _ON_FLOOR)
-    moved = np.where(down, rot.length(np.diff(points[..., :2], axis=0)), np.inf).reshape(-1, 2, 2).min(axis=-1)
-    return float(np.mean(((moved >= _SKATE) & np.isfinite(moved)).any(axis=1)))
+def slide(motion: Motion, down: Array) -> float:
+    """The mean horizontal speed of the lower foot's slower sole point in the frames `down`, in metres a second.
+
+    A foot counts at any height, so lifting it hides nothing.
+    """
+    points = soles(motion).reshape(-1, 2, 2, 3)
+    speeds = rot.length(np.diff(points[..., :2], axis=0)).min(axis=-1) * motion.fps
+    lower = (points[1:] + points[:-1])[..., 2].min(axis=-1).argmin(axis=1)
+    counted = down[1:] & down[:-1]
+    return float(np.sum(speeds[np.arange(len(speeds)), lower] * counted) / max(counted.sum(), 1))
+
+
+def ankle_change(unlocked: Motion, locked: Motion) -> float:
+    """The mean angle between the ankles of two motions, in degrees."""
+    return float(np.degrees(rot.angle_between(unlocked.rotations[:, _ANKLES], locked.rotations[:, _ANKLES]).mean()))
 
 
 def _simulated(split: str, record: Callable[[Motion, np.random.Generator], Take]) -> Cases:
@@ -64,15 +83,33 @@ def _hip_centred(truth: Motion) -> Take:
     return replace(take, positions=centred, from_video=True, hip_centred=True)
 
 
+def _poses(truth: Motion) -> Take:
+    return Take("simulated", "none", TakeKind.POSES, truth.fps, JOINTS, truth.joints, motion=truth)
+
+
+def _joint_error(motion: Motion, truth: Motion, take: Take) -> float:
+    """In the world, or from the pelvis if the take does not measure where the body is."""
+    joints, true = motion.joints[:, :22], truth.joints[:, :22]
+    return position_error(joints, true) if take.in_room else position_error(joints - joints[:, :1], true - true[:, :1])
+
+
+def lock_scores(take: Take, truth: Motion, unlocked: Motion, locked: Motion) -> list[float]:
+    """A row of `LOCK_SCORES`."""
+    solved, down = [motion[-len(truth) :] for motion in (unlocked, locked)], foot_down(truth)
+    return [
+        *(100 * slide(motion, down) for motion in (*solved, truth)),
+        *(1000 * _joint_error(motion, truth, take) for motion in solved),
+        *(100 * abs(rot.length(_way(motion)) - rot.length(_way(truth))) for motion in solved),
+        ankle_change(*solved),
+    ]
+
+
 def _locking(cases: Cases) -> list[float]:
     rows, frames = [], []
     for take, truth in cases:
-        planted = detect_contacts(truth)
-        motions = [solve(take, foot_lock=lock).motion[-len(truth) :] for lock in (False, True)] + [truth]
-        depth = -soles(motions[1])[..., 2].min()
-        rows.append([*(100 * skating(m) for m in motions), *(100 * sliding(m, planted) for m in motions), 100 * depth])
+        rows.append(lock_scores(take, truth, *(solve(take, foot_lock=lock).motion for lock in (False, True))))
         frames.append(len(truth))
-    return [*np.average(rows, axis=0, weights=frames)[:-1], max(max(row[-1] for row in rows), 0.0)]
+    return np.average(rows, axis=0, weights=frames).tolist()
 
 
 def _walks(split: str) -> dict[str, Motion]:
@@ -106,20 +143,22 @@ def _travel(cases: Cases) -> list[float]:
     return [len(misses), np.abs(misses).mean(), misses.mean(), np.abs(misses).max()]
 
 
+def sources(split: str) -> dict[str, Cases]:
+    return {
+        "KinePose, markers": _simulated(split, lambda truth, _: simulate_points(truth, PLUG_IN_GAIT, 0.4, 0.001)),
+        "KinePose, BVH": _simulated(split, lambda truth, _: _poses(truth)),
+        "KinePose, keypoints with 1 cm of noise": _simulated(split, lambda truth, _: _keypoints(truth)),
+        "RBM, 14 bodies": _simulated(split, Session(BODY_LAYOUTS["ALL"]).take),
+        "RBM, layout F": _simulated(split, Session(BODY_LAYOUTS["F"]).take),
+        "KineST, unknown devices": _simulated(split, unknown_devices),
+        "QuaMo, MediaPipe on rendered video": _filmed(split),
+    }
+
+
 def main() -> None:
     split, only = "val" if "val" in sys.argv else "test", set(sys.argv[1:]) - {"val"}
-    sources = {
-        "KinePose, markers": _simulated(split, lambda truth, _: simulate_points(truth, PLUG_IN_GAIT, 0.4, 0.001)),
-        "KinePose, keypoints with 1 cm of noise": _simulated(split, lambda truth, _: _keypoints(truth)),
-        "QuaMo, MediaPipe on rendered video": _filmed(split),
-        "KineST, unknown devices": _simulated(split, unknown_devices),
-        "RBM, layout F": _simulated(split, Session(BODY_LAYOUTS["F"]).take),
-    }
-    states = ("unlocked", "locked", "true")
-    print_table(
-        ["Take", *(f"Skating {s}, %" for s in states), *(f"Slide {s}, cm/s" for s in states), "Deepest, cm"],
-        ([name, *_locking(cases)] for name, cases in sources.items() if not only or name.split(",")[0] in only),
-    )
+    chosen = {name: cases for name, cases in sources(split).items() if not only or name.split(",")[0] in only}
+    print_table(["Take", *LOCK_SCORES], ([name, *_locking(cases)] for name, cases in chosen.items()))
     walks = {
         "Keypoints with 1 cm of noise": ((_hip_centred(truth), truth) for truth in _walks(split).values()),
         "MediaPipe, across the picture": _filmed_walks(split, 0),

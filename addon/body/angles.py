@@ -35,33 +35,31 @@ def _axes_of(joint: str) -> dict[str, Array]:
 
 AXIS_NAMES = {joint: tuple(_axes_of(joint)) for joint in JOINTS[1:]}
 """The three axes of every joint but the pelvis, which turns freely."""
-AXES = np.array([list(_axes_of(joint).values()) for joint in JOINTS[1:]])
-"""(23, 3, 3): joint, axis, xyz."""
-
-# Every axis is one of SMPL's or its opposite, so a quaternion in a joint's own axes only needs reordering.
-_HANDEDNESS = np.linalg.det(AXES)
-_ORDER = (np.pad(np.abs(AXES).argmax(axis=1) + 1, ((0, 0), (1, 0))) + 4 * np.arange(len(AXES))[:, None]).ravel()
-_SIGNS = np.pad(AXES.sum(axis=1), ((0, 0), (1, 0)), constant_values=1).ravel()
+AXES = np.array([list(_axes_of(joint).values()) for joint in JOINTS[1:]], dtype=float)
+"""(23, 3, 3): joint, axis, xyz. Another tree has its own: three unit vectors at right angles for each joint."""
 
 
-def to_angles(rotations: Array) -> Array:
+def to_angles(rotations: Array, axes: Array = AXES) -> Array:
     """Angles (..., 23, 3) of the rotations (..., 23, 4) of the joints below the pelvis."""
-    in_own_axes = (rotations.reshape(*rotations.shape[:-2], len(_SIGNS)) * _SIGNS)[..., np.argsort(_ORDER)]
-    w, x, y, z = np.moveaxis(in_own_axes.reshape(rotations.shape), -1, 0)
+    w, (x, y, z) = rotations[..., 0], _transformed(axes, *np.moveaxis(rotations[..., 1:], -1, 0))
     half_twist = np.arctan2(z * np.copysign(1, w), np.abs(w))
-    cosine, turned = np.cos(half_twist), np.sin(half_twist) * _HANDEDNESS
+    cosine, turned = np.cos(half_twist), np.sin(half_twist) * np.linalg.det(axes)
     sine = np.maximum(np.sqrt(x * x + y * y), 1e-12)
     factor = np.copysign(2 * np.arctan2(sine, np.sqrt(w * w + z * z)) / sine, w)
     return np.stack([factor * (x * cosine - y * turned), factor * (y * cosine + x * turned), 2 * half_twist], axis=-1)
 
 
-def from_angles(angles: Array) -> Array:
+def from_angles(angles: Array, axes: Array = AXES) -> Array:
     """The inverse of `to_angles`."""
-    a, b, twist = np.moveaxis(angles, -1, 0)
+    (a, b, twist), axes = np.moveaxis(angles, -1, 0), axes.astype(angles.dtype)
     swing = np.maximum(np.sqrt(a * a + b * b), 1e-12)
     scalar, factor = np.cos(swing / 2), np.sin(swing / 2) / swing
     cosine, sine = np.cos(twist / 2), np.sin(twist / 2)
-    turned = sine * _HANDEDNESS.astype(angles.dtype)
-    parts = scalar * cosine, factor * (a * cosine + b * turned), factor * (b * cosine - a * turned), scalar * sine
-    in_own_axes = np.stack(parts, axis=-1).reshape(*a.shape[:-1], len(_SIGNS))
-    return (in_own_axes[..., _ORDER] * _SIGNS.astype(angles.dtype)).reshape(*a.shape, 4)
+    turned = sine * np.linalg.det(axes)
+    own = factor * (a * cosine + b * turned), factor * (b * cosine - a * turned), scalar * sine
+    return np.stack([scalar * cosine, *_transformed(np.swapaxes(axes, 1, 2), *own)], axis=-1)
+
+
+def _transformed(matrices: Array, x: Array, y: Array, z: Array) -> list[Array]:
+    """Each joint's matrix (J, 3, 3) times its vector, in and out as three components (..., J)."""
+    return [a * x + b * y + c * z for a, b, c in np.moveaxis(matrices, 0, -1)]

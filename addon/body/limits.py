@@ -1,7 +1,7 @@
 """Ranges of motion, their presets and their JSON file."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import KinesolveError
 from ..core.files import ASSETS, atomic, read_versioned
-from .angles import AXIS_NAMES, from_angles, to_angles
+from .angles import AXES, AXIS_NAMES, from_angles, to_angles
 from .motion import Motion
 from .series import chunks
 
@@ -26,6 +26,7 @@ class JointLimits:
 
     lower: Array
     upper: Array
+    axes: Array = field(default_factory=lambda: AXES, repr=False)  # the body's, unless the limits are another tree's
 
     @cached_property
     def walls(self) -> tuple[Array, Array]:
@@ -37,7 +38,8 @@ class JointLimits:
         """The motion with every angle moved into its range."""
         rotations = motion.rotations.copy()
         for frames in chunks(len(motion)):
-            rotations[frames, 1:] = from_angles(np.clip(to_angles(rotations[frames, 1:]), self.lower, self.upper))
+            angles = np.clip(to_angles(rotations[frames, 1:], self.axes), self.lower, self.upper)
+            rotations[frames, 1:] = from_angles(angles, self.axes)
         return replace(motion, rotations=rotations)
 
     def save(self, path: Path) -> None:

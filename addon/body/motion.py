@@ -1,5 +1,6 @@
 """A body's movement, and its forward kinematics."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from . import rotations as rot
 from . import series
-from .skeleton import JOINTS, MIRROR, PARENTS, Skeleton
+from .skeleton import MIRROR, PARENTS, Skeleton
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +34,17 @@ class Motion:
     def world_rotations(self) -> Array:
         """(T, 24, 4), from SMPL's space to the world."""
         world = np.array(self.rotations, dtype=float)
-        for joint in range(1, len(JOINTS)):
-            world[:, joint] = rot.multiply(world[:, PARENTS[joint]], world[:, joint])
+        for joint, parent in enumerate(self.skeleton.parents[1:], start=1):
+            world[:, joint] = rot.multiply(world[:, parent], world[:, joint])
         return world
 
     @cached_property
     def joints(self) -> Array:
         """World positions (T, 24, 3)."""
-        joints = np.empty((len(self), len(JOINTS), 3))
+        joints = np.empty((len(self), len(self.skeleton.parents), 3))
         joints[:, 0] = self.root
         for joint, offset in enumerate(self.skeleton.offsets[1:], start=1):
-            parent = PARENTS[joint]
+            parent = self.skeleton.parents[joint]
             joints[:, joint] = joints[:, parent] + rot.rotate(self.world_rotations[:, parent], offset)
         return joints
 
@@ -52,6 +53,10 @@ class Motion:
         if len(series.chunks(len(self))) > 1:  # a long take's kinematics are too large to keep
             return series.by_chunks(lambda frames: self[frames].points(joints, offsets), len(self))
         return self.joints[:, joints] + rot.rotate(self.world_rotations[:, joints], offsets)
+
+    def to_bones(self, joints: Array, vectors: Array) -> Array:
+        """World `vectors` (T, P, 3) in the axes of the bones `joints` (P,)."""
+        return rot.rotate(rot.inverse(self.world_rotations[:, joints]), vectors)
 
     def sampled(self, at: Array, fps: float) -> "Motion":
         """The poses at fractional frames `at`, as a motion of rate `fps`."""
@@ -72,6 +77,12 @@ class Motion:
         """Left and right exchanged, in the plane X = 0."""
         skeleton = Skeleton(self.skeleton.rest[list(MIRROR)] * [-1, 1, 1])
         return Motion(skeleton, self.rotations[:, list(MIRROR)] * [1, 1, -1, -1], self.root * [-1, 1, 1], self.fps)
+
+
+def concatenate(parts: Sequence[Motion]) -> Motion:
+    """Motions of one skeleton and rate, one after another."""
+    rotations, root = np.concatenate([part.rotations for part in parts]), np.concatenate([part.root for part in parts])
+    return replace(parts[0], rotations=rotations, root=root)
 
 
 def local_rotations(world: Array) -> Array:

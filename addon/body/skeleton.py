@@ -1,6 +1,7 @@
 """SMPL's 24-joint tree, and the proportions of one body."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -28,6 +29,16 @@ def other_side(name: str) -> str:
 
 MIRROR = tuple(JOINT[other_side(name)] for name in JOINTS)
 
+
+@cache
+def ancestry(parents: tuple[int, ...]) -> Array:
+    """(J, J): [j, k] is True where turning joint k moves joint j's bone."""
+    carried_by = np.eye(len(parents), dtype=bool)
+    for joint in range(1, len(parents)):
+        carried_by[joint] |= carried_by[parents[joint]]
+    return carried_by
+
+
 # Where SMPL's average body has its pelvis, so that `trans` means the same here as in AMASS tools.
 _PELVIS = (0.0, -0.223, 0.028)
 # From parent to joint on a 1.72 m adult; the right side mirrors the left.
@@ -53,9 +64,13 @@ _HEAD_TOP = 0.183
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Joint positions (24, 3) of the zero pose in SMPL's space: Y up, facing +Z, the left arm on +X."""
+    """Joint positions (24, 3) of the zero pose in SMPL's space: Y up, facing +Z, the left arm on +X.
+
+    With other `parents`, each before its children, it is any tree for the optimiser. Sizes are only for SMPL's.
+    """
 
     rest: Array
+    parents: tuple[int, ...] = PARENTS
 
     @classmethod
     def from_offsets(cls, offsets: Array) -> "Skeleton":
@@ -67,7 +82,13 @@ class Skeleton:
 
     @property
     def offsets(self) -> Array:
-        return np.concatenate([self.rest[:1], self.rest[1:] - self.rest[list(PARENTS[1:])]])
+        return np.concatenate([self.rest[:1], self.rest[1:] - self.rest[list(self.parents[1:])]])
+
+    @property
+    def bones(self) -> Array:
+        """From each joint to its last child (24, 3). A joint with no child repeats the bone that leads to it."""
+        children = {parent: joint for joint, parent in enumerate(self.parents)}
+        return self.offsets[[children.get(joint, joint) for joint in range(len(self.parents))]]
 
     @property
     def lengths(self) -> Array:

@@ -11,11 +11,16 @@ from .motion import Motion
 _FULL_STRENGTH = 0.1  # seconds, the Gaussian's standard deviation
 
 
+def smoothing_width(strength: float, fps: float) -> float:
+    """The Gaussian's standard deviation in frames."""
+    return strength * _FULL_STRENGTH * fps
+
+
 def smooth(motion: Motion, strength: float) -> Motion:
     """Smooth with `strength` from 0 to 1. The effect in time is the same at any frame rate."""
     if strength <= 0:
         return motion
-    width = strength * _FULL_STRENGTH * motion.fps
+    width = smoothing_width(strength, motion.fps)
     # The weighted chordal mean: the rotation nearest to all of those in the window.
     rotations = np.empty(motion.rotations.shape)
     for joint in range(rotations.shape[1]):
@@ -45,3 +50,18 @@ def blur(values: Array, width: float) -> Array:
         return values
     padded = np.pad(values, [(reach, reach)] + [(0, 0)] * (values.ndim - 1), "reflect", reflect_type="odd")
     return gaussian_filter1d(padded, width, axis=0)[reach:-reach]
+
+
+def velocity(values: Array, fps: float, seconds: float) -> Array:
+    """The rate of change along the first axis, after a blur of `seconds`."""
+    return np.gradient(blur(values, seconds * fps), axis=0) * fps if len(values) > 1 else np.zeros_like(values)
+
+
+def weighted_blur(values: Array, weights: Array, width: float) -> Array:
+    """`blur` in which each value counts by its weight. A value of weight 0 may be NaN."""
+    from scipy.ndimage import gaussian_filter1d
+
+    if int(4 * width + 0.5) == 0:
+        return values
+    total, weight = (gaussian_filter1d(each, width, axis=0) for each in (np.nan_to_num(values) * weights, weights))
+    return total / np.where(weight > 0, weight, np.nan)

@@ -1,23 +1,21 @@
-"""When each heel and ball is planted, and how high the floor is."""
+"""When each heel and ball is planted."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..body import series
-from ..body.feet import soles
+from ..body.feet import sole_points, soles
 from ..body.motion import Motion
-from ..body.skeleton import JOINTS
-from ..body.smoothing import blur
+from ..body.smoothing import blur, velocity
 from ..core.arrays import Array
+from ..solvers.objective import Objective
+from .floor import STEP, floor_height
 
 _SHORTEST_CONTACT = 0.06  # seconds
 _SHORTEST_STEP = 0.2  # seconds; a foot above the floor must rest this long to be standing on something
-STEP = 0.1  # metres; a foothold this far from the floor is on another level
 _BEARING = 0.45  # share of the height tolerance by which a planted point may be above its own foot's lowest
 _STEADY = 0.003  # metres that a measured sole strays from its smoothed path, in a typical frame
-_RADII = {"pelvis": 0.1, "spine1": 0.08, "spine2": 0.09, "spine3": 0.1, "head": 0.07, "hip": 0.07, "knee": 0.05}
-_FLESH = np.array([_RADII.get(name.split("_")[-1], 0.02) for name in JOINTS])
 
 
 @dataclass(frozen=True)
@@ -27,44 +25,26 @@ class Tolerance:
     speed: float
     height: float
     drift: float  # from the middle of a contact; more is a real slide
-    clearance: float  # that a foot keeps from the floor while it moves fast
     blur: float  # seconds over which jitter is averaged out
+    slip: float  # the sigma of a planted point's speed
+    hover: float  # the sigma of its height above the floor
+    steps_down: bool  # a foot well below the floor has stepped down from it
 
 
-MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, clearance=0.023, blur=0.015)
+MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, blur=0.015, slip=0.02, hover=np.inf, steps_down=True)
 """For feet that carried sensors."""
-ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, clearance=0.04, blur=0.035)
+ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, blur=0.035, slip=0.01, hover=0.004, steps_down=False)
 """For feet that a network inferred."""
 
 
-def tolerance_for(motion: Motion, inferred: bool) -> Tolerance:
-    """`ESTIMATED` if the feet were `inferred` or if they shake as though they were."""
-    if inferred:
+def tolerance_for(motion: Motion, objective: Objective) -> Tolerance:
+    """`ESTIMATED` if the feet were inferred, or not observed, or if they shake as though they were inferred."""
+    feet = sole_points(motion.skeleton)[0]
+    if objective.feet_inferred or not any(np.isin(feet, term.joints).all() for term in objective.observations):
         return ESTIMATED
     points = soles(motion)
     shake = np.median(np.linalg.norm(points - blur(points, 0.04 * motion.fps), axis=-1))
     return ESTIMATED if shake > _STEADY else MEASURED
-
-
-def lowest(motion: Motion) -> Array:
-    """The height (T,) of the lowest part of the body, whether it stands, kneels or lies."""
-
-    def of(part: Motion) -> Array:
-        flesh = part.joints[..., 2] - _FLESH * part.skeleton.size
-        return np.minimum(flesh.min(axis=1), soles(part)[..., 2].min(axis=1))
-
-    return series.by_chunks(lambda frames: of(motion[frames]), len(motion))
-
-
-def floor_height(motion: Motion) -> float:
-    """The lowest level on which the body spends some time."""
-    heights = lowest(motion)
-    return float(np.median(heights[heights <= np.percentile(heights, 4) + 0.05]))
-
-
-def velocity(values: Array, fps: float, seconds: float) -> Array:
-    """The rate of change along the first axis, after a blur of `seconds`."""
-    return np.gradient(blur(values, seconds * fps), axis=0) * fps if len(values) > 1 else np.zeros_like(values)
 
 
 def detect_contacts(motion: Motion, tolerance: Tolerance = MEASURED, floor: float | None = None) -> Array:

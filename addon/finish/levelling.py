@@ -8,9 +8,10 @@ from ..body import series
 from ..body.feet import soles
 from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS
-from ..body.smoothing import blur
+from ..body.smoothing import blur, velocity
 from ..core.arrays import Array
-from .contacts import ESTIMATED, STEP, lowest, velocity
+from .contacts import ESTIMATED
+from .floor import STEP, lowest
 
 _SHARES = {"pelvis": 8, "spine1": 10, "spine2": 10, "spine3": 12, "neck": 6, "head": 7, "hip": 6, "knee": 7, "ankle": 3}
 _MASS = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints

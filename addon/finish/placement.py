@@ -7,10 +7,12 @@ import numpy as np
 from ..body import rotations as rot
 from ..body.motion import Motion
 from ..core.arrays import Array
+from ..solvers.objective import Objective
 from ..solvers.options import SolveOptions
 from ..takes.take import Take, TakeKind
-from .contacts import ESTIMATED, detect_contacts, floor_height, lowest
+from .contacts import ESTIMATED, detect_contacts
 from .flat_feet import flatten_feet, level_soles
+from .floor import floor_height, lowest
 from .levelling import camera_tilt, stand_on_floor
 from .travel import follow_steps, recover_travel, travel_scale
 
@@ -26,8 +28,7 @@ class Placement:
     turn: Array
     shift: Array
     assumptions: dict[str, str]
-    settled: Motion  # the motion, with soles that are nearly at height 0 brought onto it
-    floor: float  # the height of the floor under `settled`
+    floor: float  # the height of the floor under `motion`
 
     def apply(self, motion: Motion) -> Motion:
         return motion.moved(self.turn, self.shift)
@@ -37,14 +38,11 @@ class Placement:
         return motion.moved(back, -rot.rotate(back, self.shift))
 
 
-def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
+def place(motion: Motion, objective: Objective, take: Take, options: SolveOptions) -> Placement:
     """Level a take from a camera, and stand it on height 0. A take from a room keeps its origin and heading."""
-    assumptions, turn = {}, rot.IDENTITY
-    if take.camera_space:
-        assumptions["camera tilt"] = "none, since the person never stands"
-        if (tilt := camera_tilt(motion)) is not None:
-            turn, angle = tilt, np.degrees(rot.angle_between(tilt, rot.IDENTITY))
-            assumptions["camera tilt"] = f"{angle:.1f} degrees, from the person's balance and feet"
+    if objective.on_floor:
+        return Placement(motion, rot.IDENTITY, np.zeros_like(motion.root), {}, 0.0)
+    turn, assumptions = _levelling(motion) if take.camera_space else (rot.IDENTITY, {})
     motion = motion.moved(turn)
     root = motion.root
     if take.kind is TakeKind.KEYPOINTS and not any(name.endswith(("toe", "_foot")) for name in take.labels):
@@ -53,29 +51,37 @@ def place(motion: Motion, take: Take, options: SolveOptions) -> Placement:
     elif take.kind is TakeKind.KEYPOINTS and take.from_video:
         motion = options.limits.clamp(level_soles(motion))
 
-    from_camera = take.camera_space or (take.from_video and take.kind is TakeKind.POSES)
     if take.hip_centred:
         motion = recover_travel(motion, options.stay_in_place)
         assumptions["travel"] = "none (Stay In Place)" if options.stay_in_place else "recovered from the foot contacts"
-    elif from_camera:
-        motion = stand_on_floor(motion.moved(shift=-root[0] * [1, 1, 0] * take.camera_space))
-        assumptions["floor"] = "under the feet, moved to height 0"
-        if take.camera_space and (scale := travel_scale(motion)) != 1:
-            motion = replace(motion, root=motion.root * [scale, scale, 1])
-            assumptions["distance"] = f"scaled by {scale:.2f} to match the steps, since one camera cannot tell it"
-        grounded = lowest(motion) < ESTIMATED.height
-        if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
-            motion = follow_steps(motion)
-            assumptions["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
-    settled, floor = _settle(motion, take)
-    if floor and not (take.hip_centred or from_camera):
-        assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
-    return Placement(motion, turn, motion.root - root, assumptions, settled, floor)
-
-
-def _settle(motion: Motion, take: Take) -> tuple[Motion, float]:
+    elif not take.in_room:
+        motion, notes = _out_of_camera(motion, take.camera_space)
+        assumptions |= notes
     floor = floor_height(motion)
     if _SAME_FLOOR[0] < floor < _SAME_FLOOR[1]:
-        return motion.moved(shift=np.array([0, 0, -floor])), 0.0
-    # A headset's solver has put the floor at 0, and guessed legs that stray far from there are wrong.
-    return motion, 0.0 if take.kind is TakeKind.HEADSET else floor
+        if options.foot_lock:
+            motion, floor = motion.moved(shift=-floor * rot.UP), 0.0
+    elif take.in_room:
+        assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
+    return Placement(motion, turn, motion.root - root, assumptions, floor)
+
+
+def _levelling(motion: Motion) -> tuple[Array, dict[str, str]]:
+    if (tilt := camera_tilt(motion)) is None:
+        return rot.IDENTITY, {"camera tilt": "none, since the person never stands"}
+    angle = np.degrees(rot.angle_between(tilt, rot.IDENTITY))
+    return tilt, {"camera tilt": f"{angle:.1f} degrees, from the person's balance and feet"}
+
+
+def _out_of_camera(motion: Motion, camera_space: bool) -> tuple[Motion, dict[str, str]]:
+    """A motion whose travel one camera estimated, stood on the floor and checked against its steps."""
+    motion = stand_on_floor(motion.moved(shift=-motion.root[0] * [1, 1, 0] * camera_space))
+    notes = {"floor": "under the feet, moved to height 0"}
+    if camera_space and (scale := travel_scale(motion)) != 1:
+        motion = replace(motion, root=motion.root * [scale, scale, 1])
+        notes["distance"] = f"scaled by {scale:.2f} to match the steps, since one camera cannot tell it"
+    grounded = lowest(motion) < ESTIMATED.height
+    if np.sum(detect_contacts(motion, ESTIMATED, 0.0).any(axis=1) & grounded) < _FEWEST_CONTACTS * grounded.sum():
+        motion = follow_steps(motion)
+        notes["travel"] = "steadied by the foot contacts, since the take's own does not match its steps"
+    return motion, notes

@@ -1,10 +1,15 @@
 """A solved take."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..body.limits import JointLimits
 from ..body.motion import Motion
 from ..core.arrays import Array
+from ..core.problem import Problem
+
+if TYPE_CHECKING:
+    from ..solvers.objective import Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +27,8 @@ class Solution:
     assumptions: dict[str, str]
     warnings: tuple[str, ...]
     timings: dict[str, float]  # seconds per step
+    distances: Array | None = None  # (T, 24) metres, like `errors`; None in a result that stores none
+    twist_observed: Array | None = None  # (24,) whether `errors` includes the turn about the bone
+    problems: tuple[Problem, ...] = ()  # worst first, with the file's frame numbers
+    first_frame: int = 0  # the file's number of the first frame
+    objective: "Objective | None" = None  # what led to the motion; it is not stored

@@ -9,9 +9,9 @@ from ..body import rotations as rot
 from ..body.feet import soles
 from ..body.motion import Motion
 from ..body.skeleton import JOINT
-from ..body.smoothing import blur
+from ..body.smoothing import blur, velocity
 from ..core.arrays import Array
-from .contacts import STEP, lowest, velocity
+from .floor import STEP, lowest
 from .levelling import stand_on_floor
 
 _COURSE_SECONDS = 1.5

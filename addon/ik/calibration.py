@@ -54,7 +54,7 @@ def calibrate(
     """
     chosen = _varied_frames(start, position, frames)
     motion, prior = start[chosen], (start if prior is None else prior)[chosen]
-    stiffness = replace(stiffness, speed=np.inf, root_speed=np.inf)
+    stiffness = stiffness.per_frame()
     model = _Model(
         Calibration(start.skeleton, position, orientation),
         _shape_basis(start.skeleton) * shape_sigma,
@@ -67,9 +67,9 @@ def calibrate(
         current = model.at(values)
         terms = [term[chosen] for term in (current.position, current.orientation) if term is not None]
         motion = refine(replace(motion, skeleton=current.skeleton), terms, limits, stiffness, prior, 2 if done else 4)
-        free = free_coordinates(limits, (term.joints for term in terms))
+        free = free_coordinates(motion.skeleton, limits, (term.joints for term in terms))
         pose = Pose.of(motion, free)
-        equations = linearise(pose, Pose.of(prior, free), terms, limits, stiffness.weights(free, 1.0))
+        equations = linearise(pose, Pose.of(prior, free), terms, limits, stiffness.weights(pose, 1.0))
         residuals, jacobian = model.linearise(pose, current, chosen)
 
         # The Schur complement: each frame's pose follows the calibration, and drops out of the equations.
@@ -120,7 +120,7 @@ class _Model:
         """The terms' residuals (T, M) in the `chosen` frames, and their Jacobian (T, M, size) in the parameters."""
         position, orientation = current.position[chosen], current.orientation and current.orientation[chosen]
         frames, shapes, points = len(pose.root), self.shapes.shape[-1], self.offset_sigma.size
-        residuals, weights = position.weigh(position.errors(pose, pose.points(position.joints, position.offsets)))
+        residuals, weights = position.weigh(position.residuals(pose, pose.points(position.joints, position.offsets)))
         turned = pose.rotations[:, position.joints]
         bones = (pose.rotations[:, PARENTS[1:]] @ self.shapes[1:]).reshape(frames, len(JOINTS) - 1, -1)
         by_shape = (CARRIED_BY[position.joints, 1:] @ bones).reshape(frames, -1, 3, shapes) + turned @ self._carried()
@@ -129,7 +129,7 @@ class _Model:
         jacobian[:, :points, :shapes] = (by_shape * weights).reshape(frames, points, shapes)
         own = turned * weights * self.offset_sigma[:, None]
         if orientation is not None:
-            turns, weights = orientation.weigh(orientation.errors(pose))
+            turns, weights = orientation.weigh(orientation.residuals(pose))
             residuals = np.concatenate([residuals, turns], axis=1)
             by_mount = pose.rotations[:, orientation.joints] * weights * self.mount_sigma[:, None]
             own = np.concatenate([own, by_mount], axis=1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ..body.limits import JointLimits, preset
 from ..body.skeleton import Skeleton
+from ..core.problem import Problem
 from ..core.settings import setting
 from .kinest.options import HeadsetOptions
 from .quamo.options import VideoOptions
@@ -16,6 +17,10 @@ SOLVERS = {"kinepose": "KinePose", "quamo": "QuaMo", "kinest": "KineST", "rbm": 
 class SolveOptions:
     solver: str = setting(
         str, "auto", "Solver", "The method; Automatic picks it from the take", choices={"auto": "Automatic", **SOLVERS}
+    )
+    repair: bool = setting(bool, True, "Repair", "Repair capture faults; off, they are listed and left as they are")
+    reject_repairs: str = setting(
+        str, "", "Rejected Repairs", "Repairs to leave out, with commas between, each as kind:first joint:first frame"
     )
     refine: bool = setting(bool, True, "Refine", "Fit a network's motion to the take with the optimiser")
     temporal: bool = setting(bool, True, "Temporal", "Let KinePose solve all frames together instead of one by one")
@@ -34,6 +39,10 @@ class SolveOptions:
     rigid_bodies: RigidBodyOptions = field(default_factory=RigidBodyOptions)
     limits: JointLimits = field(default_factory=lambda: preset("anatomical"))
     skeleton: Skeleton | None = None  # solve onto exactly these bones, instead of fitting them to the performer
+
+    def may_repair(self, problem: Problem, first_frame: int) -> bool:
+        """Whether to repair a problem of a take that begins at the file's `first_frame`."""
+        return self.repair and problem.shifted(first_frame).key not in self.reject_repairs.replace(" ", "").split(",")
 
     def body_for(self, performer: Skeleton) -> Skeleton:
         """The skeleton to solve onto, given the one that was measured."""

@@ -144,4 +144,5 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         person=recording.person,
         assumptions=recording.assumptions,
         warnings=recording.warnings,
+        first_frame=options.first_frame or 0,
     )

@@ -5,6 +5,7 @@ from enum import Enum
 
 from ..body.motion import Motion
 from ..core.arrays import Array
+from ..core.problem import Problem
 
 
 class TakeKind(Enum):
@@ -44,6 +45,14 @@ class Take:
     person: str = ""  # the one that this take holds
     assumptions: dict[str, str] = field(default_factory=dict)  # topic -> what was assumed, and on what evidence
     warnings: tuple[str, ...] = ()
+    first_frame: int = 0  # the file's number of the first frame, counted from 0
+    cuts: tuple[int, ...] = ()  # rising; each of these frames does not continue the one before it
+    problems: tuple[Problem, ...] = ()
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @property
+    def in_room(self) -> bool:
+        """Whether the take measured where the body is, and not only its pose."""
+        return not (self.hip_centred or self.camera_space or (self.from_video and self.kind is TakeKind.POSES))

@@ -8,10 +8,11 @@ from kinesolve.addon.body.angles import to_angles
 from kinesolve.addon.body.feet import soles
 from kinesolve.addon.body.metrics import position_error
 from kinesolve.addon.body.skeleton import JOINT, JOINTS
-from kinesolve.addon.finish.contacts import detect_contacts, lowest
+from kinesolve.addon.finish.contacts import detect_contacts
+from kinesolve.addon.finish.floor import lowest
 from kinesolve.addon.takes.take import Take, TakeKind
 from kinesolve.addon.takes.vocabulary import LAYOUTS
-from kinesolve.benchmarks.feet import sliding
+from kinesolve.benchmarks.feet import foot_down, slide
 from kinesolve.tools.samples.points import simulate_points
 from kinesolve.training.corpus import load_clips
 
@@ -34,9 +35,9 @@ def solved(motion, options=None, **flags):
 def test_drifting_feet_are_held_without_knee_pops(truth):
     time = np.arange(len(truth))[:, None] / truth.fps
     drifting = truth.moved(shift=np.sin(time * [5, 4, 3]) * [0.03, 0.03, 0.015])
-    planted = detect_contacts(truth)
+    down = foot_down(truth)
     loose, locked = (solved(drifting, {"foot_lock": lock}, from_video=True) for lock in (False, True))
-    assert sliding(locked, planted) < sliding(loose, planted) / 5
+    assert slide(locked, down) < slide(loose, down) / 5
     assert soles(locked)[..., 2].min() > -0.01
     bends = [np.abs(np.diff(to_angles(m.rotations[:, 1:])[:, 3:5, 0], 2, axis=0)).max() for m in (locked, truth)]
     assert bends[0] < 1.3 * bends[1]

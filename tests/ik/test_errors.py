@@ -20,6 +20,6 @@ def test_a_turned_head_shows_its_angle_and_a_shifted_body_shows_none(wave, kind)
         term = Orientation(joints, mounts, truth.world_rotations[:, joints], 0.01)
     rotations = truth.rotations.copy()
     rotations[:, HEAD] = rot.multiply(rotations[:, HEAD], rot.about_z(0.2))
-    errors = joint_errors(replace(truth, rotations=rotations, root=truth.root + 0.05), [term])
+    errors = joint_errors(replace(truth, rotations=rotations, root=truth.root + 0.05), [term]).angles
     np.testing.assert_allclose(errors[:, [0, HEAD]], [[0, 0.2]] * 3, atol=0.01)
     assert np.isnan(np.delete(errors, [0, HEAD], axis=1)).all()

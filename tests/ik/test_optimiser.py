@@ -53,7 +53,7 @@ def test_jacobians_match_finite_differences(wave, make):
 def test_the_banded_step_solves_the_dense_equations(wave):
     motion = wave(4)
     pose = Pose.of(disturbed(motion), EVERY_COORDINATE)
-    weights = Stiffness().weights(EVERY_COORDINATE, 30)
+    weights = Stiffness().weights(pose, 30)
     equations = linearise(pose, pose, [positions(motion, 0.05)], preset("none"), weights)
     dense = np.kron(np.eye(4, k=1) + np.eye(4, k=-1), -np.diag(equations.coupling))
     for frame, block in enumerate(equations.blocks):

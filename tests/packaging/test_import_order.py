@@ -11,6 +11,7 @@ ROOT = Path(__file__).parents[2]
 
 LAYERS = [
     "addon.core addon.samples",
+    "addon.takes.parsing.access addon.takes.parsing.bounds addon.takes.parsing.pickles",  # SMPL models are pickles too
     "addon.body",
     "addon.skeletons addon.ik",
     "addon.takes",
@@ -38,9 +39,10 @@ def name_of(path):
 
 
 def layer(module):
-    found = [rank for rank, line in enumerate(LAYERS) for part in line.split() if f"{module}.".startswith(f"{part}.")]
+    ranks = {part: rank for rank, line in enumerate(LAYERS) for part in line.split()}
+    found = [part for part in ranks if f"{module}.".startswith(f"{part}.")]
     assert found, f"{module} is in no layer"
-    return found[0]
+    return ranks[max(found, key=len)]
 
 
 def imports(path):

@@ -9,7 +9,7 @@ from ...core.progress import Progress, silent
 from ...ik.optimiser import refine
 from ...ik.terms import Direction, Position
 from ...takes.take import Take
-from ..estimate import Estimate
+from ..objective import USUAL_STIFFNESS, Objective
 from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
@@ -28,7 +28,7 @@ _SAME_POINT = 0.012
 
 def solve_keypoints(
     take: Take, options: SolveOptions, progress: Progress = silent, measured: slice = slice(None)
-) -> Estimate:
+) -> Objective:
     """Solve the take. The performer's proportions and the noise level come from the frames `measured` alone."""
     seen = PointTracks.of(take, KEYPOINTS)
     if not has_trunk(seen.points):
@@ -54,8 +54,14 @@ def solve_keypoints(
         start, terms = placed(start, joints), [terms[0], joints]
     stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
     motion = refine(start, terms, options.limits, stiffness, prior, progress=progress)
-    return Estimate(
-        motion if rigid else placed(motion, joints), (terms[0],), warnings=coverage_warnings(terms[0].joints)
+    observations = (terms[0], joints) if take.in_room else (terms[0],)
+    return Objective(
+        motion if rigid else placed(motion, joints),
+        observations,
+        (observations if rigid else observations[:1]) * (not take.from_video),
+        USUAL_STIFFNESS if options.temporal else USUAL_STIFFNESS.per_frame(),
+        feet_inferred=take.from_video,
+        warnings=coverage_warnings(terms[0].joints),
     )
 
 

@@ -15,7 +15,7 @@ from ...ik.calibration import calibrate
 from ...ik.optimiser import refine
 from ...ik.terms import Position
 from ...takes.take import Take
-from ..estimate import Estimate
+from ..objective import USUAL_STIFFNESS, Objective
 from ..options import SolveOptions
 from . import posture
 from .coverage import coverage_warnings, nothing_to_solve
@@ -35,7 +35,7 @@ _ROBUST = 4.0
 _STRAY = 0.06  # metres from its place on the body, beyond which a marker is probably mislabelled
 
 
-def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     seen = PointTracks.of(take, MARKERS)
     tracks = seen.without_spikes(take.fps) if seen.points and options.temporal else seen
     whole = tracks.filled() if tracks.points else tracks
@@ -72,9 +72,11 @@ def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent
         scale = options.height / motion.skeleton.height
         motion = replace(motion, skeleton=motion.skeleton.scaled(scale), root=motion.root * scale)
         tracked = replace(tracked, offsets=tracked.offsets * scale, targets=tracked.targets * scale)
-    return Estimate(
+    return Objective(
         motion,
         (tracked,),
+        (tracked,),
+        USUAL_STIFFNESS if options.temporal else USUAL_STIFFNESS.per_frame(),
         assumptions={"calibration": fit},
         warnings=coverage_warnings(markers.joints) + strays,
     )

@@ -1,7 +1,5 @@
 """KinePose for takes that hold rotations already: bridge the gaps and bring them within the limits."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...body import rotations as rot
@@ -10,28 +8,29 @@ from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...core.errors import SolveError
 from ...core.progress import Progress, silent
-from ...ik.equations import Stiffness
-from ...ik.optimiser import refine
-from ...ik.terms import Orientation
+from ...ik.terms import Observation, Orientation, Position
+from ...ik.within_limits import BONE_SIGMAS, within_limits
 from ...takes.take import Take
-from ..estimate import Estimate
+from ..objective import Objective
 from ..options import SolveOptions
 
-# The limbs' own directions matter more than how the trunk shares a bend out.
-_SIGMA = np.array([0.1 if name.endswith(("1", "2", "collar", "neck", "foot", "hand")) else 0.03 for name in JOINTS])
+_JOINT_SIGMA = 0.02  # metres
 
 
-def follow_poses(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+def follow_poses(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     given = take.motion
     if given is None or not np.isfinite(given.rotations[:, 0]).any():
         raise SolveError(f"{take.name}: the person has no pose in any frame. Pick another person or frame range.")
     rotations = series.fill_rotation_gaps(given.rotations)
     skeleton = options.body_for(given.skeleton)
-    root = np.nan_to_num(series.fill_gaps(given.root)) * (skeleton.leg_length / given.skeleton.leg_length)
+    scale = skeleton.leg_length / given.skeleton.leg_length
+    root = np.nan_to_num(series.fill_gaps(given.root)) * scale
     motion = Motion(skeleton, np.where(np.isnan(rotations), rot.IDENTITY, rotations), root, take.fps)
 
-    seen = Orientation(np.arange(len(JOINTS)), np.tile(rot.IDENTITY, (len(JOINTS), 1)), given.world_rotations, _SIGMA)
-    if options.refine:  # where one joint meets its limit, its neighbours make up the difference
-        wanted = replace(seen, targets=motion.world_rotations)
-        motion = refine(motion, [wanted], options.limits, Stiffness(2.0, np.inf), iterations=3, progress=progress)
-    return Estimate(options.limits.clamp(motion), (seen,))
+    seen: tuple[Observation, ...] = (Orientation.of(given, BONE_SIGMAS),)
+    if take.in_room:
+        joints = Motion(skeleton, given.rotations, given.root * scale, take.fps).joints
+        seen += (Position(np.arange(len(JOINTS)), np.zeros((len(JOINTS), 3)), joints, _JOINT_SIGMA),)
+    motion = within_limits(motion, options.limits, progress) if options.refine else options.limits.clamp(motion)
+    pulls = options.refine and not take.from_video
+    return Objective(motion, seen, seen[:1] if pulls else (), feet_inferred=take.from_video)

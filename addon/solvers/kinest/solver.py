@@ -7,7 +7,7 @@ import numpy as np
 from ...body.skeleton import SIDES
 from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
-from ..estimate import Estimate
+from ..objective import Objective
 from ..options import SolveOptions
 from .calibration import calibrate, doubt_of, with_reach
 from .first_fitting import has_floor_at_zero
@@ -19,7 +19,7 @@ from .tracks import DeviceTracks
 _NOTICEABLE_SECONDS = 0.5
 
 
-def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     network, tracks = load_network(options.headset.kinest_weights), DeviceTracks.of(take)
     slow = tracks.slowed()
     fitting = calibrate(network, slow, options)
@@ -33,8 +33,15 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Est
     terms = device_terms(tracks, fitting)
     if options.refine:
         motion = tracked(motion, tracks, fitting, options.limits, stage(progress, 0.35, 1.0))
-    holds = terms if options.refine else ()
-    return Estimate(motion, terms, holds, _assumptions(fitting, slow, options), _warnings(tracks))
+    return Objective(
+        motion,
+        terms,
+        terms if options.refine else (),
+        feet_inferred=True,
+        on_floor=True,
+        assumptions=_assumptions(fitting, slow, options),
+        warnings=_warnings(tracks),
+    )
 
 
 def _assumptions(fitting: Fitting, tracks: DeviceTracks, options: SolveOptions) -> dict[str, str]:

@@ -10,50 +10,50 @@ from ...body.motion import Motion
 from ...core.arrays import Array
 from ...core.progress import Progress, silent, stage
 from ...takes.take import Take, TakeKind
-from ..estimate import Estimate
 from ..kinepose.keypoints import solve_keypoints
 from ..kinepose.landmarks import KEYPOINTS
 from ..kinepose.poses import follow_poses
 from ..kinepose.start import has_trunk
 from ..kinepose.tracks import PointTracks
+from ..objective import Objective
 from ..options import SolveOptions
 from .mistakes import unflip_poses, unswap_keypoints
 
 _HELD_TRUST = 0.2  # the confidence of a point that is held where it was last seen
 
 
-def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) -> tuple[Estimate, Array]:
+def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) -> tuple[Objective, Array]:
     """Poses with gaps bridged and the estimator's mistakes undone, and a mask of the frames that show the person."""
     read = _from_keypoints if take.kind is TakeKind.KEYPOINTS else _from_poses
-    estimate, seen, changed = read(take, options, progress)
+    objective, seen, changed = read(take, options, progress)
     if changed.any():
         note = f"{changed.sum()} frames had left and right exchanged or the body turned about, and were put right"
-        estimate = replace(estimate, assumptions=estimate.assumptions | {"swaps and flips": note})
-    return estimate, seen
+        objective = replace(objective, assumptions=objective.assumptions | {"swaps and flips": note})
+    return objective, seen
 
 
-def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Estimate, Array, Array]:
+def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array, Array]:
     assert take.motion is not None
     motion, changed = unflip_poses(take.motion, options.video.online)
     # The limits wait until after the filter: cutting off one side of the noise would bias it.
     free = replace(options, refine=False, limits=preset("none"))
-    estimate = follow_poses(replace(take, motion=motion), free, progress)
+    objective = follow_poses(replace(take, motion=motion), free, progress)
     if options.video.online:
         held = replace(motion, rotations=_held(motion.rotations), root=_held(motion.root))
-        estimate = replace(estimate, motion=follow_poses(replace(take, motion=held), free).motion)
-    return estimate, np.isfinite(motion.rotations[:, 0, 0]), changed
+        objective = replace(objective, motion=follow_poses(replace(take, motion=held), free).motion)
+    return objective, np.isfinite(motion.rotations[:, 0, 0]), changed
 
 
-def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tuple[Estimate, Array, Array]:
+def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array, Array]:
     online, options = options.video.online, replace(options, temporal=False)
     take, swapped = unswap_keypoints(take, online)
-    estimate = solve_keypoints(take, options, stage(progress, 0, 0.5 if online else 1))
+    objective = solve_keypoints(take, options, stage(progress, 0, 0.5 if online else 1))
     tracks = PointTracks.of(take, KEYPOINTS)
     visible = np.isfinite(tracks.stack(tracks.points)[..., 0])
     # Online, the solve above only supplies the warnings and what the errors are measured against.
-    motion = _solve_causally(take, tracks, options, stage(progress, 0.5, 1)) if online else estimate.motion
+    motion = _solve_causally(take, tracks, options, stage(progress, 0.5, 1)) if online else objective.motion
     motion, flipped = unflip_poses(motion, online)
-    return replace(estimate, motion=motion), visible.any(axis=1), swapped | flipped
+    return replace(objective, motion=motion), visible.any(axis=1), swapped | flipped
 
 
 def _solve_causally(take: Take, tracks: PointTracks, options: SolveOptions, progress: Progress) -> Motion:

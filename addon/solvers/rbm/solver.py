@@ -10,7 +10,7 @@ from ...body.motion import Motion
 from ...core.arrays import Array
 from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
-from ..estimate import Estimate
+from ..objective import Objective
 from ..options import SolveOptions
 from .bodies import BODIES, BONES, LIMBS, BodyTracks
 from .mounting import Mounting
@@ -23,11 +23,11 @@ _JUDGED = 900  # frames at the network's rate that tell which way the performer 
 _LIMB_NAMES = ("left arm", "right arm", "left leg", "right leg")
 
 
-def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     return solve_from(partial(predict, load_network(options.rigid_bodies.rbm_weights)), take, options, progress)
 
 
-def solve_from(guess: Guess, take: Take, options: SolveOptions, progress: Progress = silent) -> Estimate:
+def solve_from(guess: Guess, take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     """`solve`, with any source of the first motion."""
     setup = set_up(take, options.rigid_bodies, options.skeleton, partial(_misfit, guess))
     progress(0.1)
@@ -39,7 +39,8 @@ def solve_from(guess: Guess, take: Take, options: SolveOptions, progress: Progre
         progress(0.4)
         motion = tracked(motion, tracks, mounting, options.limits, stage(progress, 0.4, 1.0))
         warnings += _loose(motion, tracks, mounting)
-    return Estimate(motion, observations(tracks, mounting), assumptions=setup.assumptions, warnings=warnings)
+    terms = observations(tracks, mounting)
+    return Objective(motion, terms, terms if options.refine else (), assumptions=setup.assumptions, warnings=warnings)
 
 
 def _mounting(guess: Guess, setup: Setup, options: SolveOptions) -> Mounting:

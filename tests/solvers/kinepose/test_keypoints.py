@@ -86,12 +86,12 @@ def test_straight_limbs_keep_their_twist_in_temporal_mode():
     ("parts", "unseen"), [(("hip", "knee", "ankle"), "arm"), (("shoulder", "elbow", "wrist"), "leg")]
 )
 def test_half_a_body_solves_what_it_has(truth, parts, unseen):
-    estimate = solve_keypoints(
+    objective = solve_keypoints(
         simulate_points(truth, [name for name in JOINTS if name.endswith(parts)]), SolveOptions()
     )
     seen = slice(0, 4) if unseen == "arm" else slice(4, 8)
-    assert limb_angles(estimate.motion.joints, truth.joints)[:, seen].mean() < 5
-    assert f"left {unseen}" in estimate.warnings[0]
+    assert limb_angles(objective.motion.joints, truth.joints)[:, seen].mean() < 5
+    assert f"left {unseen}" in objective.warnings[0]
 
 
 def test_a_given_height_scales_the_body_and_its_travel(truth):

@@ -31,9 +31,9 @@ def test_a_mislabelled_marker_is_resisted_and_named(performance, temporal):
     take = simulate_points(truth, PLUG_IN_GAIT)
     take.positions[30:60, take.labels.index("LTHI")] = take.positions[30:60, take.labels.index("RFIN")]
     take.positions[80:84, take.labels.index("RKNE")] = np.nan
-    estimate = solve_markers(take, SolveOptions(temporal=temporal))
-    assert position_error(estimate.motion.joints, truth.joints) < 0.015
-    assert estimate.warnings[0].endswith("labels: LTHI.")
+    objective = solve_markers(take, SolveOptions(temporal=temporal))
+    assert position_error(objective.motion.joints, truth.joints) < 0.015
+    assert objective.warnings[0].endswith("labels: LTHI.")
 
 
 def test_real_takes_match_their_references(data):

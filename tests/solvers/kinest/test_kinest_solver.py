@@ -54,25 +54,25 @@ def test_the_bundled_weights_solve_the_sample():
 
 
 def test_legs_that_are_guessed_below_the_floor_do_not_move_it(monkeypatch):
-    estimate = solver.solve(TAKE, SolveOptions())
+    objective = solver.solve(TAKE, SolveOptions())
     dip = -0.15 * np.exp(-(((np.arange(len(TAKE)) - 60) / 30) ** 2))[:, None] * [0, 0, 1]
-    monkeypatch.setattr(solver, "solve", lambda *_: replace(estimate, motion=estimate.motion.moved(shift=dip)))
+    monkeypatch.setattr(solver, "solve", lambda *_: replace(objective, motion=objective.motion.moved(shift=dip)))
     solution = kinesolve.solve(TAKE)
     assert soles(solution.motion)[..., 2].min() > -0.01
-    assert solution.assumptions["floor"] == estimate.assumptions["floor"]
+    assert solution.assumptions["floor"] == objective.assumptions["floor"]
 
 
 def test_given_values_are_used_and_the_hands_meet_the_devices():
-    estimate = solver.solve(TAKE, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton))
-    assert estimate.motion.skeleton is TRUTH.skeleton
-    assert metrics.position_error(estimate.motion.joints[:, TRACKED], TRUTH.joints[:, TRACKED]) < 0.005
-    assert "pitch 45 degrees (given)" in estimate.assumptions["controllers"]
+    objective = solver.solve(TAKE, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton))
+    assert objective.motion.skeleton is TRUTH.skeleton
+    assert metrics.position_error(objective.motion.joints[:, TRACKED], TRUTH.joints[:, TRACKED]) < 0.005
+    assert "pitch 45 degrees (given)" in objective.assumptions["controllers"]
 
 
 def test_a_given_height_and_floor_are_kept():
-    estimate = network_alone(replace(TAKE, positions=np.add(TAKE.positions, [0, 0, 0.3])), height=1.75, floor=0.3)
-    assert estimate.motion.skeleton.height == pytest.approx(1.75)
-    assert error(estimate.motion.joints, TRUTH.joints) < 0.06
+    objective = network_alone(replace(TAKE, positions=np.add(TAKE.positions, [0, 0, 0.3])), height=1.75, floor=0.3)
+    assert objective.motion.skeleton.height == pytest.approx(1.75)
+    assert error(objective.motion.joints, TRUTH.joints) < 0.06
 
 
 def test_place_and_heading_do_not_matter(plain):
@@ -127,9 +127,9 @@ def test_a_runtimes_controller_angles_are_found(pitch, roll):
 def test_a_lost_or_abandoned_controller_gives_a_hanging_arm_and_a_warning(fault):
     take = part(TAKE, np.s_[:])
     take.positions[60:, 1] = fault
-    estimate = solver.solve(take, SolveOptions())
-    assert len(estimate.warnings) == 1 and "left controller" in estimate.warnings[0]
-    joints = estimate.motion.joints
+    objective = solver.solve(take, SolveOptions())
+    assert len(objective.warnings) == 1 and "left controller" in objective.warnings[0]
+    joints = objective.motion.joints
     assert (joints[160:220, JOINT["left_shoulder"], 2] - joints[160:220, JOINT["left_wrist"], 2]).min() > 0.4
     assert np.abs(np.diff(joints, axis=0)).max() < 0.08
 
@@ -150,15 +150,15 @@ def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(
 def test_a_headset_that_is_put_on_a_desk_leaves_the_body_standing():
     take = part(TAKE, np.minimum(np.arange(360), 200))
     take.positions[:, 0, 2] -= np.interp(np.arange(360), [200, 260], [0, 0.8])
-    estimate = network_alone(take)
-    assert len(estimate.warnings) == 1 and "taken off" in estimate.warnings[0]
-    assert estimate.motion.joints[200:, JOINT["head"], 2].min() > 1.35
+    objective = network_alone(take)
+    assert len(objective.warnings) == 1 and "taken off" in objective.warnings[0]
+    assert objective.motion.joints[200:, JOINT["head"], 2].min() > 1.35
 
 
 def test_a_headset_alone_gives_a_body():
-    estimate = network_alone(replace(part(TAKE, np.s_[:, :1]), labels=("head",)))
-    assert len(estimate.warnings) == 2
-    assert error(estimate.motion.joints, TRUTH.joints) < 0.11
+    objective = network_alone(replace(part(TAKE, np.s_[:, :1]), labels=("head",)))
+    assert len(objective.warnings) == 2
+    assert error(objective.motion.joints, TRUTH.joints) < 0.11
 
 
 def test_bad_input_is_named(tmp_path):

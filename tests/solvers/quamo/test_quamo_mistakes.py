@@ -41,9 +41,9 @@ def test_a_flipped_root_is_turned_back(truth, online):
 
 def test_the_user_is_told_of_a_take_that_starts_flipped(video_take, truth):
     flipped = replace(truth.moved(rot.about_z(np.pi * (np.arange(90) < 10))), root=truth.root)
-    estimate, _ = per_frame(video_take(flipped), SolveOptions())
-    np.testing.assert_allclose(estimate.motion.joints, truth.joints, atol=1e-4)
-    assert estimate.assumptions["swaps and flips"].startswith("10 frames")
+    objective, _ = per_frame(video_take(flipped), SolveOptions())
+    np.testing.assert_allclose(objective.motion.joints, truth.joints, atol=1e-4)
+    assert objective.assumptions["swaps and flips"].startswith("10 frames")
 
 
 @pytest.mark.parametrize("online", [False, True])

@@ -29,5 +29,5 @@ def solve():
 
 @pytest.fixture(scope="session")
 def error(truth):
-    """The mean distance of an estimate's joints from the truth, in millimetres."""
-    return lambda estimate, motion=truth: 1000 * position_error(estimate.motion.joints, motion.joints)
+    """The mean distance of a first motion's joints from the truth, in millimetres."""
+    return lambda objective, motion=truth: 1000 * position_error(objective.motion.joints, motion.joints)

@@ -18,10 +18,10 @@ def apart(take, bodies, motion, joints):
 @pytest.mark.parametrize("person", ["Human1", "Human2"])
 def test_both_art_people_solve_onto_their_own_joints(person, data, solve):
     take = kinesolve.load_take(data / "takes/optical/art_two_people.c3d", person=person, last_frame=500)
-    estimate = solve(take)
-    assert estimate.warnings == ()
+    objective = solve(take)
+    assert objective.warnings == ()
     assert (
-        apart(take, "upper_arm forearm hand thigh shin foot", estimate.motion, "shoulder elbow wrist hip knee ankle")
+        apart(take, "upper_arm forearm hand thigh shin foot", objective.motion, "shoulder elbow wrist hip knee ankle")
         < 0.015
     )
 

@@ -34,9 +34,9 @@ def test_the_sample_solves_to_its_performance():
     ("names", "bound"), [(ALL, 15), (BODIES, 15), (LAYOUTS["D"], 35), (LAYOUTS["F"], 35), (TRACKERS, 35)]
 )
 def test_bodies_at_any_angle_are_calibrated_from_the_tpose(names, bound, strap, solve, error):
-    estimate = solve(strap(names))
-    assert estimate.assumptions["calibration"].startswith("the pose in frames")
-    assert error(estimate) < bound
+    objective = solve(strap(names))
+    assert objective.assumptions["calibration"].startswith("the pose in frames")
+    assert error(objective) < bound
 
 
 def test_refinement_improves_on_the_network(strap, solve, error):
@@ -56,17 +56,18 @@ def test_a_pelvis_body_turns_the_pelvis(strap, solve, truth):
 )
 def test_nameless_bodies_are_told_by_their_place_in_the_tpose(names, keep, heading, strap, solve, truth):
     names = np.random.default_rng(0).permutation(names).tolist()
-    estimate = solve(nameless(strap(names, truth.moved(rot.about_z(heading))), keep), refine=False)
+    objective = solve(nameless(strap(names, truth.moved(rot.about_z(heading))), keep), refine=False)
     expected = [f"LHR-{i} is {name}" for i, name in enumerate(names) if name not in keep]
-    assert estimate.assumptions["bodies told by their place"] == ", ".join(expected)
+    assert objective.assumptions["bodies told by their place"] == ", ".join(expected)
 
 
 def test_vr_trackers_are_told_by_their_height_without_a_tpose(strap, solve, error, truth):
-    estimate = solve(nameless(strap(TRACKERS, truth[30:]), keep=("head", "left_hand", "right_hand")))
+    objective = solve(nameless(strap(TRACKERS, truth[30:]), keep=("head", "left_hand", "right_hand")))
     assert (
-        estimate.assumptions["bodies told by their place"] == "LHR-1 is pelvis, LHR-4 is left_foot, LHR-5 is right_foot"
+        objective.assumptions["bodies told by their place"]
+        == "LHR-1 is pelvis, LHR-4 is left_foot, LHR-5 is right_foot"
     )
-    assert error(estimate, truth[30:]) < 60
+    assert error(objective, truth[30:]) < 60
 
 
 def test_the_segments_of_an_unknown_skeleton_are_calibrated(strap, solve, error, truth):
@@ -75,9 +76,9 @@ def test_the_segments_of_an_unknown_skeleton_are_calibrated(strap, solve, error,
 
 
 def test_exchanged_sides_are_noticed(strap, solve, error):
-    estimate = solve(replace(strap(), labels=tuple(map(other_side, ALL))))
-    assert "Left and right were exchanged" in estimate.warnings[0]
-    assert error(estimate) < 15
+    objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))))
+    assert "Left and right were exchanged" in objective.warnings[0]
+    assert error(objective) < 15
 
 
 def test_lone_plates_near_the_joints_are_not_taken_for_a_giants_segments(strap, solve, truth):
@@ -90,16 +91,16 @@ def test_lone_plates_near_the_joints_are_not_taken_for_a_giants_segments(strap, 
 def test_a_prop_is_left_out(strap, solve, error):
     take = nameless(strap((*ALL, "pelvis")), keep=ALL)
     take.positions[:, -1] = [0.0, 3.0, 2.0]
-    estimate = solve(take)
-    assert estimate.assumptions["bodies left out"] == "LHR-14"
-    assert error(estimate) < 15
+    objective = solve(take)
+    assert objective.assumptions["bodies left out"] == "LHR-14"
+    assert error(objective) < 15
 
 
 def test_the_tpose_may_be_in_another_file(strap, solve, error, truth, tmp_path):
     (tmp_path / "tpose.csv").write_text(tracker_csv(strap(motion=truth[:12])))
-    estimate = solve(strap(motion=truth[30:]), tpose_file=str(tmp_path / "tpose.csv"))
-    assert "tpose.csv" in estimate.assumptions["calibration"]
-    assert error(estimate, truth[30:]) < 18
+    objective = solve(strap(motion=truth[30:]), tpose_file=str(tmp_path / "tpose.csv"))
+    assert "tpose.csv" in objective.assumptions["calibration"]
+    assert error(objective, truth[30:]) < 18
 
 
 def test_the_user_may_name_the_frame_of_an_a_pose(strap, solve, error, truth):
@@ -109,21 +110,21 @@ def test_the_user_may_name_the_frame_of_an_a_pose(strap, solve, error, truth):
         *(np.concatenate(p) for p in ((truth.rotations[30:], pose.rotations), (truth.root[30:], pose.root))),
         30.0,
     )
-    estimate = solve(strap(motion=motion), tpose_frame=len(motion) - 1)
-    assert estimate.warnings == ()
-    assert error(estimate, motion) < 20
+    objective = solve(strap(motion=motion), tpose_frame=len(motion) - 1)
+    assert objective.warnings == ()
+    assert error(objective, motion) < 20
 
 
 def test_without_a_tpose_the_motion_itself_calibrates_and_the_user_is_told(strap, solve, error, truth):
-    estimate = solve(strap(motion=truth[30:]))
-    assert "No T-pose" in estimate.warnings[0]
-    assert error(estimate, truth[30:]) < 35
+    objective = solve(strap(motion=truth[30:]))
+    assert "No T-pose" in objective.warnings[0]
+    assert error(objective, truth[30:]) < 35
 
 
 def test_legs_alone_are_solved(strap, solve, truth):
-    estimate, legs = solve(strap(LEGS)), [JOINT[name] for name in both("hip knee ankle")]
-    assert any("left arm or the right arm" in warning for warning in estimate.warnings)
-    assert position_error(estimate.motion.joints[:, legs], truth.joints[:, legs]) < 0.03
+    objective, legs = solve(strap(LEGS)), [JOINT[name] for name in both("hip knee ankle")]
+    assert any("left arm or the right arm" in warning for warning in objective.warnings)
+    assert position_error(objective.motion.joints[:, legs], truth.joints[:, legs]) < 0.03
 
 
 def test_gaps_are_bridged_even_in_the_tpose(strap, solve, error):
@@ -141,9 +142,9 @@ def test_a_slipped_strap_is_reported(strap, solve):
 
 def test_a_child_is_solved_at_its_own_size(strap, solve, error, truth):
     child = Motion(truth.skeleton.scaled(0.65), truth.rotations, truth.root * 0.65, truth.fps)
-    estimate = solve(strap(motion=child))
-    assert estimate.motion.skeleton.height == pytest.approx(child.skeleton.height, abs=0.04)
-    assert error(estimate, child) < 15
+    objective = solve(strap(motion=child))
+    assert objective.motion.skeleton.height == pytest.approx(child.skeleton.height, abs=0.04)
+    assert error(objective, child) < 15
 
 
 def test_a_single_frame_of_tpose_solves(strap, solve, error, truth):

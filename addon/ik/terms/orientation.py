@@ -1,0 +1,56 @@
+"""Bones meet rotations in the world."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...core.arrays import Array
+from ..errors import JointErrors, mean_per_joint
+from ..pose import Pose
+from .base import Observation
+
+
+@dataclass(frozen=True, eq=False)
+class Orientation(Observation):
+    """The world rotations of `joints`, times `mounts` (P, 4), meet `targets` (T, P, 4)."""
+
+    joints: Array
+    mounts: Array
+    targets: Array
+    sigma: Array | float
+    robust: float = np.inf
+
+    @classmethod
+    def of(cls, motion: Motion, sigma: Array | float) -> "Orientation":
+        """Every bone turns as it does in `motion`."""
+        count = len(motion.skeleton.parents)
+        return cls(np.arange(count), np.tile(rot.IDENTITY, (count, 1)), motion.world_rotations, sigma)
+
+    def residuals(self, pose: Pose) -> Array:
+        """World rotation vectors from the targets to the pose."""
+        mounted = rot.multiply(rot.from_matrix(pose.rotations[:, self.joints]), self.mounts)
+        return rot.to_rotvec(rot.multiply(mounted, rot.inverse(self.targets)))
+
+    def linearise(self, pose: Pose) -> tuple[Array, Array]:
+        # The identity replaces the logarithm's Jacobian. The gradient is still exact.
+        residuals, weights = self.weigh(self.residuals(pose))
+        return residuals, pose.jacobian(self.joints, weights * np.eye(3, 6, dtype=np.float32))
+
+    def misses(self, motion: Motion) -> Array:
+        bones = rot.multiply(self.targets, rot.inverse(self.mounts))
+        return rot.to_rotvec(rot.multiply(rot.inverse(motion.world_rotations[:, self.joints]), bones))
+
+    def targets_for(self, motion: Motion, misses: Array) -> Array:
+        return rot.multiply(rot.multiply(motion.world_rotations[:, self.joints], rot.from_rotvec(misses)), self.mounts)
+
+    def errors(self, motion: Motion) -> JointErrors:
+        """The distance is how far the turn would move the bone's far end."""
+        count, misses = len(motion.skeleton.parents), self.misses(motion)
+        bones = motion.skeleton.bones[self.joints]
+        moves = rot.length(rot.rotate(rot.from_rotvec(misses), bones) - bones)
+        angles, distances = (
+            mean_per_joint(each, self.joints, self.sigma, count) for each in (rot.length(misses), moves)
+        )
+        return JointErrors(angles, distances, np.isfinite(angles).any(axis=0))

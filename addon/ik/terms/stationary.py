@@ -1,0 +1,41 @@
+"""Points on the body hold still. It is the one term that links a frame to the next."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...core.arrays import Array
+from ..pose import Pose
+
+_AXES = np.eye(3, dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Stationary:
+    """Points fixed to `joints` at `offsets` (P, 3) move by no more than `sigma` (T, P) metres from frame t to t + 1.
+
+    The term does not say where a point rests: the observations decide that. `robust` is as in `Observation`.
+    """
+
+    joints: Array
+    offsets: Array
+    sigma: Array
+    robust: float = np.inf
+
+    def __getitem__(self, frames: slice | Array) -> Self:
+        return replace(self, sigma=self.sigma[frames])
+
+    def linearise(self, pose: Pose) -> tuple[Array, Array, Array]:
+        """Residuals (T - 1, 3P) in sigmas, and their Jacobians (T - 1, 3P, m) in the earlier and in the later frame.
+
+        The Jacobians end with the last coordinate that moves a point, which keeps the equations' band narrow.
+        """
+        points = pose.points(self.joints, self.offsets)
+        jacobian = pose.point_jacobian(self.joints, points, np.broadcast_to(_AXES, (*points.shape, 3)))
+        jacobian = jacobian[..., : np.flatnonzero(pose.moves(self.joints).any(axis=0))[-1] + 1].astype(float)
+        moves = np.diff(points + pose.root[:, None], axis=0)
+        weights = (self.sigma[:-1] ** 2 + rot.dot(moves, moves) / self.robust**2) ** -0.5
+        rows = np.repeat(weights, 3, axis=1)
+        return moves.reshape(rows.shape) * rows, -jacobian[:-1] * rows[..., None], jacobian[1:] * rows[..., None]

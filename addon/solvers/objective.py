@@ -1,0 +1,37 @@
+"""What a solver hands to the final solve."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..body.motion import Motion
+from ..body.skeleton import JOINTS
+from ..core.problem import Problem
+from ..ik.equations import Stiffness
+from ..ik.terms import Observation
+
+# Radians. Near full extension the knee is singular, so it is stiffer than the hip and the pelvis moves instead.
+_SIGMAS: dict[str, ArrayLike] = {
+    "pelvis": 0.03, "hip": 0.15, "knee": (0.12, 0.02, 0.05), "ankle": (0.15, 0.08, 0.04), "foot": (2.0, 0.05, 0.05),
+}  # fmt: skip
+_POSE = np.array([np.broadcast_to(_SIGMAS.get(name.split("_")[-1], 0.08), 3) for name in JOINTS])
+
+USUAL_STIFFNESS = Stiffness(_POSE, _POSE / 0.1, root=0.015, root_speed=0.05)
+"""For a first motion that is already near the take. Tuned on `val` with `benchmarks.feet`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """A first motion with the take's frames, rate and space, how far to trust it, and what the take observed."""
+
+    motion: Motion
+    observations: tuple[Observation, ...]  # the error is measured against these
+    terms: tuple[Observation, ...] = ()  # these pull in the final solve, with their real sigmas
+    stiffness: Stiffness = USUAL_STIFFNESS
+    feet_inferred: bool = False  # no sensor was on the feet
+    causal: bool = False  # no frame depends on a later one, so the motion is not smoothed
+    on_floor: bool = False  # the solver has levelled the motion and put the floor at height 0
+    assumptions: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
