@@ -8,9 +8,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .records import Record, load_records, relative_source, stamp, state_file
+from .records import REPORT, Record, load_records, relative_source, stamp, state_file
 
-REPORT = ".report.json"
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
 _ABANDONED = 10  # seconds after which a claim that was never filled in is a killed run's
 

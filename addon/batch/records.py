@@ -1,15 +1,18 @@
 """What an output folder remembers of each take, so that a batch can resume and names do not collide."""
 
+import json
 import os
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import KinesolveError
 from ..core.files import read_versioned, write_versioned
 
 FORMAT_VERSION = 1
 STATE = ".kinesolve"
+REPORT = ".report.json"
 SUMMARY_CSV, SUMMARY_HTML = "summary.csv", "summary.html"
 
 
@@ -60,11 +63,21 @@ def load_records(out: Path) -> list[Record]:
     return [record for record in records if state_file(out, record.name, "record").exists()]
 
 
+def check_record_versions(out: Path) -> None:
+    """Refuse an output folder in which a later release has worked. This release cannot tell what is finished there."""
+    if later := _later_records(out):
+        raise KinesolveError(
+            f"{out}: a later release of Kinesolve made the results of {min(later)} here. "
+            "Update Kinesolve, or choose another folder."
+        )
+
+
 def written_files(folder: Path) -> set[Path]:
     """What batches have written into `folder`."""
     if not os.path.isdir(folder / STATE):
         return set()
     names = [SUMMARY_CSV, SUMMARY_HTML, *(file for record in load_records(folder) for file in record.files)]
+    names += [file for take in _later_records(folder).values() for file in take.get("files", ())]
     return {folder / name for name in names}
 
 
@@ -77,3 +90,14 @@ def stamp(path: Path) -> str:
 
 def _read(path: Path) -> Record:
     return Record(**read_versioned(path, "take", FORMAT_VERSION))
+
+
+def _later_records(out: Path) -> dict[str, dict[str, Any]]:
+    """The content of each record that has a later format version, by its name."""
+    later = {}
+    for path in (out / STATE).glob("*.record"):
+        with suppress(OSError, ValueError, LookupError, TypeError):  # a damaged record is not a later one
+            document = json.loads(path.read_bytes())
+            if document["format_version"] > FORMAT_VERSION:
+                later[path.stem] = document.get("take", {})
+    return later

@@ -9,8 +9,9 @@ from ..core.errors import KinesolveError
 from ..core.progress import Progress
 from ..jobs.worker import Job
 from ..scene.render.options import SUFFIXES
+from .keys import SOLVED
 from .records import Record
-from .task import SOLVED, Task
+from .task import Task
 
 POLL_SECONDS = 0.02
 

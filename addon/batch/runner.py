@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Protocol
 
 from ..core.errors import KinesolveError
+from .keys import settings_keys, wanted_suffixes
 from .naming import claim_names
 from .options import BatchOptions
-from .records import STATE, Record, load_records
+from .records import STATE, Record, check_record_versions, load_records
 from .run import LocalRun
 from .summary import check_summary_is_ours, write_summary
-from .task import Task, plan, result_keys
+from .task import Task, plan
 
 
 class Run(Protocol):
@@ -39,11 +40,12 @@ class Batch:
         start: Callable[[Task], Run] = LocalRun,
     ) -> None:
         self.out = out = out.resolve()
-        keys = result_keys(options)
+        keys = {suffix: key for suffix, key in settings_keys(options).items() if suffix in wanted_suffixes(options)}
         try:
             (out / STATE).mkdir(parents=True, exist_ok=True)
             for folder in (out, out / STATE):
                 tempfile.TemporaryFile(dir=folder).close()
+            check_record_versions(out)
             check_summary_is_ours(out)
             records = claim_names(takes, out, keys)
         except OSError as error:

@@ -12,7 +12,7 @@ from ..results import report, save_npz
 from ..solvers.options import SOLVERS
 from ..takes.loading import load_take
 from .figures import error_plot, thumbnail
-from .naming import REPORT
+from .records import REPORT
 from .task import Task
 
 

@@ -1,7 +1,6 @@
 """One take's work: the results that it is to leave, and which of them are there already."""
 
 import glob
-import hashlib
 import re
 import shutil
 from collections.abc import Iterator
@@ -12,14 +11,9 @@ from typing import Any
 
 from ..core.errors import KinesolveError
 from ..core.files import atomic
-from ..core.settings import settings_of
-from ..scene.render.options import SUFFIXES
-from .naming import REPORT
-from .options import EXPORTS, BatchOptions, named_files
+from .keys import SOLVED, digest
+from .options import BatchOptions, named_files
 from .records import Record, load_record, relative_source, stamp
-
-SOLVED = (".npz", REPORT)
-"""The results that need no Blender."""
 
 
 @dataclass(frozen=True)
@@ -81,23 +75,10 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def result_keys(options: BatchOptions) -> dict[str, str]:
-    """The suffix of each result -> a digest of the settings and the files, other than the take, that shape it."""
-    limits = options.solve.limits
-    tables = sorted(options.load.names.items()), limits.lower.round(5).tolist(), limits.upper.round(5).tolist()
-    solved = _digest(tables, _values(options.load), _values(options.solve))
-    groups = replace(options.output, render=False), options.baking, options.colouring, options.retargeting
-    animated = _digest(solved, sorted(options.bones.items()), *map(_values, groups))
-    keys = dict.fromkeys(SOLVED, solved) | {f".{name}": animated for name in _exports(options)}
-    if options.output.render:
-        keys[SUFFIXES[options.rendering.render_format]] = _digest(animated, _values(options.rendering))
-    return keys
-
-
 def plan(source: Path, out: Path, record: Record, options: BatchOptions, keys: dict[str, str], force: bool) -> Task:
     """The task of making what `record` lacks of the results in `keys`."""
     version = stamp(source)
-    wanted = {suffix: _digest(key, version) for suffix, key in keys.items()}
+    wanted = {suffix: digest(key, version) for suffix, key in keys.items()}
     missing = {
         suffix
         for suffix, key in wanted.items()
@@ -106,23 +87,3 @@ def plan(source: Path, out: Path, record: Record, options: BatchOptions, keys: d
     if missing.intersection(SOLVED) or not record.solver:
         missing.update(SOLVED)
     return Task(source, out, record.name, options, {suffix: key for suffix, key in wanted.items() if suffix in missing})
-
-
-def _exports(options: BatchOptions) -> tuple[str, ...]:
-    """A rig for which no format is asked goes out in the format that it came in, or as glTF."""
-    if options.export or not options.output.retarget:
-        return options.export
-    own = Path(options.output.retarget).suffix.lower().lstrip(".")
-    return (own if own in EXPORTS else "glb",)
-
-
-def _values(group: Any) -> list[tuple[str, Any]]:
-    stamps = {name: stamp(path) for name, path in named_files(group).items()}
-    return [
-        (name, stamps.get(name, float(value) if spec.kind is float and value is not None else value))
-        for name, spec, value in settings_of(group)
-    ]
-
-
-def _digest(*parts: Any) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
