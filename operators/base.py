@@ -9,6 +9,7 @@ from bpy.props import BoolProperty, StringProperty
 from ..addon.core.errors import KinesolveError
 from ..addon.scene.compat import PATH_OPTIONS, action_of
 from ..addon.scene.properties.access import current_body
+from ..addon.scene.properties.versions import later_release_warning
 
 
 class Operator(bpy.types.Operator):
@@ -29,6 +30,8 @@ class Operator(bpy.types.Operator):
         return not reason
 
     def execute(self, context: bpy.types.Context) -> set[str]:
+        if warning := later_release_warning(context.scene):
+            self.report({"WARNING"}, warning)
         try:
             self.run(context)
         except KinesolveError as error:

@@ -13,7 +13,7 @@ from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
 from ..addon.scene.points import points_of, remove_points, show_points
-from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.access import load_options, note_load_options, take_path
 from ..addon.scene.properties.option_groups import option_properties, read_options, suggest, write_options
 from ..addon.scene.properties.take import assign_names, describe
 from ..addon.takes.options import EXTENSIONS, LoadOptions
@@ -31,7 +31,7 @@ def no_take(context: bpy.types.Context) -> str:
 def note_loaded(scene: bpy.types.Scene, take: Take, options: LoadOptions) -> None:
     """Bring the panel, and the points if they are on show, up to date with a take."""
     describe(scene.kinesolve.take, take)
-    scene.kinesolve.take.loaded_with = repr(options)
+    note_load_options(scene, options)
     last_frame = (options.first_frame or 0) + len(take) - 1
     suggest(scene.kinesolve.load, fps=take.fps, last_frame=last_frame, aspect=16 / 9)
     suggest(scene.kinesolve.solve, height=DEFAULT_SKELETON.height)

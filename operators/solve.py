@@ -10,7 +10,7 @@ from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.scene.apply import apply_solution
 from ..addon.scene.body.armature import bodies, skeleton_of
-from ..addon.scene.body.performers import claim
+from ..addon.scene.body.performers import assign_performer, hide_replaced_bodies
 from ..addon.scene.context import focus
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
@@ -52,7 +52,8 @@ class KINESOLVE_OT_solve(JobOperator):
             heatmap_options=access.heatmap_options(scene),
             reference=settings.reference,
         )
-        for hidden in claim(context, body, self._performer):
+        assign_performer(body, self._performer)
+        for hidden in hide_replaced_bodies(context, body, self._performer):
             self.report({"INFO"}, f"{hidden} has other proportions, and is now hidden")
         if settings.body != body:
             settings.body = body

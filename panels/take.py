@@ -6,9 +6,9 @@ import bpy
 
 from ..addon.core.settings import settings_of
 from ..addon.scene.points import points_of
-from ..addon.scene.properties.access import load_options, take_path
+from ..addon.scene.properties.access import load_options, take_path, was_loaded_with
 from ..addon.scene.properties.option_groups import draw_options
-from ..addon.scene.properties.settings import FORMAT_VERSION
+from ..addon.scene.properties.versions import later_release_warning
 from ..addon.takes.options import LoadOptions
 from ..addon.takes.take import TakeKind
 from ..operators.load import Loader
@@ -49,8 +49,7 @@ class KINESOLVE_PT_take(Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.kinesolve
-        if settings.format_version > FORMAT_VERSION:
-            draw_problem(layout, context, "A later Kinesolve saved this file; some settings may be ignored. Update it.")
+        draw_problem(layout, context, later_release_warning(context.scene))
         row = layout.row(align=True)
         row.scale_y = 1.25
         if not draw_progress(row, Loader):
@@ -94,7 +93,7 @@ def _draw_buttons(row: bpy.types.UILayout, context: bpy.types.Context) -> None:
     shown = points_of(context.scene) is not None
     toggle = "kinesolve.hide_points" if shown else "kinesolve.show_points"
     row.operator(toggle, icon="OUTLINER_DATA_POINTCLOUD", depress=shown)
-    changed = context.scene.kinesolve.take.loaded_with != repr(load_options(context.scene))
+    changed = not was_loaded_with(context.scene, load_options(context.scene))
     row.operator("kinesolve.reload_take", text="Apply" if changed else "Reload", icon="FILE_REFRESH", depress=changed)
 
 

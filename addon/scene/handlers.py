@@ -9,7 +9,7 @@ from ..body.angles import AXIS_NAMES
 from .heatmap.display import is_outdated
 from .properties.access import refresh_contacts, refresh_heatmap
 from .properties.limits import copy_joint, matches
-from .properties.settings import FORMAT_VERSION
+from .properties.versions import FORMAT_VERSION
 
 
 @persistent

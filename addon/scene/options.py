@@ -1,8 +1,10 @@
 """What the user can choose about the result in Blender. Importable without bpy."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from ..core.settings import setting
+from ..core.settings import setting, settings_of
+from ..takes.options import LoadOptions
 
 
 @dataclass(frozen=True)
@@ -32,3 +34,9 @@ class HeatmapOptions:
     error_range: float = setting(
         float, 10.0, "Range (°)", "The error in degrees that gets the brightest colour", bounds=(0.1, 180)
     )
+
+
+def changed_load_options(options: LoadOptions) -> dict[str, Any]:
+    """The options that are not at their default. A .blend stores only these, so a new option does not outdate it."""
+    changed = {name: value for name, spec, value in settings_of(options) if value != spec.default}
+    return changed | ({"names": dict(options.names)} if options.names else {})

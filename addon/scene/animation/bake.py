@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 
 from ...body import series
+from ...body.limits import JointLimits
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...finish.solution import Solution
@@ -25,6 +26,7 @@ class Baked:
     errors: Array  # (T, 24) radians
     unsmoothed: Array  # (T, 24, 4)
     contacts: Array  # (T, 2)
+    limits: JointLimits | None  # release 0.1.0 stored none
 
     @property
     def frames(self) -> Array:
@@ -52,6 +54,7 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
         errors=solution.errors[nearest],
         unsmoothed=unsmoothed.rotations,
         contacts=solution.contacts[nearest],
+        limits=np.ravel([solution.limits.lower, solution.limits.upper]).tolist(),  # a list keeps double precision
     )
     for name in JOINTS:
         body.pose.bones[name].rotation_mode = "QUATERNION"
@@ -73,4 +76,5 @@ def baked_with(action: bpy.types.Action | None) -> Baked | None:
         errors=read_array(record, "errors", len(JOINTS)),
         unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
         contacts=read_array(record, "contacts", 2) > 0,
+        limits=JointLimits(*read_array(record, "limits", len(JOINTS) - 1, 3)) if "limits" in record else None,
     )

@@ -1,61 +1,84 @@
-"""Which body was sized to which performer, so that solving a take again uses the same one."""
+"""Which body was sized to which performer, so that solving a take again uses the same body."""
 
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import bpy
 
 from ...samples import SAMPLES
 from ...solvers.options import SolveOptions
 from ...takes.options import LoadOptions
-from ..custom_properties import drop_record, read_record, write_record
+from ..custom_properties import drop_record, is_from_later_release, read_record, write_record
+from ..migration import performer_v1
+from ..options import changed_load_options
 from .armature import bodies, missing_bones
+
+_SAMPLE = "sample"  # all the samples record one performer
+_NOT_SIZING = ("fps", "force_fps", "person", "first_frame", "last_frame")  # load options that keep the proportions
 
 
 @dataclass(frozen=True)
 class Performer:
-    source: str  # the file, and the person in it
-    sizing: str  # the options on which the proportions depend
+    take: str  # the file's path
+    person: str
+    sizing: dict[str, Any]  # the options that affect the proportions, without those at their default
 
 
 def performer_of(path: Path, person: str, load: LoadOptions, solve: SolveOptions) -> Performer:
-    is_sample = any(path == file for _, file in SAMPLES.values())  # they all record one performance
-    reading = replace(load, fps=None, force_fps=False, person=None, first_frame=None, last_frame=None)
-    return Performer("sample" if is_sample else f"{path} {person}", f"{reading} {solve.height} {solve.smpl_model}")
+    sizing = {name: value for name, value in changed_load_options(load).items() if name not in _NOT_SIZING}
+    sizing |= {name: value for name in ("height", "smpl_model") if (value := getattr(solve, name))}
+    is_sample = any(path == file for _, file in SAMPLES.values())
+    return Performer(_SAMPLE, "", sizing) if is_sample else Performer(str(path), person, sizing)
+
+
+def read_performer(body: bpy.types.Object) -> Performer | None:
+    record = read_record(body, "performer")
+    if record is None:
+        return None
+    if record["format_version"] == 1:
+        return Performer(*performer_v1(record["source"], record["sizing"]))
+    return Performer(record["take"], record["person"], json.loads(record["sizing"]))
+
+
+def write_performer(body: bpy.types.Object, performer: Performer) -> None:
+    # As JSON, because a name map's keys can be longer than Blender's keys.
+    write_record(body, "performer", take=performer.take, person=performer.person, sizing=json.dumps(performer.sizing))
 
 
 def body_sized_to(
     scene: bpy.types.Scene, performer: Performer, preferred: bpy.types.Object | None
 ) -> bpy.types.Object | None:
-    matches = [body for body in bodies(scene) if _performer(body) == performer and not missing_bones(body)]
+    matches = [body for body in bodies(scene) if read_performer(body) == performer and not missing_bones(body)]
     return preferred if preferred in matches else next(iter(matches), None)
 
 
-def claim(context: bpy.types.Context, body: bpy.types.Object, performer: Performer) -> list[str]:
-    """Note that the body stands for the performer. Others that did are in its way: hide them, and give their names."""
-    if _performer(body) is None:
-        write_record(body, "performer", source=performer.source, sizing=performer.sizing)
+def assign_performer(body: bpy.types.Object, performer: Performer) -> None:
+    """Record that the body was sized to the performer. A body keeps its first performer."""
+    if read_performer(body) is None and not is_from_later_release(body, "performer"):
+        write_performer(body, performer)
+
+
+def hide_replaced_bodies(context: bpy.types.Context, body: bpy.types.Object, performer: Performer) -> list[str]:
+    """Show `body`, and hide the performer's bodies of other proportions. Returns the names of those."""
     if read_record(body, "hidden"):
         drop_record(body, "hidden")
         _set_hidden(context.view_layer, body, False)
-    in_the_way = [
+    replaced = [
         other
         for other in bodies(context.scene)
-        if other != body and other.visible_get() and _is_resized(_performer(other), performer)
+        if other != body and other.visible_get() and _is_resized(read_performer(other), performer)
     ]
-    for other in in_the_way:
+    for other in replaced:
         write_record(other, "hidden")
         _set_hidden(context.view_layer, other, True)
-    return [other.name for other in in_the_way]
+    return [other.name for other in replaced]
 
 
 def _is_resized(earlier: Performer | None, performer: Performer) -> bool:
-    return earlier is not None and earlier.source == performer.source and earlier.sizing != performer.sizing
-
-
-def _performer(body: bpy.types.Object) -> Performer | None:
-    record = read_record(body, "performer")
-    return Performer(record["source"], record["sizing"]) if record else None
+    same_person = earlier is not None and (earlier.take, earlier.person) == (performer.take, performer.person)
+    return same_person and earlier != performer
 
 
 def _set_hidden(layer: bpy.types.ViewLayer, body: bpy.types.Object, hidden: bool) -> None:

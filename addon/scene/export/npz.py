@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ...body.limits import preset
+from ...body.limits import JointLimits, preset
 from ...body.skeleton import JOINTS
 from ...core.errors import KinesolveError
 from ...finish.solution import Solution
@@ -14,6 +14,7 @@ from ...results import save_npz
 from ..animation.bake import baked_with
 from ..body.armature import is_body
 from ..compat import action_of
+from ..properties.limits import read_limits
 from ..retarget.source import read_source
 
 
@@ -27,7 +28,12 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
     if baked and np.array_equal(baked.frames, source.frames):
         errors, unsmoothed = baked.errors, replace(motion, rotations=baked.unsmoothed)
     solver, betas = (baked.solver, baked.betas) if baked else ("", np.zeros(10))
-    limits = preset("anatomical")
+    limits = baked.limits if baked and baked.limits else _scene_limits(context.scene)
     save_npz(
         Solution(source.name, solver, motion, unsmoothed, errors, source.contacts, limits, betas, {}, (), {}), path
     )
+
+
+def _scene_limits(scene: bpy.types.Scene) -> JointLimits:
+    """The best guess for an action that stores no limits. Without the add-on, the scene has none either."""
+    return read_limits(scene.kinesolve.limits) if hasattr(scene, "kinesolve") else preset("none")

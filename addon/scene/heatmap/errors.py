@@ -17,6 +17,7 @@ from ..animation.posing import read_motion
 from ..animation.reference import facing_as
 from ..body.armature import is_body
 from ..compat import action_of
+from ..custom_properties import is_from_later_release
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ def measure(body: bpy.types.Object, against: str, reference: bpy.types.Action | 
         raise KinesolveError(f"{body.name} has no action. Solve a take.")
     if against == "reference":
         return _against_action(body, action, reference)
+    if is_from_later_release(action, "solution"):
+        raise KinesolveError(f"{action.name} was solved by a later release. Update Kinesolve, or solve again.")
     baked = baked_with(action)
     if baked is None:
         raise KinesolveError(f"{action.name} was not solved from a take. Compare it with a reference.")

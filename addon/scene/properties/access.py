@@ -1,5 +1,6 @@
 """A scene's settings as the values that the rest of the add-on takes."""
 
+import json
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +16,8 @@ from ..body.armature import bodies
 from ..body.performers import Performer, body_sized_to, performer_of
 from ..context import object_mode
 from ..heatmap.display import update_heatmap
-from ..options import BakeOptions, HeatmapOptions
+from ..migration import load_options_v1
+from ..options import BakeOptions, HeatmapOptions, changed_load_options
 from .limits import read_limits
 from .option_groups import read_options
 from .preferences import preferred_model
@@ -29,6 +31,16 @@ def take_path(scene: bpy.types.Scene) -> Path:
 
 def load_options(scene: bpy.types.Scene) -> LoadOptions:
     return read_options(scene.kinesolve.load, LoadOptions(names=assigned_names(scene.kinesolve.take)))
+
+
+def note_load_options(scene: bpy.types.Scene, options: LoadOptions) -> None:
+    scene.kinesolve.take.loaded_with = json.dumps(changed_load_options(options))
+
+
+def was_loaded_with(scene: bpy.types.Scene, options: LoadOptions) -> bool:
+    stored = scene.kinesolve.take.loaded_with
+    parse = load_options_v1 if stored.startswith("LoadOptions") else json.loads
+    return bool(stored) and parse(stored) == changed_load_options(options)
 
 
 def solve_options(scene: bpy.types.Scene) -> SolveOptions:

@@ -14,8 +14,6 @@ from .limits import KinesolveLimits
 from .option_groups import option_group
 from .take import KinesolveLine, KinesolveTake
 
-FORMAT_VERSION = 1
-
 
 def _heatmap_changed(group: Any, context: bpy.types.Context) -> None:
     refresh_heatmap(group.id_data)

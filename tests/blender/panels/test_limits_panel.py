@@ -7,7 +7,7 @@ import pytest
 from kinesolve.addon.body.angles import AXIS_NAMES
 from kinesolve.addon.body.limits import PRESETS, load_limits, preset
 from kinesolve.addon.scene.properties.limits import PARTS, matches, read_limits
-from kinesolve.addon.scene.properties.settings import FORMAT_VERSION
+from kinesolve.addon.scene.properties.versions import FORMAT_VERSION
 
 
 def flexion(settings, joint):
