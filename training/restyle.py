@@ -1,4 +1,4 @@
-"""Other postures on the same motion. Without them a network learns its few performers by heart."""
+"""Posture augmentation. Without it a network overfits to its few performers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +20,7 @@ _DRIFT_SECONDS = 1.0
 
 
 def restyled(batch: Batch, spreads: Spreads, fps: float) -> Batch:
-    """Each joint turned by a habit, which both sides share, and by a slow drift. Some windows are left nearly alone.
+    """Turn each joint by a constant, which both sides share, and by a slow drift. Some windows hardly change.
 
     The pelvis turns under the spine and about the hips, so the feet stay where they are.
     """
@@ -38,7 +38,7 @@ def restyled(batch: Batch, spreads: Spreads, fps: float) -> Batch:
 
 
 def with_borrowed_arms(batch: Batch, share: float) -> Batch:
-    """In a `share` of the windows, the arms do what they do in another."""
+    """In a `share` of the windows, copy the arms' motion from another window."""
     chosen: Tensor = (torch.rand(len(batch.valid)) < share) & batch.valid.roll(1, 0).all(1)
     rotations = batch.rotations.clone()
     arms = rotations[:, :, _ARMS]

@@ -36,7 +36,7 @@ def bundled(name: str) -> Network:
 
 @contextmanager
 def users_weights(path: str, solver: str, expected: str) -> Iterator[None]:
-    """Around loading and first running a user's own weights, so that the wrong file gives one clear line."""
+    """Turn any failure to load or run a user's own weights into a one-line `SolveError`."""
     try:
         yield
     except Exception as error:  # onnxruntime's errors share no narrower class

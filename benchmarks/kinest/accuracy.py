@@ -10,7 +10,7 @@ import numpy as np
 from ...addon import pipeline
 from ...addon.body.motion import Motion
 from ...addon.solvers.kinest import solver
-from ...addon.solvers.kinest.fitting import Fitting
+from ...addon.solvers.kinest.calibration import HeadsetCalibration
 from ...addon.solvers.kinest.options import HeadsetOptions
 from ...addon.solvers.kinest.tracks import DeviceTracks
 from ...addon.solvers.options import SolveOptions
@@ -37,8 +37,10 @@ def unknown_devices(truth: Motion, random: np.random.Generator) -> Take:
     return take
 
 
-def _baseline(method: Callable[[DeviceTracks, Fitting], Motion], truth: Motion, _: np.random.Generator) -> Motion:
-    return method(DeviceTracks.of(record(truth, ON_THE_JOINTS)), Fitting(truth.skeleton, ON_THE_JOINTS))
+def _baseline(
+    method: Callable[[DeviceTracks, HeadsetCalibration], Motion], truth: Motion, _: np.random.Generator
+) -> Motion:
+    return method(DeviceTracks.of(record(truth, ON_THE_JOINTS)), HeadsetCalibration(truth.skeleton, ON_THE_JOINTS))
 
 
 def _network(weights: str | None, known: str, refine: bool, truth: Motion, random: np.random.Generator) -> Motion:

@@ -13,7 +13,7 @@ from ...addon.core.arrays import Array
 from ...addon.ik.equations import Stiffness
 from ...addon.ik.optimiser import refine
 from ...addon.ik.terms import Above
-from ...addon.solvers.kinest.fitting import Fitting
+from ...addon.solvers.kinest.calibration import HeadsetCalibration
 from ...addon.solvers.kinest.predict import joint_tracks
 from ...addon.solvers.kinest.signals import TRACKED
 from ...addon.solvers.kinest.tracking import device_terms
@@ -33,17 +33,17 @@ def _mean_rotations() -> Array:
     return rotations
 
 
-def mean_pose(tracks: DeviceTracks, fitting: Fitting) -> Motion:
+def mean_pose(tracks: DeviceTracks, calibration: HeadsetCalibration) -> Motion:
     """The training motion's mean pose, under the headset and turned with it."""
-    joints, turns = joint_tracks(tracks, fitting)
+    joints, turns = joint_tracks(tracks, calibration)
     heading = rot.unit(rot.multiply(turns[:, 0], rot.inverse(rot.Y_UP_TO_Z_UP)) * [1, 0, 0, 1])
     still = np.tile(_mean_rotations(), (len(tracks), 1, 1))
-    motion = Motion(fitting.skeleton, still, np.zeros((len(tracks), 3)), tracks.fps).moved(heading)
+    motion = Motion(calibration.skeleton, still, np.zeros((len(tracks), 3)), tracks.fps).moved(heading)
     return replace(motion, root=joints[:, 0] - motion.joints[:, TRACKED[0]])
 
 
-def inverse_kinematics(tracks: DeviceTracks, fitting: Fitting) -> Motion:
+def inverse_kinematics(tracks: DeviceTracks, calibration: HeadsetCalibration) -> Motion:
     """The mean pose, fitted to the devices and kept out of the floor."""
-    terms = [*device_terms(tracks, fitting), Above(*sole_points(fitting.skeleton), fitting.floor, 0.01)]
+    terms = [*device_terms(tracks, calibration), Above(*sole_points(calibration.skeleton), calibration.floor, 0.01)]
     stiffness = Stiffness(_JOINT_SIGMAS[:, None], 8 * _JOINT_SIGMAS[:, None])
-    return refine(mean_pose(tracks, fitting), terms, preset("anatomical"), stiffness)
+    return refine(mean_pose(tracks, calibration), terms, preset("anatomical"), stiffness)

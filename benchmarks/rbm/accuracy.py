@@ -11,7 +11,7 @@ from ...addon.body.motion import Motion
 from ...addon.body.skeleton import JOINTS, PARENTS
 from ...addon.solvers.rbm.bodies import BODY, BONES, LAYOUTS, TRACKERS
 from ...addon.solvers.rbm.predict import load_network, predict
-from ...addon.solvers.rbm.tracking import Guess
+from ...addon.solvers.rbm.tracking import Predictor
 from ...tools.samples.rigid_bodies import Studio
 from ..report import print_table
 from .trials import SCORES, Session, held_out, score, virtual_plates, without_network
@@ -28,31 +28,31 @@ _CONDITIONS = {
 }
 
 
-def network(guess: Guess, motions: Sequence[Motion]) -> None:
+def network(predictor: Predictor, motions: Sequence[Motion]) -> None:
     plates = [virtual_plates(motion) for motion in motions]
     rows = (
         [
             name,
             len(bodies),
-            *score((guess(each.only(bodies), 1.0), truth) for each, truth in zip(plates, motions, strict=True)),
+            *score((predictor(each.only(bodies), 1.0), truth) for each, truth in zip(plates, motions, strict=True)),
         ]
         for name, bodies in LAYOUTS.items()
     )
     print_table(("Layout", "Bodies", *SCORES), rows)
 
 
-def refined(guess: Guess, motions: Sequence[Motion]) -> None:
+def refined(predictor: Predictor, motions: Sequence[Motion]) -> None:
     sessions = {name: Session(bodies) for name, bodies in LAYOUTS.items()}
     rows = (
-        [name, *score(each.solve(guess, motions)), *score(each.solve(without_network, motions))[::2]]
+        [name, *score(each.solve(predictor, motions)), *score(each.solve(without_network, motions))[::2]]
         for name, each in sessions.items()
     )
     print_table(("Layout", *SCORES, *(f"Without the network: {name}" for name in SCORES[::2])), rows)
 
 
-def angles(guess: Guess, motions: Sequence[Motion]) -> None:
+def angles(predictor: Predictor, motions: Sequence[Motion]) -> None:
     """Where the refined angles' error lies, with 14 bodies."""
-    pairs = Session(_ALL).solve(guess, motions)
+    pairs = Session(_ALL).solve(predictor, motions)
     errors = np.degrees(np.concatenate([rot.angle_between(a.rotations, b.rotations) for a, b in pairs]).mean(axis=0))
     worn = BONES[[BODY[name] for name in _ALL]]
     seen = np.isin(range(len(PARENTS)), worn) & np.isin(PARENTS, worn)
@@ -69,12 +69,12 @@ def angles(guess: Guess, motions: Sequence[Motion]) -> None:
     )
 
 
-def conditions(guess: Guess, motions: Sequence[Motion]) -> None:
-    solved = ((name, each.solve(guess, motions)) for name, each in _CONDITIONS.items())
+def conditions(predictor: Predictor, motions: Sequence[Motion]) -> None:
+    solved = ((name, each.solve(predictor, motions)) for name, each in _CONDITIONS.items())
     print_table(("Recording", "Clips solved", *SCORES), ([name, len(pairs), *score(pairs)] for name, pairs in solved))
 
 
-_TABLES: dict[str, Callable[[Guess, Sequence[Motion]], None]] = {
+_TABLES: dict[str, Callable[[Predictor, Sequence[Motion]], None]] = {
     table.__name__: table for table in (network, refined, angles, conditions)
 }
 

@@ -18,7 +18,7 @@ from ...addon.solvers.rbm.features import normalise
 from ...addon.solvers.rbm.plates import builtin_plates, plate_offsets
 from ...addon.solvers.rbm.predict import assemble
 from ...addon.solvers.rbm.solver import solve_from
-from ...addon.solvers.rbm.tracking import Guess
+from ...addon.solvers.rbm.tracking import Predictor
 from ...addon.takes.take import Take
 from ...tools.samples.rigid_bodies import Studio, record, tpose_before
 from ...training.corpus import load_clips
@@ -76,13 +76,15 @@ class Session:
             take.positions[np.arange(-len(truth), 0), lost] = np.nan
         return take
 
-    def solve(self, guess: Guess, motions: Sequence[Motion]) -> list[tuple[Motion, Motion]]:
+    def solve(self, predictor: Predictor, motions: Sequence[Motion]) -> list[tuple[Motion, Motion]]:
         """Found and true motions. Without a T-pose, clips that the solver refuses are left out."""
         pairs = []
         for seed, truth in enumerate(motions):
             take = self.take(truth, np.random.default_rng(seed))
             try:
-                pairs.append((solve_from(guess, take, SolveOptions(refine=self.refine)).motion[-len(truth) :], truth))
+                pairs.append(
+                    (solve_from(predictor, take, SolveOptions(refine=self.refine)).motion[-len(truth) :], truth)
+                )
             except SolveError:
                 if self.tpose:
                     raise

@@ -11,7 +11,7 @@ from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.core.files import atomic
 from ...addon.samples import SAMPLES
-from ...addon.solvers.kinest.fitting import Fitting
+from ...addon.solvers.kinest.calibration import HeadsetCalibration
 from ...addon.solvers.kinest.options import HeadsetOptions
 from ...addon.solvers.kinest.signals import TRACKED
 from ...addon.takes.take import Take, TakeKind
@@ -20,15 +20,21 @@ from .source import sample_motion
 
 ON_THE_JOINTS = HeadsetOptions(*[0.0] * 10)  # type: ignore[arg-type]
 """The paper's devices: the body's own head and wrists."""
-SAMPLE_FITTING = HeadsetOptions(0.0, 0.12, 0.05, 3.0, 0.085, 0.015, 0.02, 45.0, 5.0, -5.0)
+SAMPLE_DEVICES = HeadsetOptions(0.0, 0.12, 0.05, 3.0, 0.085, 0.015, 0.02, 45.0, 5.0, -5.0)
 
 
 def record(motion: Motion, values: HeadsetOptions) -> Take:
     """What perfect devices report when they are worn as `values` say."""
-    fitting = Fitting(motion.skeleton, values)
-    turns = rot.multiply(motion.world_rotations[:, TRACKED], fitting.mounts)
+    calibration = HeadsetCalibration(motion.skeleton, values)
+    turns = rot.multiply(motion.world_rotations[:, TRACKED], calibration.mounts)
     return Take(
-        "simulated", "simulated", TakeKind.HEADSET, motion.fps, DEVICES, motion.points(TRACKED, fitting.offsets), turns
+        "simulated",
+        "simulated",
+        TakeKind.HEADSET,
+        motion.fps,
+        DEVICES,
+        motion.points(TRACKED, calibration.offsets),
+        turns,
     )
 
 
@@ -43,7 +49,7 @@ def shaken(take: Take, metres: float, radians: float, random: np.random.Generato
 
 def main() -> None:
     """Write the sample as a Y-up, right-handed log."""
-    take = shaken(record(sample_motion(), SAMPLE_FITTING), 0.0002, 0.0005, np.random.default_rng(0))
+    take = shaken(record(sample_motion(), SAMPLE_DEVICES), 0.0002, 0.0005, np.random.default_rng(0))
     assert take.orientations is not None
     y_up = rot.inverse(rot.Y_UP_TO_Z_UP)
     poses = np.concatenate(

@@ -44,15 +44,15 @@ def losses(pose: Tensor, errors: Tensor, example: Example) -> dict[str, Tensor]:
     miss = found - true
     bones = (miss[:, :, _PARENTS] * example.offsets[:, 1:].permute(2, 1, 0)[:, None, ..., None]).sum(0)
     with torch.autocast(pose.device.type, enabled=False):
-        astray = (_CHAINS.to(pose.device) @ bones.flatten(2)).unflatten(2, valid.shape)
+        displacement = (_CHAINS.to(pose.device) @ bones.flatten(2)).unflatten(2, valid.shape)
     local = _relative(found[:, :, _PARENTS], found[:2, :, 1:]) - _relative(true[:, :, _PARENTS], true[:2, :, 1:])
     errors = smooth_l1_loss(errors, example.errors[:, None].expand_as(errors), reduction="none")
     return {
         "rotation": _mean(local.abs(), valid),
         "orientation": _mean(miss[:2].abs(), valid),
         "angular_velocity": _mean((angular_velocity(found) - angular_velocity(true)).abs(), steps),
-        "position": _mean(_length(astray), valid),
-        "velocity": _mean(_length(astray.diff(dim=-1)), steps),
+        "position": _mean(_length(displacement), valid),
+        "velocity": _mean(_length(displacement.diff(dim=-1)), steps),
         "errors": _mean(errors.permute(2, 0, 1), valid),
     }
 

@@ -55,7 +55,7 @@ class _Residual(nn.Module):
 
 
 class _Folded(nn.Module):
-    """Runs `inner` on tokens of several frames each, and adds what it finds to the frames."""
+    """Runs `inner` on tokens of several frames each, and adds its output to the frames."""
 
     def __init__(self, width: int, fold: int, inner: nn.Module) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""What surrounds the flow modules: inputs that ignore place and heading, and outputs turned back into the world."""
+"""The network's input and output stages. Inputs ignore place and heading; outputs are turned back into the world."""
 
 import torch
 from torch import Tensor, nn
@@ -28,7 +28,7 @@ class Poser(nn.Module):
         with torch.no_grad():
             self.regress.weight *= 0.1
             self.regress.bias[:-ERRORS] = torch.tensor(_UPRIGHT).repeat(BODY_JOINTS)
-        # This kernel passes some of every frequency, so that no spin cancels its own heading.
+        # This kernel passes some of every frequency, so the smoothed heading is never zero during a spin.
         lags = (torch.arange(WINDOW)[:, None] - torch.arange(WINDOW)).abs() / RATE
         self.register_buffer("smoothing", (-lags / _HEADING_SECONDS).exp(), persistent=False)
         self.register_buffer("tracked", torch.eye(BODY_JOINTS)[:, TRACKED], persistent=False)
@@ -50,7 +50,7 @@ class Poser(nn.Module):
             return pose + 2 * known, errors
 
     def _heading(self, head: Tensor) -> tuple[Tensor, Tensor]:
-        """Cosine and sine (B, L, 1) of the head's smoothed heading, sound even if it looks straight down."""
+        """Cosine and sine (B, L, 1) of the head's smoothed heading, defined even if it looks straight down."""
         left = torch.stack([head[..., 0, 0] - head[..., 2, 1], head[..., 0, 1] + head[..., 2, 0]], -1)
         left = self.smoothing @ left
         left = left / (left.square().sum(-1, keepdim=True) + 1e-8).sqrt()
@@ -69,7 +69,7 @@ def _features(positions: Tensor, axes: Tensor, seen: Tensor, cos: Tensor, sin: T
     acceleration = (positions[:, after] + positions[:, before] - 2 * positions) * steady * RATE**2
     spin = torch.linalg.cross(axes[:, before], axes[:, after]).sum(-2) * steady * (RATE / 4)
     reach = (positions - positions[:, :, :1]) * seen[..., None]
-    # Roots lift the faint motion that tells which foot carries the weight, and tame the violent.
+    # Square roots amplify the small motion that shows which foot carries the weight, and compress large motion.
     rates = torch.cat([velocity * 4, acceleration, spin * 2], 2)
     rates = rates * (1 + rates.square().sum(-1, keepdim=True)) ** -0.25
     vectors = _turned(torch.cat([reach[:, :, 1:] * 4, axes.flatten(2, 3), rates], 2), cos, sin)

@@ -38,9 +38,9 @@ def simulate(batch: Batch, faults: bool = True) -> Example:
     turn, shift, usual = (_tensor(a) for a in (signals.TURN_SPREAD, signals.SHIFT_SPREAD, signals.USUAL_OFFSETS))
     turn, shift = geo.from_rotvec(turn * errors[:, :9].view(-1, 3, 3)), shift * errors[:, 9:18].view(-1, 3, 3)
     offsets, world = batch.offsets / batch.size[:, None, None], batch.world_rotations[:, :, signals.TRACKED]
-    # A joint is found by stepping back from its device, so a wrong angle moves it too.
-    astray = geo.rotate(world, (shift + usual - geo.rotate(turn, usual))[:, None])
-    positions = batch.joints[:, :, signals.TRACKED] / batch.size[:, None, None, None] + astray
+    # The joint is the device minus its rotated offset, so an error in the angle also moves the joint.
+    displacement = geo.rotate(world, (shift + usual - geo.rotate(turn, usual))[:, None])
+    positions = batch.joints[:, :, signals.TRACKED] / batch.size[:, None, None, None] + displacement
     positions = positions * (signals.SIZE_SPREAD * errors[:, -1]).exp()[:, None, None, None]
     noise = (torch.rand(count, 1, 1, 1) * 3 - 2).clamp(min=0) * faults
     positions = positions + 0.004 * noise * torch.randn_like(positions)

@@ -9,13 +9,13 @@ from ...addon.solvers.quamo.tracks import TRACKS
 from .. import geometry
 from . import tracks
 from .layers import ChannelNet, Projection, perceptron
-from .tracks import CHANNELS, CONTEXT_FEATURES, POSE_FEATURES, loudness, squash
+from .tracks import CHANNELS, CONTEXT_FEATURES, POSE_FEATURES, log_magnitude, squash
 
 # Ceilings in units of a frame, to hold at any rate. Linearised, a step is x += (1 - kd dt) v + (kp dt^2 / 2) (r - x),
 # which is stable while kd dt < 2 and kp dt^2 / 2 < 4 - 2 kd dt, and lands on the input when both are 1.
 _KP, _KD, _KA, _BIAS = 2.4, 1.2, 2.0, 0.1
 _FLIP = 0.8  # an error component above this is a flipped estimate
-_PATIENCE = 0.18  # seconds, after which it is believed after all
+_LONGEST_FLIP = 0.18  # seconds; a flip that lasts longer is accepted as real
 _TOP_SPEED = 25.0  # rad/s
 _MEMORY = 16  # frames over which the input's jitter is averaged
 
@@ -28,7 +28,7 @@ class State(NamedTuple):
     last_input: Tensor
     last_change: Tensor  # err(r[t-1], r[t])
     jitter: Tensor  # running mean size of the input's second difference
-    trend: Tensor  # running mean of the error that coasting would leave
+    trend: Tensor  # running mean of the error of a constant-velocity prediction
     doubt: Tensor  # seconds for which the input has looked flipped
     age: Tensor  # steps taken
 
@@ -65,14 +65,16 @@ class ControlNet(nn.Module):
         self.bias = Projection(width, CHANNELS)
         self.channels = ChannelNet(9, start=(-0.5, -0.3, -2.5, -2.0))
 
-    def forward(self, state: State, surprise: Tensor, step: Tensor, surge: Tensor, context: Tensor) -> list[Tensor]:
+    def forward(
+        self, state: State, innovation: Tensor, step: Tensor, input_acceleration: Tensor, context: Tensor
+    ) -> list[Tensor]:
         with torch.no_grad():
             pose, pelvis = tracks.describe(state.pose)
-            in_body = geometry.matrix_product(torch.cat([surprise, step], 1), pelvis)
-            jitter = loudness(state.jitter)
+            in_body = geometry.matrix_product(torch.cat([innovation, step], 1), pelvis)
+            jitter = log_magnitude(state.jitter)
             whole = torch.cat([pose, squash(in_body, 0.05).flatten(1), jitter.flatten(1), context], -1)
-            sizes = [loudness(values) for values in (surprise, step, surge, state.trend)]
-            signs = [squash(values, 0.01) * step.sign() for values in (surprise, state.trend)]
+            sizes = [log_magnitude(values) for values in (innovation, step, input_acceleration, state.trend)]
+            signs = [squash(values, 0.01) * step.sign() for values in (innovation, state.trend)]
             shared = [jitter.mean((1, 2), keepdim=True), context[:, :1, None]]
             each = torch.stack([jitter, *sizes, *signs, *(value.expand_as(step) for value in shared)])
         hidden = self.trunk(whole)
@@ -101,20 +103,22 @@ class Controller(nn.Module):
     def step(self, state: State, target: Tensor, rate: Tensor, seen: Tensor, camera: Tensor) -> State:
         dt = 1 / rate[:, None, None]
         error, change = tracks.error(state.pose, target), tracks.error(state.last_input, target)
-        surge, step = change - state.last_change, state.velocity * dt
-        surprise = (2 * error - step).detach()
+        input_acceleration, step = change - state.last_change, state.velocity * dt
+        innovation = (2 * error - step).detach()
         # The first step has no second difference, so its first difference stands in.
-        roughness = torch.where(state.age < 1, change, surge).abs().clamp(max=0.2)
+        roughness = torch.where(state.age < 1, change, input_acceleration).abs().clamp(max=0.2)
         state = state._replace(
             jitter=state.jitter + (roughness - state.jitter) * seen[:, None, None] / state.age.clamp(1, _MEMORY),
-            trend=0.7 * state.trend + 0.3 * surprise,
+            trend=0.7 * state.trend + 0.3 * innovation,
             doubt=(state.doubt + dt) * (error.abs() > _FLIP),
         )
-        kp, kd, ka, bias = self.control_net(state, surprise, step, surge, tracks.describe_context(rate, seen, camera))
-        believed = (state.doubt == 0) | (state.doubt > _PATIENCE)
-        push = _KP * kp * error * believed - _KD * kd * step + _BIAS * bias  # acceleration times dt^2
+        kp, kd, ka, bias = self.control_net(
+            state, innovation, step, input_acceleration, tracks.describe_context(rate, seen, camera)
+        )
+        accepted = (state.doubt == 0) | (state.doubt > _LONGEST_FLIP)
+        push = _KP * kp * error * accepted - _KD * kd * step + _BIAS * bias  # acceleration times dt^2
         if self.enhanced:
-            push = push + _KA * ka * surge * (surge.abs() < _FLIP / 2)
+            push = push + _KA * ka * input_acceleration * (input_acceleration.abs() < _FLIP / 2)
         velocity = (state.velocity + push / dt).clamp(-_TOP_SPEED, _TOP_SPEED)
         pose = tracks.advance(state.pose, velocity * dt, self.exact)
         return state._replace(pose=pose, velocity=velocity, last_input=target, last_change=change, age=state.age + 1)

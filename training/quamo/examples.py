@@ -14,9 +14,7 @@ from .noise import bridge, corrupt
 # Each batch takes one rate from each group, so that no step sees one rate alone.
 _RATES = ((30,), (24, 25, 30, 30), (5, 8, 10, 12, 15, 20, 24, 25), (30, 40, 50, 60, 60, 60, 90, 120))
 _TILT = torch.tensor([0.15, 0.04, 0.0])  # radians of the camera's pitch and roll
-_ROTATION = (
-    0.15  # metres that a radian counts as. Twist, hands and feet hardly move a joint, and must not be neglected.
-)
+_ROTATION = 0.15  # metres per radian in the loss; twist, hands and feet hardly move any joint
 _ROOT = 0.1
 
 
@@ -58,7 +56,7 @@ def draw_examples(windows: Windows, count: int, length: int) -> Examples:
     for poses in (truth, inputs):
         poses[~camera] = _turned(poses[~camera], heading)
         poses[hip_centred, :, TURNING] = 0
-    # A millimetre matters more where little error need be left: a clean clip has to come through untouched.
+    # Weight clips with little noise more, so that the filter learns to leave clean input unchanged.
     weights = valid / (0.35 + level * torch.where(monocular, 1.0, 0.2))[:, None]
     return Examples(truth, inputs, estimated.seen.float(), weights, offsets, rate, camera.float())
 

@@ -11,7 +11,7 @@ from ...addon.solvers.quamo.tracks import TRACKS
 from .. import geometry
 from . import tracks
 from .layers import ChannelNet, Projection, perceptron
-from .tracks import CHANNELS, CONTEXT_FEATURES, POSE_FEATURES, loudness, squash
+from .tracks import CHANNELS, CONTEXT_FEATURES, POSE_FEATURES, log_magnitude, squash
 
 
 class Plan(NamedTuple):
@@ -58,12 +58,12 @@ class Fusion(nn.Module):
         rest, steps = tracks.difference(middle, inputs), _steps(middle)
         context = tracks.describe_context(rate[:, None].expand_as(seen), seen, camera[:, None].expand_as(seen))
         pose, pelvis = tracks.describe(middle)
-        roughness = _bend(steps + rest - _before(rest)).abs().clamp(max=0.5)
-        jitter = loudness(_average(roughness, 21) / 3)
+        roughness = _third_difference(steps + rest - _before(rest)).abs().clamp(max=0.5)
+        jitter = log_magnitude(_average(roughness, 21) / 3)
         in_body = geometry.matrix_product(torch.cat([rest, spread, steps], -2), pelvis)
         hidden = self.trunk(torch.cat([pose, squash(in_body, 0.05).flatten(2), jitter.flatten(2), context], -1))
 
-        sizes = [loudness(values) for values in (rest, spread, _average(roughness, 3), _average(steps.abs(), 5))]
+        sizes = [log_magnitude(values) for values in (rest, spread, _average(roughness, 3), _average(steps.abs(), 5))]
         shared = [jitter.mean((2, 3), keepdim=True), context[..., :1, None], context[..., 1:2, None]]
         each = torch.stack([jitter, *sizes, *(value.expand_as(rest) for value in shared)])
         logits = self.channels(each.flatten(1, 2), self.settings(hidden).flatten(0, 1))
@@ -115,7 +115,7 @@ def _steps(poses: Tensor) -> Tensor:
     return tracks.difference(_before(poses), poses)
 
 
-def _bend(steps: Tensor) -> Tensor:
+def _third_difference(steps: Tensor) -> Tensor:
     """The third difference of a path from its steps, and zero at the ends, where there is none."""
     return pad(steps[:, 3:] - 2 * steps[:, 2:-1] + steps[:, 1:-2], (0, 0, 0, 0, 2, 1))
 

@@ -40,7 +40,7 @@ class ChannelNet(nn.Module):
         """Logits (outputs, N, 23, 3) from `features` (inputs, N, 23, 3) and logits (N, outputs * 69) to add to them."""
         flat, (outputs, width) = features.flatten(1), (len(self.second), len(self.first))
         hidden = geometry.matrix_product(self.first, flat).view(width, -1, TRACKS * 3) + self.identity
-        # Few weights serve many channels, so they can afford to learn faster than the optimiser's rate.
+        # The factor raises the learning rate of these few weights, which all channels share.
         bent, straight = (4 * self.second).split([width, len(features)], 1)
         own = geometry.matrix_product(bent, hidden.relu().flatten(1)) + geometry.matrix_product(straight, flat)
         added = whole_body.unflatten(-1, (outputs, -1)).transpose(0, 1)

@@ -30,23 +30,23 @@ _PARTS = {
 _SWING, _TWIST, _CARRIED = torch.tensor([_PARTS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
 _ROOT = torch.tensor([(0.015, 0.02, 0.015), (0.015, 0.07, 0.015)])  # metres at level 1: several cameras, one
 # Jitter, wobble, drift and bias: seconds over which each is correlated, the range of its size from clip to clip, and
-# the largest factor on that where several cameras look on.
+# the largest factor on that with several cameras.
 _BANDS = ((0.008, 0.03, 0.27, 7.0), (0.15, 0.2, 0.6, 1.6), (0.8, 0.4, 1.1, 0.6), (15.0, 0.6, 1.7, 0.4))
 _DEPTH = (1.7, 4.8)  # how many times worse one camera's depth is than its picture's plane
-# Habits, as MediaPipe has them at strength 1: the share of a bone's depth that is lost, the radians by which it leans
-# toward the camera, and those by which it is turned about the body's own left-right axis.
-_HABITS = {
+# Biases that depend on the pose, as MediaPipe has them at strength 1: the share of a bone's depth that is lost,
+# its lean toward the camera, and its turn about the body's left-right axis, both in radians.
+_POSE_BIAS = {
     "pelvis": (0.4, 0.04, 0.07), "spine1": (0.0, 0.06, 0.07), "spine2": (0.0, 0.06, 0.1), "spine3": (0.1, 0.06, 0.1),
     "neck": (0.3, 0.08, 0.1), "head": (0.7, 0.13, 0.0), "collar": (0.0, 0.02, 0.1), "shoulder": (0.55, 0.04, 0.1),
     "elbow": (0.6, 0.14, 0.05), "wrist": (0.6, 0.2, 0.05), "hip": (0.6, 0.08, 0.09), "knee": (0.55, -0.07, -0.05),
     "ankle": (0.6, 0.4, 0.2), "foot": (0.6, 0.45, 0.2),
 }  # fmt: skip
-_FLATTENED, _LEANING, _PITCHED = torch.tensor([_HABITS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
+_FLATTENED, _LEANING, _PITCHED = torch.tensor([_POSE_BIAS[name.split("_")[-1]] for name in JOINTS[:TURNING]]).T
 _LIMB_TOPS = ("left_hip", "right_hip", "left_collar", "right_collar")
 _HALF_TURN = torch.tensor([0.0, 0.0, 0.0, 1.0])
 
 
-def _lineage() -> Tensor:
+def _inherited_shares() -> Tensor:
     """(22, 22): the share of the column joint's own error that reaches the row joint."""
     shares = torch.eye(TURNING)
     for joint in range(1, TURNING):
@@ -54,8 +54,8 @@ def _lineage() -> Tensor:
     return shares
 
 
-_LINEAGE = _lineage()
-_LIMBS = (_LINEAGE[:, [JOINT[name] for name in _LIMB_TOPS]] > 0).float()  # (22, 4)
+_INHERITED = _inherited_shares()
+_LIMBS = (_INHERITED[:, [JOINT[name] for name in _LIMB_TOPS]] > 0).float()  # (22, 4)
 
 
 @dataclass(frozen=True)
@@ -68,16 +68,16 @@ def corrupt(truth: Tensor, rate: Tensor, level: Tensor, monocular: Tensor) -> Es
     """Tracks (B, T, 23, 4) as estimated. `level` (B,) is about 1 for MediaPipe, and 0 leaves a clip as it is."""
     frames = truth.shape[1]
     turns, root = tracks.split(truth)
-    noise = _wander(rate, frames, monocular) * (level[:, None, None] * _trouble(truth, rate))[..., None]
+    noise = _band_noise(rate, frames, monocular) * (level[:, None, None] * _noise_scale(truth, rate))[..., None]
     turn, shift = tracks.split(noise)
     aims = geometry.rotate(turns, tracks.AIMS)
-    errors = _bone_errors(aims, turn, monocular) + _habits(turns, aims, level * monocular)
+    errors = _bone_errors(aims, turn, monocular) + _pose_bias(turns, aims, level * monocular)
     turns = geometry.multiply(geometry.from_rotvec(errors), turns)
     moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT[monocular.long(), None] * _uniform(0, 1.6, len(truth), 1, 1)
     mistakes = level.clamp(max=1) * (torch.rand_like(level) < 0.3)
-    seen = ~_spells(0.08 * level.clamp(max=1), 0.25, rate, frames)
+    seen = ~_random_intervals(0.08 * level.clamp(max=1), 0.25, rate, frames)
     seen[:, 0] = True
-    return Estimated(tracks.join(_confuse(turns, mistakes, rate), moved), seen)
+    return Estimated(tracks.join(_swap_and_flip(turns, mistakes, rate), moved), seen)
 
 
 def bridge(estimated: Estimated, hold: Tensor) -> Tensor:
@@ -98,7 +98,7 @@ def _uniform(low: Tensor | float, high: Tensor | float, *shape: int) -> Tensor:
 
 
 def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Tensor:
-    """Noise (B, T, channels) of unit variance that forgets in `seconds` (B,)."""
+    """Noise (B, T, channels) of unit variance with a correlation time of `seconds` (B,)."""
     memory = (-1 / (seconds * rate)).exp()[:, None]
     noise = torch.randn(frames, len(rate), channels)
     noise[1:] *= (1 - memory**2).sqrt()
@@ -107,8 +107,8 @@ def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Te
     return noise.transpose(0, 1)
 
 
-def _wander(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
-    """(B, T, 23, 3): the bands together, in a mix of the clip's own."""
+def _band_noise(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
+    """(B, T, 23, 3): the sum of the bands, with random weights for each clip."""
     clips, total = len(rate), torch.zeros(())
     only_jitters = ~monocular & (torch.rand(clips) < 0.5)
     for index, (seconds, low, high, factor) in enumerate(_BANDS):
@@ -119,17 +119,17 @@ def _wander(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
     return total.unflatten(-1, (-1, 3)) * unevenness.exp()
 
 
-def _trouble(truth: Tensor, rate: Tensor) -> Tensor:
-    """Factors (B, T, 23) on the noise. It comes and goes, grows with motion blur, and soars in a hidden limb."""
+def _noise_scale(truth: Tensor, rate: Tensor) -> Tensor:
+    """Factors (B, T, 23) on the noise. It varies over time, and grows with motion blur and in a hidden limb."""
     clips, frames = truth.shape[:2]
-    moods = 0.28 * _correlated(torch.full_like(rate, 0.4), rate, frames, 5)
-    hidden = torch.stack([_spells(torch.full_like(rate, 0.08), 0.5, rate, frames) for _ in _LIMB_TOPS], -1)
-    limbs = moods[..., 1:] + 0.2 * torch.randn(clips, 1, 4) + hidden * _uniform(0.4, 1.1, clips, 1, 4)
+    variation = 0.28 * _correlated(torch.full_like(rate, 0.4), rate, frames, 5)
+    hidden = torch.stack([_random_intervals(torch.full_like(rate, 0.08), 0.5, rate, frames) for _ in _LIMB_TOPS], -1)
+    limbs = variation[..., 1:] + 0.2 * torch.randn(clips, 1, 4) + hidden * _uniform(0.4, 1.1, clips, 1, 4)
     turns = tracks.split(truth)[0]
     cosine = (turns * torch.cat([turns[:, 1:2], turns[:, :-1]], 1)).sum(-1)
     speed = 2 * (1 - cosine.square()).clamp(min=0).sqrt() * rate[:, None, None]
     blur = 0.75 + _uniform(0, 0.2, clips, 1, 1) * speed.clamp(max=6)
-    return torch.nn.functional.pad(blur * (limbs @ _LIMBS.T).exp(), (0, 1), value=1.0) * moods[..., :1].exp()
+    return torch.nn.functional.pad(blur * (limbs @ _LIMBS.T).exp(), (0, 1), value=1.0) * variation[..., :1].exp()
 
 
 def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
@@ -138,10 +138,10 @@ def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
     push[..., 1] *= torch.where(monocular, _uniform(*_DEPTH, len(aims)), 1.3)[:, None, None]
     swing = torch.linalg.cross(aims, push)
     twist = aims * (aims * noise).sum(-1, keepdim=True) * _TWIST[:, None]
-    return ((swing + twist).mT @ _LINEAGE.T).mT
+    return ((swing + twist).mT @ _INHERITED.T).mT
 
 
-def _habits(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
+def _pose_bias(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
     """Rotation vectors (B, T, 22, 3) of the errors that follow from the pose. Many estimators have none."""
     strength = (1.6 * level).clamp(max=1) * (torch.rand_like(level) < 0.6)
     flat, lean, pitch = (strength * _uniform(0.6, 1.3, 3, len(level)))[..., None, None]
@@ -151,26 +151,26 @@ def _habits(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
     return torch.linalg.cross(aims, push) + left * (pitch * _PITCHED)[..., None]
 
 
-def _spells(frequency: Tensor, seconds: float, rate: Tensor, frames: int) -> Tensor:
-    """A mask (B, T) of spells that begin `frequency` (B,) times a second. Most are shorter than `seconds`."""
+def _random_intervals(frequency: Tensor, seconds: float, rate: Tensor, frames: int) -> Tensor:
+    """A mask (B, T) of intervals that begin `frequency` (B,) times a second. Most are shorter than `seconds`."""
     frame = torch.arange(frames)
     begins = torch.rand(len(rate), frames) < (frequency / rate)[:, None]
     lengths = seconds * rate[:, None] * (0.9 * torch.randn(len(rate), frames) - 0.4).exp()
     return torch.where(begins, frame + lengths, 0).cummax(1).values > frame
 
 
-def _confuse(turns: Tensor, mistakes: Tensor, rate: Tensor) -> Tensor:
-    """Spells in which the legs or the arms change sides, or the body faces the wrong way."""
+def _swap_and_flip(turns: Tensor, mistakes: Tensor, rate: Tensor) -> Tensor:
+    """Intervals in which the legs or the arms change sides, or the body faces the wrong way."""
     turns, frames = turns.clone(), turns.shape[1]
     for anchor, limbs, frequency in (("pelvis", _LIMBS[:, :2], 0.25), ("spine3", _LIMBS[:, 2:], 0.1)):
-        spell = _spells(frequency * mistakes, 0.15, rate, frames)
-        poses = turns[spell]
+        interval = _random_intervals(frequency * mistakes, 0.15, rate, frames)
+        poses = turns[interval]
         trunk = poses[:, JOINT[anchor], None]
         swapped = geometry.multiply(trunk, _mirrored(geometry.multiply(geometry.inverse(trunk), poses)))
-        turns[spell] = torch.where(limbs.any(1, keepdim=True), swapped, poses)
+        turns[interval] = torch.where(limbs.any(1, keepdim=True), swapped, poses)
     for mirror in (False, True):  # mirrored as well, a body that is turned about looks the same in outline
-        spell = _spells(0.06 * mistakes, 0.15, rate, frames)
-        turns[spell] = geometry.multiply(_HALF_TURN, _mirrored(turns[spell]) if mirror else turns[spell])
+        interval = _random_intervals(0.06 * mistakes, 0.15, rate, frames)
+        turns[interval] = geometry.multiply(_HALF_TURN, _mirrored(turns[interval]) if mirror else turns[interval])
     return turns
 
 

@@ -16,8 +16,8 @@ from .fusion import Fusion, follow
 
 _VALIDATION_CLIPS, _CHECKS = 256, 5
 _FILTER_BATCH, _FILTER_FRAMES = 128, (12, 40)  # its windows grow from the first length to the second
-_FILTER_STEADINESS, _FUSION_STEADINESS = 0.6, 1.4  # without hindsight, steadiness is paid for in lag
-_FUSION_BATCH, _POOL, _REUSE = 24, 960, 2  # the passes cost least in large batches, and each serves twice
+_FILTER_STEADINESS, _FUSION_STEADINESS = 0.6, 1.4  # in the causal filter, more smoothing means more lag
+_FUSION_BATCH, _POOL, _REUSE = 24, 960, 2  # the passes are cheapest in large batches; each is used twice
 
 
 @dataclass(frozen=True)

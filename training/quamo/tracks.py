@@ -24,8 +24,8 @@ AIMS = torch.nn.functional.normalize(torch.stack([_aim(joint) for joint in range
 """(22, 3) in the zero pose."""
 
 
-# A step of the filter is bound by the number of its operations, not by their size. So whatever is linear in the 16
-# products of two quaternions' components is one matrix product here.
+# The number of operations limits the filter's speed, not their size. So each function that is linear in the 16
+# products of two quaternions' components is written as one matrix product.
 _FIRST, _SECOND = torch.eye(4).repeat_interleave(4, 0), torch.eye(4).repeat(4, 1)
 _PRODUCT = geometry.multiply(_FIRST, _SECOND)
 _QUOTIENT = geometry.multiply(_FIRST, geometry.inverse(_SECOND))
@@ -91,7 +91,7 @@ def squash(values: Tensor, scale: float) -> Tensor:
     return 2 * values / (values.abs() + scale)
 
 
-def loudness(values: Tensor) -> Tensor:
+def log_magnitude(values: Tensor) -> Tensor:
     """The logarithm of a size in radians or metres, about zero for the usual ones."""
     return (values.abs() + 3e-4).log() / 1.5 + 3
 

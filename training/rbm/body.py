@@ -82,7 +82,7 @@ class SmplBody(Body):
         self.offset_changes = _tensor(Skeleton(joint_shapes.reshape(len(JOINTS), -1)).offsets).unflatten(1, (3, -1))
         self.vertices, self.vertex_changes = _tensor(model.template[kept]), _tensor(model.shapes[kept, :, :_BETAS])
         self.weights = _tensor(model.weights[kept])
-        # The joints ride along as extra vertices, so that the regressor needs none of those that were cut away.
+        # Append the joints as extra vertices, so that the regressor does not need the removed vertices.
         joints = len(JOINTS)
         correctives = np.zeros((len(kept) + joints, 3, joints - 1, 3, 3))
         correctives[: len(kept), :, : model.correctives.shape[2]] = model.correctives[kept]

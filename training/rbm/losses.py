@@ -1,4 +1,4 @@
-"""What the network is trained to lower."""
+"""The training losses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ POSE_LOSSES: dict[str, Callable[[Tensor, Tensor], Tensor]] = {"geodesic": geodes
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The network's answer beside the truth."""
+    """The network's predictions and the true values."""
 
     rotations: tuple[Tensor, Tensor]  # (B, T, 24, 4) as SMPL has them: the pelvis in the world, the rest in its parent
     distances: Tensor  # (B, T, 24) of the joints

@@ -1,69 +1,80 @@
-"""The fitting, corrected by the network: it is trained to tell how the one that it is given is wrong."""
+"""The player's skeleton, the floor, and where each device sits on the body."""
 
-from dataclasses import replace
+import warnings
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ...body import rotations as rot
-from ...body.motion import Motion
-from ...body.skeleton import JOINT, JOINTS, SIDES
+from ...body.skeleton import Skeleton
 from ...core.arrays import Array
-from ..network import Network
-from ..options import SolveOptions
-from .first_fitting import first_fitting, has_floor_at_zero, stands_at_ease
-from .fitting import MIRRORED_VECTOR, Fitting
-from .predict import Predictor, joint_tracks
-from .signals import SHIFT_SPREAD, SIZE_SPREAD, TURN_SPREAD
-from .tracks import DeviceTracks
+from .options import HeadsetOptions
+from .signals import USUAL_OFFSETS
 
-_ROUNDS_AFTER = (0, 0, 10, 20)  # seconds; each round trusts the take more, and the usual fitting less
-_LONGEST_ARMS = 1.12
-_ARM_BONES = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("elbow", "wrist")]
+MIRRORED_VECTOR, MIRRORED_TURN = np.array([-1, 1, 1]), np.array([1, 1, -1, -1])
+# Devices at zero angles in SMPL's space. A controller points along the right hand, with its top towards the thumb.
+_HEADSET = np.array([0.0, 0.0, 1.0, 0.0])
+_CONTROLLER = np.array([0.5, 0.5, 0.5, 0.5])
+_USUAL_PITCH = 30.0  # degrees; half way between a runtime's aim pose and its grip pose
+_ANGLES = ("pitch", "yaw", "roll")
 
 
-def calibrate(network: Network, tracks: DeviceTracks, options: SolveOptions) -> Fitting:
-    """Everything that the options leave open, from tracks at the network's rate."""
-    fitting = first_fitting(tracks, options)
-    # The network sizes those who only run, crouch or crawl. With no floor to go by, that would merely move the floor.
-    resize = options.skeleton is None and options.height is None and not stands_at_ease(tracks, fitting.skeleton.size)
-    resize &= options.headset.floor is not None or has_floor_at_zero(tracks)
-    for done, seconds in enumerate(_ROUNDS_AFTER):
-        if len(tracks) / tracks.fps >= seconds:
-            errors = Predictor(network, tracks, fitting, doubt=1.0).calibration_errors()
-            fitting = _corrected(fitting, errors, tracks.seen[:, 1:].sum(axis=0), done == 0).overridden(options.headset)
-            if resize:
-                fitting = replace(fitting, skeleton=fitting.skeleton.scaled(float(np.exp(SIZE_SPREAD * errors[-1]))))
-    return fitting
+@dataclass(frozen=True, eq=False)
+class HeadsetCalibration:
+    """`values` has every distance and angle of `HeadsetOptions`, and the floor."""
+
+    skeleton: Skeleton
+    values: HeadsetOptions
+
+    @classmethod
+    def usual(cls, skeleton: Skeleton, floor: float) -> "HeadsetCalibration":
+        values = HeadsetOptions(
+            floor, headset_pitch=0, controller_pitch=_USUAL_PITCH, controller_yaw=0, controller_roll=0
+        )
+        return cls(skeleton, values).with_offsets(*USUAL_OFFSETS[[0, 2]] * skeleton.size)
+
+    @property
+    def floor(self) -> float:
+        return self.values.floor or 0.0
+
+    @property
+    def offsets(self) -> Array:
+        """From head, left wrist and right wrist to their devices (3, 3), in SMPL's space."""
+        v = self.values
+        right = np.array([v.controller_forward, v.controller_in, v.controller_up], dtype=float) * [-1, -1, 1]
+        return np.array([[0.0, v.headset_up, v.headset_forward], right * MIRRORED_VECTOR, right])
+
+    @property
+    def mounts(self) -> Array:
+        """A device's orientation is its joint's world rotation times its mount (3, 4)."""
+        head = rot.multiply(_HEADSET, _turn([self.values.headset_pitch, 0, 0]))
+        right = rot.multiply(_CONTROLLER, _turn([getattr(self.values, f"controller_{name}") for name in _ANGLES]))
+        return np.array([head, right * MIRRORED_TURN, right])
+
+    def changed(self, **values: float) -> "HeadsetCalibration":
+        return replace(self, values=replace(self.values, **{name: float(value) for name, value in values.items()}))  # type: ignore[arg-type]
+
+    def with_offsets(self, head: Array, right: Array) -> "HeadsetCalibration":
+        return self.changed(
+            headset_up=head[1],
+            headset_forward=head[2],
+            controller_forward=-right[0],
+            controller_in=-right[1],
+            controller_up=right[2],
+        )
+
+    def with_controller(self, mount: Array) -> "HeadsetCalibration":
+        """With the right controller at this mount."""
+        turn = Rotation.from_quat(np.roll(rot.multiply(rot.inverse(_CONTROLLER), mount), -1))
+        with warnings.catch_warnings():  # at a yaw of 90 degrees pitch and roll are one angle, and any split will do
+            warnings.filterwarnings("ignore", "Gimbal lock")
+            pitch, yaw, roll = turn.as_euler("XYZ", degrees=True)
+        return self.changed(controller_pitch=pitch, controller_yaw=yaw, controller_roll=roll)
+
+    def overridden(self, options: HeadsetOptions) -> "HeadsetCalibration":
+        return self.changed(**{name: value for name, value in vars(options).items() if isinstance(value, int | float)})
 
 
-def doubt_of(options: SolveOptions) -> float:
-    """How rough a calibrated fitting still is."""
-    return 0.4 * float(
-        np.mean([value is None for name, value in vars(options.headset).items() if "controller" in name])
-    )
-
-
-def with_reach(fitting: Fitting, tracks: DeviceTracks, motion: Motion) -> Fitting:
-    """With arms as long as it takes to get from the motion's shoulders to the controllers."""
-    shoulders = motion.joints[:, [JOINT[f"{side}_shoulder"] for side in SIDES]]
-    needed = np.linalg.norm(joint_tracks(tracks, fitting)[0][:, 1:] - shoulders, axis=-1)[tracks.seen[:, 1:]]
-    factors = np.ones(len(JOINTS))
-    if len(needed):
-        arm = fitting.skeleton.lengths[_ARM_BONES].sum() / 2
-        factors[_ARM_BONES] = np.clip(np.percentile(needed, 92) / arm, 1, _LONGEST_ARMS)
-    return replace(fitting, skeleton=fitting.skeleton.scaled(factors))
-
-
-def _corrected(fitting: Fitting, errors: Array, frames: Array, is_first: bool) -> Fitting:
-    """Both hands hold their controllers alike, so each has a say by its number of `frames`.
-
-    Players look up more, and turn their palms down less, than the performers whom the network knows. Further rounds
-    would take that for a slipped headset or a rolled controller, so those are corrected only once.
-    """
-    turns, shifts = errors[:9].reshape(3, 3) * TURN_SPREAD, errors[9:18].reshape(3, 3) * SHIFT_SPREAD
-    shares = frames / max(frames.sum(), 1)
-    turn = (shares @ [turns[1] * -MIRRORED_VECTOR, turns[2]]) * [is_first, 1, 1]
-    shift = shares @ [shifts[1] * MIRRORED_VECTOR, shifts[2]]
-    head, right = fitting.offsets[[0, 2]] + np.array([shifts[0] * is_first, shift]) * fitting.skeleton.size
-    fitting = fitting.with_offsets(head, right).with_controller(rot.multiply(rot.from_rotvec(turn), fitting.mounts[2]))
-    return fitting.changed(headset_pitch=-np.degrees(turns[0, 0])) if is_first else fitting
+def _turn(degrees: list[float | None]) -> Array:
+    return np.roll(Rotation.from_euler("XYZ", degrees, degrees=True).as_quat(), 1)

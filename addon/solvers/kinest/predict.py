@@ -11,7 +11,7 @@ from ...body.skeleton import JOINTS, MIRROR, PARENTS
 from ...core.arrays import Array
 from ...core.progress import Progress, silent
 from ..network import Network, blend_windows, bundled, users_weights
-from .fitting import MIRRORED_VECTOR, Fitting
+from .calibration import MIRRORED_VECTOR, HeadsetCalibration
 from .signals import BODY_JOINTS, PROPORTIONS, TRACKED, WINDOW, proportions
 from .tracks import DeviceTracks
 
@@ -32,22 +32,24 @@ def load_network(path: str | None) -> Network:
     return network
 
 
-def joint_tracks(tracks: DeviceTracks, fitting: Fitting) -> tuple[Array, Array]:
+def joint_tracks(tracks: DeviceTracks, calibration: HeadsetCalibration) -> tuple[Array, Array]:
     """World positions and rotations of the head and wrists."""
-    turns = rot.multiply(tracks.orientations, rot.inverse(fitting.mounts))
-    return tracks.positions - rot.rotate(turns, fitting.offsets), turns
+    turns = rot.multiply(tracks.orientations, rot.inverse(calibration.mounts))
+    return tracks.positions - rot.rotate(turns, calibration.offsets), turns
 
 
 class Predictor:
-    """The network, set up for one take as one fitting explains it. `doubt` is 1 for a guess, 0 for the truth."""
+    """The network for one take and calibration. `uncertainty` is 1 for a guessed calibration, 0 for a true one."""
 
-    def __init__(self, network: Network, tracks: DeviceTracks, fitting: Fitting, doubt: float) -> None:
-        self._network, self._tracks, self._fitting, self._doubt = network, tracks, fitting, doubt
-        self._joints, turns = joint_tracks(tracks, fitting)
+    def __init__(
+        self, network: Network, tracks: DeviceTracks, calibration: HeadsetCalibration, uncertainty: float
+    ) -> None:
+        self._network, self._tracks, self._calibration, self._uncertainty = network, tracks, calibration, uncertainty
+        self._joints, turns = joint_tracks(tracks, calibration)
         self._axes = np.swapaxes(rot.to_matrix(turns), -1, -2)
 
     def calibration_errors(self) -> Array:
-        """The network's view (19,) of what is wrong with the fitting. A hand's counts as far as it is seen."""
+        """The predicted errors (19,) of the calibration, averaged over the frames in which each device is seen."""
         frames = len(self._tracks)
         starts = np.linspace(0, max(frames - WINDOW, 0), min(2 * frames // WINDOW + 1, _CALIBRATION_WINDOWS))
         inputs = self._inputs(np.minimum(np.rint(starts).astype(int)[:, None] + np.arange(WINDOW), frames - 1))
@@ -57,30 +59,32 @@ class Predictor:
 
     def motion(self, frames: int, fps: float, progress: Progress = silent) -> Motion:
         """The body under the headset, over `frames` that span the tracks."""
-        axes = blend_windows(len(self._tracks), WINDOW, _STRIDE, self._both_ways, progress)
+        axes = blend_windows(len(self._tracks), WINDOW, _STRIDE, self._predict_with_mirror, progress)
         x, z = rot.unit(axes[..., 0, :]), rot.unit(np.cross(axes[..., 0, :], axes[..., 1, :]))
         world = rot.from_matrix(np.stack([x, np.cross(z, x), z], axis=-1))
         world = world[:, [joint if joint < BODY_JOINTS else PARENTS[joint] for joint in range(len(JOINTS))]]
-        slow = Motion(self._fitting.skeleton, rot.continuous(local_rotations(world)), np.zeros((len(world), 3)), 1.0)
+        slow = Motion(
+            self._calibration.skeleton, rot.continuous(local_rotations(world)), np.zeros((len(world), 3)), 1.0
+        )
         root = self._joints[:, 0] - slow.joints[:, TRACKED[0]]
         knots, at = np.arange(len(slow)), np.linspace(0, len(slow) - 1, frames)
         rotations, root = (CubicSpline(knots, values, bc_type="natural")(at) for values in (slow.rotations, root))
         return Motion(slow.skeleton, rot.unit(rotations), root, fps)
 
     def _inputs(self, numbers: Array) -> dict[str, Array]:
-        skeleton, positions = self._fitting.skeleton, self._joints[numbers]
-        origins = positions[:, :1, :1] * [1, 1, 0] + [0, 0, self._fitting.floor]
+        skeleton, positions = self._calibration.skeleton, self._joints[numbers]
+        origins = positions[:, :1, :1] * [1, 1, 0] + [0, 0, self._calibration.floor]
         is_new = np.diff(numbers, axis=1, prepend=-1) > 0  # a short take's last frame is repeated
         return {
             "positions": (positions - origins) / skeleton.size,
             "axes": self._axes[numbers],
             "seen": self._tracks.seen[numbers] & is_new[..., None],
-            "doubt": np.full((len(numbers), 1), self._doubt),
+            "doubt": np.full((len(numbers), 1), self._uncertainty),
             "proportions": np.tile(proportions(skeleton.offsets / skeleton.size), (len(numbers), 1)),
         }
 
-    def _both_ways(self, numbers: Array) -> Array:
-        """The mean of two opinions: on the windows, and on their mirror images."""
+    def _predict_with_mirror(self, numbers: Array) -> Array:
+        """The mean of the predictions for the windows and for their mirror images."""
         inputs = self._inputs(numbers)
         signs = {"positions": MIRRORED_VECTOR, "axes": _MIRRORED_AXES, "seen": 1}
         mirrored = inputs | {name: inputs[name][:, :, [0, 2, 1]] * sign for name, sign in signs.items()}

@@ -1,4 +1,4 @@
-"""What the network and its training agree on."""
+"""The constants of the network's inputs and outputs. The solver and the training share them."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ BODY_JOINTS = 22
 TRACKED = np.array([JOINT["head"], JOINT["left_wrist"], JOINT["right_wrist"]])
 
 USUAL_OFFSETS = np.array([[0.0, 0.06, 0.11], [0.075, -0.025, 0.01], [-0.075, -0.025, 0.01]])
-"""From each tracked joint to its device on the default body, in SMPL's space: before the eyes, and in the fists."""
+"""From each tracked joint to its device on the default body, in SMPL's space: at the eyes, and in the fists."""
 
-# The spread of what is unknown about a take, at a doubt of 1. The network reports its errors in these units.
+# Standard deviations of a guessed calibration's errors. The network predicts the errors in these units.
 TURN_SPREAD = np.radians([[9.0, 3.0, 3.0], [15.0, 25.0, 15.0], [15.0, 25.0, 15.0]])
 SHIFT_SPREAD = np.array([[0.005, 0.02, 0.02], [0.02, 0.015, 0.015], [0.02, 0.015, 0.015]])
 SIZE_SPREAD = 0.06  # of the logarithm

@@ -9,11 +9,11 @@ from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
 from ..objective import Objective
 from ..options import SolveOptions
-from .calibration import calibrate, doubt_of, with_reach
-from .first_fitting import has_floor_at_zero
-from .fitting import Fitting
+from .calibration import HeadsetCalibration
+from .first_calibration import has_floor_at_zero
+from .network_calibration import calibrate, remaining_uncertainty, with_reach
 from .predict import Predictor, load_network
-from .tracking import device_terms, relaxed, tracked
+from .tracking import device_terms, fit_to_devices, with_relaxed_arms
 from .tracks import DeviceTracks
 
 _NOTICEABLE_SECONDS = 0.5
@@ -21,33 +21,33 @@ _NOTICEABLE_SECONDS = 0.5
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     network, tracks = load_network(options.headset.kinest_weights), DeviceTracks.of(take)
-    slow = tracks.slowed()
-    fitting = calibrate(network, slow, options)
-    predictor = Predictor(network, slow, fitting, doubt_of(options))
-    motion = relaxed(predictor.motion(len(take), take.fps, stage(progress, 0.05, 0.35)), tracks)
+    slow = tracks.at_network_rate()
+    calibration = calibrate(network, slow, options)
+    predictor = Predictor(network, slow, calibration, remaining_uncertainty(options))
+    motion = with_relaxed_arms(predictor.motion(len(take), take.fps, stage(progress, 0.05, 0.35)), tracks)
     if options.skeleton is None:
-        fitting = with_reach(fitting, tracks, motion)
-        motion = replace(motion, skeleton=fitting.skeleton)
-    lift = np.array([0.0, 0.0, -fitting.floor])  # so that the body stands on Blender's grid
+        calibration = with_reach(calibration, tracks, motion)
+        motion = replace(motion, skeleton=calibration.skeleton)
+    lift = np.array([0.0, 0.0, -calibration.floor])  # so that the body stands on Blender's grid
     motion, tracks = motion.moved(shift=lift), replace(tracks, positions=tracks.positions + lift)
-    terms = device_terms(tracks, fitting)
+    terms = device_terms(tracks, calibration)
     if options.refine:
-        motion = tracked(motion, tracks, fitting, options.limits, stage(progress, 0.35, 1.0))
+        motion = fit_to_devices(motion, tracks, calibration, options.limits, stage(progress, 0.35, 1.0))
     return Objective(
         motion,
         terms,
         terms if options.refine else (),
         feet_inferred=True,
         on_floor=True,
-        assumptions=_assumptions(fitting, slow, options),
+        assumptions=_assumptions(calibration, slow, options),
         warnings=_warnings(tracks),
     )
 
 
-def _assumptions(fitting: Fitting, tracks: DeviceTracks, options: SolveOptions) -> dict[str, str]:
+def _assumptions(calibration: HeadsetCalibration, tracks: DeviceTracks, options: SolveOptions) -> dict[str, str]:
     def listed(device: str) -> str:
         texts = []
-        for name, value in vars(fitting.values).items():
+        for name, value in vars(calibration.values).items():
             owner, _, part = name.partition("_")
             if owner == device:
                 amount = f"{value:.0f} degrees" if part in ("pitch", "yaw", "roll") else f"{value:.3f} m"
@@ -55,11 +55,11 @@ def _assumptions(fitting: Fitting, tracks: DeviceTracks, options: SolveOptions) 
         return ", ".join(texts)
 
     floor = "the take's origin" if has_floor_at_zero(tracks) else "a standing player's height below the headset"
-    moved = ", moved to height 0" if fitting.floor else ""
+    moved = ", moved to height 0" if calibration.floor else ""
     is_sized = options.skeleton is not None or options.height is not None
     return {
-        "floor": f"at {fitting.floor:.2f} m ({floor if options.headset.floor is None else 'given'}){moved}",
-        "height": f"{fitting.skeleton.height:.2f} m ({'given' if is_sized else 'from the headset and the reach'})",
+        "floor": f"at {calibration.floor:.2f} m ({floor if options.headset.floor is None else 'given'}){moved}",
+        "height": f"{calibration.skeleton.height:.2f} m ({'given' if is_sized else 'from the headset and the reach'})",
         "headset": listed("headset"),
         "controllers": listed("controller"),
     }

@@ -11,14 +11,14 @@ from ...core.arrays import Array
 from ...core.errors import SolveError
 from ...takes.take import Take
 from ...takes.vocabulary import DEVICES
-from .bridges import bridged_frames, bridged_path
+from .gaps import bridged_frames, bridged_path
 from .signals import RATE
 
 _OUT_OF_REACH = 1.4  # metres from the headset: the controller has been put down, or has drifted off
-_STEADY, _STEADYING_SECONDS = 0.001, 0.015  # metres of noise that are left alone
+_NOISE_FLOOR, _DENOISE_SECONDS = 0.001, 0.015  # noise below this many metres is not smoothed
 _BLUR_SECONDS = 0.012
-_DESK_SECONDS, _DONNING_SECONDS = 0.7, 4.0
-_DESK_TREMOR = 0.001  # metres, and about a tenth of a degree as a quaternion
+_DESK_SECONDS, _PUTTING_ON_SECONDS = 0.7, 4.0
+_DESK_NOISE = 0.001  # metres, and about a tenth of a degree as a quaternion
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,8 @@ class DeviceTracks:
         positions, noise = series.fill_gaps(poses[..., :3]), shake(poses[..., :3])
         for hand in (1, 2):
             positions[:, hand] = bridged_path(positions[:, hand], positions[:, 0], seen[:, hand], take.fps)
-        if noise > _STEADY:  # refinement would carry the devices' own shake into the body
-            width = min(np.sqrt(noise / _STEADY - 1), 3) * _STEADYING_SECONDS * take.fps
+        if noise > _NOISE_FLOOR:  # the fit would copy the devices' noise into the body
+            width = min(np.sqrt(noise / _NOISE_FLOOR - 1), 3) * _DENOISE_SECONDS * take.fps
             positions, turns = keep_peaks(positions, width), rot.unit(keep_peaks(turns, width))
         return cls(positions, turns, seen, take.fps)
 
@@ -64,8 +64,8 @@ class DeviceTracks:
         """Positions or orientations with NaN where they were not seen."""
         return np.where(self.seen[..., None], values, np.nan)
 
-    def slowed(self) -> "DeviceTracks":
-        """At the network's rate, stretched a little so that the first and last frames stay. Bridges count as seen."""
+    def at_network_rate(self) -> "DeviceTracks":
+        """The tracks resampled, with the first and last frames kept. Bridged gaps count as seen."""
         at = np.linspace(0, len(self) - 1, max(round((len(self) - 1) * RATE / self.fps), 1) + 1)
         seen = self.seen.copy()
         seen[:, 0] = True
@@ -80,12 +80,12 @@ class DeviceTracks:
 
 
 def _frames_unworn(head: Array, fps: float) -> int:
-    """For how many of its first frames a headset (T, 7) lies on a desk, stiller than any head, and is then put on."""
+    """The number of frames at the start in which a headset (T, 7) lies still on a desk and is then put on."""
     frames = np.flatnonzero(np.isfinite(head).all(axis=1))
     poses, heights = head[frames], head[frames, 2]
     standing, resting = np.percentile(heights, 80), poses[: max(round(_DESK_SECONDS * fps), 2)]
-    if not 0.45 < standing - heights[0] < 1.2 or resting.std(axis=0).max() > _DESK_TREMOR:
+    if not 0.45 < standing - heights[0] < 1.2 or resting.std(axis=0).max() > _DESK_NOISE:
         return 0
     lifted = np.argmax(heights > heights[0] + 0.03)
     worn = lifted + np.argmax(heights[lifted:] > standing - 0.08)
-    return int(frames[worn]) if worn - lifted < _DONNING_SECONDS * fps else 0
+    return int(frames[worn]) if worn - lifted < _PUTTING_ON_SECONDS * fps else 0

@@ -19,7 +19,7 @@ from .tracks import TURNING, to_tracks, with_tracks
 WINDOW = 48  # frames that the fusion sees at once
 STATE = ("pose", "velocity", "last_input", "last_change", "jitter", "trend", "doubt", "age")
 _FILES = ("quamo_start", "quamo_step", "quamo_fusion")
-_MARGIN = 4 * WINDOW  # frames either side of a long take's chunk, further than the spline reaches
+_MARGIN = 4 * WINDOW  # extra frames on both sides of a chunk; the spline's influence is shorter
 _REPORT_FRAMES = 200
 
 
@@ -85,9 +85,7 @@ class QuaMo:
             )
             poses[:, frame] = state[0]
             if frame % _REPORT_FRAMES == 0:
-                state[0][:, :TURNING] = rot.unit(
-                    state[0][:, :TURNING]
-                )  # the step is exact, but single precision is not
+                state[0][:, :TURNING] = rot.unit(state[0][:, :TURNING])  # remove float32 rounding drift
                 progress(frame / frames)
         return poses
 
@@ -97,7 +95,7 @@ def _context(batch: int, fps: float, camera: bool) -> dict[str, Array]:
 
 
 def _follow(plan: Array) -> Array:
-    """Tracks from the fusion's plan: a middle pose, its steps, and the offsets, trust and stiffness of a spline."""
+    """Tracks from the fusion's plan: a middle pose, its steps, and the offsets, weights and stiffness of a spline."""
     middle, steps, offsets, logarithms = np.split(plan, [4, 7, 10], axis=-1)
     weights, stiffness = np.split(np.exp(LOG_RANGE * logarithms).T, 2)
     path = np.cumsum(steps, axis=0)

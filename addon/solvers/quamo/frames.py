@@ -19,7 +19,7 @@ from ..objective import Objective
 from ..options import SolveOptions
 from .mistakes import unflip_poses, unswap_keypoints
 
-_HELD_TRUST = 0.2  # the confidence of a point that is held where it was last seen
+_LOST_CONFIDENCE = 0.2  # of a point that stays where it was last seen
 
 
 def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) -> tuple[Objective, Array]:
@@ -35,11 +35,11 @@ def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) ->
 def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array, Array]:
     assert take.motion is not None
     motion, changed = unflip_poses(take.motion, options.video.online)
-    # The limits wait until after the filter: cutting off one side of the noise would bias it.
+    # Apply the limits after the filter. Clamping first would cut off one side of the noise and bias the result.
     free = replace(options, refine=False, limits=preset("none"))
     objective = follow_poses(replace(take, motion=motion), free, progress)
     if options.video.online:
-        held = replace(motion, rotations=_held(motion.rotations), root=_held(motion.root))
+        held = replace(motion, rotations=_forward_filled(motion.rotations), root=_forward_filled(motion.root))
         objective = replace(objective, motion=follow_poses(replace(take, motion=held), free).motion)
     return objective, np.isfinite(motion.rotations[:, 0, 0]), changed
 
@@ -63,18 +63,23 @@ def _solve_causally(take: Take, tracks: PointTracks, options: SolveOptions, prog
     """
     names, points = np.array(list(tracks.points)), tracks.stack(tracks.points)
     known = np.logical_or.accumulate(np.isfinite(points[..., 0]))
-    trust = np.where(np.isfinite(points[..., 0]), np.stack(list(tracks.confidence.values()), axis=1), _HELD_TRUST)
-    points = _carried(points)
+    confidence = np.where(
+        np.isfinite(points[..., 0]), np.stack(list(tracks.confidence.values()), axis=1), _LOST_CONFIDENCE
+    )
+    points = _moved_with_body(points)
     arrivals = np.flatnonzero(np.diff(known.sum(axis=1), prepend=0))
     starts = [frame for frame in arrivals if has_trunk(dict.fromkeys(names[known[frame]], points))]
     parts: list[Motion] = []
     for start, stop in pairwise([*starts, len(take)]):
         frames, columns = slice(start, stop), known[start]
         piece = replace(
-            take, labels=tuple(names[columns]), positions=points[frames, columns], confidence=trust[frames, columns]
+            take,
+            labels=tuple(names[columns]),
+            positions=points[frames, columns],
+            confidence=confidence[frames, columns],
         )
         part = solve_keypoints(piece, options, stage(progress, start / len(take), stop / len(take)), slice(0, 1)).motion
-        if parts:  # new points change the measured size, and with it where the body seems to stand
+        if parts:  # new points change the measured size, which would make the root jump
             step = np.mean((points[start] - points[start - 1])[known[start - 1]], axis=0)
             part = part.moved(shift=parts[-1].root[-1] + step - part.root[0])
         options = replace(options, skeleton=part.skeleton)
@@ -83,14 +88,14 @@ def _solve_causally(take: Take, tracks: PointTracks, options: SolveOptions, prog
     return replace(parts[0], rotations=rotations, root=root)[np.maximum(np.arange(len(take)) - starts[0], 0)]
 
 
-def _carried(points: Array) -> Array:
-    """Lost points (T, N, 3) keep their last place among those that are still in view."""
+def _moved_with_body(points: Array) -> Array:
+    """Lost points (T, N, 3) move with the mean of the points that are still seen."""
     steps = np.diff(points, axis=0, prepend=points[:1])
     path = np.cumsum(np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1), axis=0)[:, None]
-    return _held(points - path) + path
+    return _forward_filled(points - path) + path
 
 
-def _held(values: Array) -> Array:
+def _forward_filled(values: Array) -> Array:
     """NaN replaced by the last value before it, or at the start by the first."""
     seen = np.isfinite(values)
     frames = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))

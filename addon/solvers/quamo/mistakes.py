@@ -1,6 +1,6 @@
-"""Undo the spells in which an estimator exchanges left and right, or turns the body about.
+"""Undo the stretches of frames in which an estimator exchanges left and right, or turns the body about.
 
-A spell is found by the jumps at its ends. Each mistake is its own inverse, so making it again undoes it.
+The jumps at its two ends identify such a stretch. Each mistake is its own inverse, so applying it again undoes it.
 """
 
 from collections.abc import Iterable
@@ -19,13 +19,13 @@ from ...takes.take import Take
 _LEGS = ("hip", "knee", "ankle", "heel", "toe", "foot")
 _ARMS = ("collar", "shoulder", "elbow", "wrist", "hand", "pinky", "index", "thumb")
 _EVERYTHING = ("",)
-_KEYPOINT_SWAPS = (_EVERYTHING, _LEGS, _LEGS[1:], _ARMS, _ARMS[2:])  # hips and shoulders may stay put
-_TELLING = ("hip", "knee", "ankle", "shoulder", "elbow", "wrist")  # a face's sides lie too close together
+_KEYPOINT_SWAPS = (_EVERYTHING, _LEGS, _LEGS[1:], _ARMS, _ARMS[2:])  # a swap may omit hips and shoulders
+_EVIDENCE = ("hip", "knee", "ankle", "shoulder", "elbow", "wrist")  # left and right face points are too close
 
 # Costs are metres of mean displacement.
-_SWITCH = 0.03  # for entering or leaving a spell
-_SWITCH_PER_SECOND = 2.0  # more between frames that are far apart, where a large step is no surprise
-_DISSENT = 0.1  # a second, for overruling the estimator
+_SWITCH_COST = 0.03  # for starting or ending a stretch
+_SWITCH_COST_PER_SECOND = 2.0  # added per second between two frames, since a long interval explains a large step
+_CORRECTION_COST = 0.1  # per second of corrected frames
 _ROUNDS = 2  # how many mistakes can overlap
 
 
@@ -59,7 +59,7 @@ _FLIPS = (
 
 
 def unswap_keypoints(take: Take, online: bool) -> tuple[Take, Array]:
-    """The take with its sides put right, and a mask of the frames that were changed."""
+    """The take with left and right corrected, and a mask of the frames that were changed."""
     columns = {name: column for column, name in enumerate(take.labels)}
     paired = [name for name in columns if other_side(name) != name and other_side(name) in columns]
     groups = [[name for name in paired if name.endswith(endings)] for endings in _KEYPOINT_SWAPS]
@@ -68,23 +68,23 @@ def unswap_keypoints(take: Take, online: bool) -> tuple[Take, Array]:
         return [columns[name] for name in names], [columns[other_side(name)] for name in names]
 
     swaps = [sides(names) for names in groups]
-    evidence = [sides([name for name in names if name.endswith(_TELLING)]) for names in groups]
+    evidence = [sides([name for name in names if name.endswith(_EVIDENCE)]) for names in groups]
     points, confidence = take.positions.copy(), None if take.confidence is None else take.confidence.copy()
     changed = np.zeros(len(take), bool)
     for _ in range(_ROUNDS):
-        spells = _spells(((points[:, own], points[:, other]) for own, other in evidence), take.fps, online)
-        if not spells.any():
+        masks = _mistaken_frames(((points[:, own], points[:, other]) for own, other in evidence), take.fps, online)
+        if not masks.any():
             break
-        for spell, (own, other) in zip(spells, swaps, strict=True):
-            frames = np.flatnonzero(spell)[:, None]
+        for mask, (own, other) in zip(masks, swaps, strict=True):
+            frames = np.flatnonzero(mask)[:, None]
             for values in (points,) if confidence is None else (points, confidence):
                 values[frames, own] = values[frames, other]
-        changed |= spells.any(axis=0)
+        changed |= masks.any(axis=0)
     return replace(take, positions=points, confidence=confidence), changed
 
 
 def unflip_poses(motion: Motion, online: bool) -> tuple[Motion, Array]:
-    """The same for poses. Lost frames may be NaN."""
+    """The motion with flips corrected, and a mask of the changed frames. Lost frames may be NaN."""
 
     def joints(rotations: Array) -> Array:
         posed = replace(motion, rotations=rotations, root=np.zeros_like(motion.root))
@@ -94,16 +94,16 @@ def unflip_poses(motion: Motion, online: bool) -> tuple[Motion, Array]:
     for _ in range(_ROUNDS):
         given = joints(rotations)
         pairs = ((given[:, flip.joints], joints(flip(rotations))[:, flip.joints]) for flip in _FLIPS)
-        spells = _spells(pairs, motion.fps, online)
-        if not spells.any():
+        masks = _mistaken_frames(pairs, motion.fps, online)
+        if not masks.any():
             break
-        for spell, flip in zip(spells, _FLIPS, strict=True):
-            rotations[spell] = flip(rotations[spell])
-        changed |= spells.any(axis=0)
+        for mask, flip in zip(masks, _FLIPS, strict=True):
+            rotations[mask] = flip(rotations[mask])
+        changed |= masks.any(axis=0)
     return replace(motion, rotations=rotations), changed
 
 
-def _spells(pairs: Iterable[tuple[Array, Array]], fps: float, online: bool) -> Array:
+def _mistaken_frames(pairs: Iterable[tuple[Array, Array]], fps: float, online: bool) -> Array:
     """Masks (mistakes, T) of the frames in which each mistake is the best explanation."""
     savings = np.array([_saving(given, exchanged, fps, online) for given, exchanged in pairs])
     return (savings > 0) & (np.arange(len(savings))[:, None] == savings.argmax(axis=0))
@@ -117,11 +117,11 @@ def _saving(given: Array, exchanged: Array, fps: float, online: bool) -> Array:
         return saving
     given, exchanged, seconds = given[frames], exchanged[frames], np.diff(frames) / fps
     stay, cross = (_mean_distance(given[:-1], points[1:]) for points in (given, exchanged))
-    pace = np.append(0.0, np.minimum(stay, cross)[:-1])  # fast movement is no jump
-    switches = cross - stay + _SWITCH + _SWITCH_PER_SECOND * seconds + pace
-    excess = _excess(switches, _DISSENT * seconds)
+    pace = np.append(0.0, np.minimum(stay, cross)[:-1])  # the previous step, so that fast movement is not a jump
+    switches = cross - stay + _SWITCH_COST + _SWITCH_COST_PER_SECOND * seconds + pace
+    excess = _excess(switches, _CORRECTION_COST * seconds)
     if not online:
-        excess += _excess(switches[::-1], _DISSENT * seconds[::-1])[::-1]
+        excess += _excess(switches[::-1], _CORRECTION_COST * seconds[::-1])[::-1]
     saving[frames] = -excess * counts[frames]
     return saving
 
@@ -131,9 +131,9 @@ def _mean_distance(a: Array, b: Array) -> Array:
     return np.nansum(distances, axis=1) / np.maximum(np.isfinite(distances).sum(axis=1), 1)
 
 
-def _excess(switches: Array, dissents: Array) -> Array:
-    """Viterbi over two states: how much dearer the best path so far is if it ends in a spell than if it does not."""
-    excess = [_SWITCH]
-    for switch, dissent in zip(switches.tolist(), dissents.tolist(), strict=True):
-        excess.append(min(excess[-1], switch) + dissent - min(0.0, excess[-1] + switch))
+def _excess(switches: Array, corrections: Array) -> Array:
+    """Two-state Viterbi: for each frame, the cost of the best path that ends swapped minus the best unswapped."""
+    excess = [_SWITCH_COST]
+    for switch, correction in zip(switches.tolist(), corrections.tolist(), strict=True):
+        excess.append(min(excess[-1], switch) + correction - min(0.0, excess[-1] + switch))
     return np.array(excess)

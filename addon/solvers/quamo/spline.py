@@ -1,4 +1,4 @@
-"""A smoothing spline whose trust in the data and whose stiffness both change from frame to frame. It has no lag."""
+"""A smoothing spline whose data weights and stiffness both change from frame to frame. It has no lag."""
 
 import numpy as np
 from scipy.linalg import solveh_banded
@@ -20,6 +20,6 @@ def solve_spline(weights: Array, stiffness: Array, load: Array) -> Array:
     bands[0] = weights
     for row, column in zip(*np.tril_indices(ORDER + 1), strict=True):
         bands[row - column, ..., column : column + stiffness.shape[-1]] += _STENCIL[row] * _STENCIL[column] * stiffness
-    # End to end, all the channels make one banded system.
+    # Concatenate the channels into one banded system.
     solution = solveh_banded(bands.reshape(ORDER + 1, -1), load.ravel(), lower=True, check_finite=False)
     return solution.reshape(load.shape)

@@ -14,7 +14,7 @@ TRACKS = TURNING + 1
 
 
 def to_tracks(motion: Motion) -> Array:
-    """In single precision, which is enough because the pelvis is measured from its first position."""
+    """The motion's tracks in float32. That is enough because the pelvis is relative to its first position."""
     tracks = np.zeros((len(motion), TRACKS, 4), np.float32)
     tracks[:, TURNING, 1:] = motion.root - motion.root[0]
     for frames in series.chunks(len(motion)):
@@ -23,7 +23,7 @@ def to_tracks(motion: Motion) -> Array:
 
 
 def with_tracks(motion: Motion, tracks: Array) -> Motion:
-    """The motion that `to_tracks` was given, with other tracks."""
+    """The inverse of `to_tracks`. `motion` supplies the skeleton, the origin and the `hand` joints."""
     rotations = np.array(motion.rotations, dtype=float)
     for frames in series.chunks(len(motion)):
         rotations[frames, :TURNING] = local_rotations(tracks[frames, :TURNING].astype(float))

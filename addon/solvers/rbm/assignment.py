@@ -1,4 +1,4 @@
-"""Telling which part of the performer a nameless body is on, from where it sits."""
+"""Assign each unnamed rigid body to a body part, by its position."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,11 +8,11 @@ from ...body.skeleton import other_side
 from ...core.arrays import Array
 from ...takes.vocabulary import DEVICES
 from .bodies import BODIES, BODY, INPUTS, BodyTracks, both
-from .stance import DOUBT, HANGING, template
+from .stance import HANGING, PLATE_SPREAD, template
 
 _CANDIDATES = 60  # frames tried
 _SIZES = np.geomspace(0.55, 1.25, 18)
-_ASTRAY = 0.2  # m; a body farther than this from every free place is not on the performer
+_MAX_DISTANCE = 0.2  # m; a body farther than this from every free place is not on the performer
 _EYES = 1.62  # m; the height of a headset on the default body
 _MIRRORED = [BODY[other_side(name)] for name in BODIES]
 
@@ -33,7 +33,7 @@ def assign(tracks: BodyTracks, bodies: Array, frames: Array) -> Array:
 
 
 def assign_by_height(tracks: BodyTracks, bodies: Array) -> Array:
-    """`bodies`, with trackers on the trunk and legs told by how high and on which side they usually are.
+    """`bodies`, with trackers on the trunk and legs assigned by their median height and side.
 
     This needs no T-pose, but a known head and hands, as a VR system has; without them `bodies` is returned as it is.
     """
@@ -54,13 +54,13 @@ def assign_by_height(tracks: BodyTracks, bodies: Array) -> Array:
     size = size if _SIZES[0] < size < _SIZES[-1] else 1.0  # the floor is not at zero
     table = np.linalg.norm(usual[:, None] / size - (model[free, ::2] - [0, _EYES]), axis=-1)
     rows, columns = linear_sum_assignment(table)
-    near, found = table[rows, columns] < _ASTRAY, bodies.copy()
+    near, found = table[rows, columns] < _MAX_DISTANCE, bodies.copy()
     found[unknown[rows[near]]] = free[columns[near]]
     return found
 
 
 def _match(points: Array, bodies: Array) -> tuple[float, Array]:
-    """The cost and the bodies of the best T laid over one frame's points."""
+    """Match a T-pose template to one frame's points. Returns the cost and the assignment."""
     seen = np.flatnonzero(np.isfinite(points[:, 0]))
     if len(seen) < 3:
         return np.inf, bodies
@@ -69,23 +69,23 @@ def _match(points: Array, bodies: Array) -> tuple[float, Array]:
     shoulders = model[BODY["left_forearm"]] * [0, 1, 1]
     for local, height in _views(points[seen]):
         errors = (local[:, None] / _SIZES[:, None, None, None] - (model - shoulders)) * np.minimum(
-            DOUBT[-1] / DOUBT, 1
+            PLATE_SPREAD[-1] / PLATE_SPREAD, 1
         )[:INPUTS]
-        distances = np.minimum(np.linalg.norm(errors, axis=-1) + barred[seen], _ASTRAY)
-        # A large body with plates near its trunk looks like a small one with plates at its ends; the floor tells.
-        doubts = 0.1 * np.abs(np.log(_SIZES)) + np.minimum(np.abs(height - _SIZES * shoulders[2]), 0.2)
-        for table, doubt in zip(distances, doubts, strict=True):
+        distances = np.minimum(np.linalg.norm(errors, axis=-1) + barred[seen], _MAX_DISTANCE)
+        # A tall performer with plates near the trunk looks like a short one with plates on the hands. Use the height.
+        size_costs = 0.1 * np.abs(np.log(_SIZES)) + np.minimum(np.abs(height - _SIZES * shoulders[2]), 0.2)
+        for table, size_cost in zip(distances, size_costs, strict=True):
             rows, columns = linear_sum_assignment(table)
-            cost = table[rows, columns].sum() + _ASTRAY * (len(points) - len(rows)) + doubt
+            cost = table[rows, columns].sum() + _MAX_DISTANCE * (len(points) - len(rows)) + size_cost
             if cost < best[0]:
-                near = table[rows, columns] < _ASTRAY
+                near = table[rows, columns] < _MAX_DISTANCE
                 best = cost, bodies.copy()
                 best[1][seen[rows[near]]] = columns[near]
     return best
 
 
 def _views(points: Array) -> list[tuple[Array, float]]:
-    """The points from the middle of each pair that may be on outstretched arms, with X along it; and its height."""
+    """For each pair that may be on outstretched arms: all points in its frame (X along the pair), and its height."""
     first, second = np.triu_indices(len(points), 1)
     spans = points[first] - points[second]
     widths = np.linalg.norm(spans[:, :2], axis=1)

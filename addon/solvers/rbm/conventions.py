@@ -24,8 +24,8 @@ class _Segment:
     z: Vector
     origin: Vector = (0, 0, 0)  # metres from the joint, on the default body
     distal: bool = False  # measured from the far end of the bone instead
-    sigma: Vector | float = 0.01  # how far the origin may be from there
-    twist: float = 0.07  # likewise for the axes, in radians
+    sigma: Vector | float = 0.01  # the origin's uncertainty, in metres
+    twist: float = 0.07  # the axes' uncertainty, in radians
     wobble: float = WOBBLE
 
 

@@ -1,4 +1,4 @@
-"""What the network reads, and what its outputs are measured from.
+"""The network's inputs, and the reference frames of its outputs.
 
 Everything is expressed in the axes of the root body: the chest or, while that is unseen, the pelvis or the head. So
 the network does not depend on where the performer stands or faces.
@@ -51,7 +51,7 @@ class Normalised:
 
 
 def normalise(plates: BodyTracks, step: int = 1) -> Normalised:
-    """The network's view of virtual plates. Speeds are measured over `step` frames."""
+    """The network's inputs for virtual plates. Speeds are measured over `step` frames."""
     frames = np.arange(len(plates))
     root = np.argmax(plates.seen[:, TRUNK], axis=1)
     origin, axes = plates.positions[frames, root], plates.orientations[frames, root]
@@ -67,7 +67,7 @@ def normalise(plates: BodyTracks, step: int = 1) -> Normalised:
         3 * (places - centroid),
         rot.to_rotvec(rot.multiply(rot.inverse(_first_seen(turns, seen, _PARENTS)), turns)),
         matrices.reshape(*seen.shape, 9),
-        3 * np.einsum("tbi,tbij->tbj", places, matrices),  # where the root lies as the body sees it
+        3 * np.einsum("tbi,tbij->tbj", places, matrices),  # the offset from the root body, in each body's axes
         np.clip(moves.astype(np.float32) @ to_root * (0.5 * plates.fps / step), -4, 4),
         seen[..., None],
     ]

@@ -40,7 +40,7 @@ class Mounting:
         return BodyTracks(tracks.positions + shifts, bones, tracks.fps)
 
     def completed(self, tracks: BodyTracks, motion: Motion) -> "Mounting":
-        """With the bodies that the calibration pose did not show placed where they ride on `motion` on average."""
+        """Add the bodies that the calibration pose did not show, at their mean place on `motion`."""
         late = (tracks.seen.any(axis=0) & ~self.known)[:, None]
         offsets, mounts = relative_to_bones(tracks, motion)
         return replace(

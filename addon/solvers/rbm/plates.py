@@ -33,7 +33,7 @@ class Plates:
 
     @classmethod
     def on(cls, mesh: BodyMesh) -> "Plates":
-        """Choose the vertices by where they lie, so that any human mesh will do."""
+        """Choose the vertices by position, so that this works on any human mesh."""
         centres = np.array([_site(mesh, name, joint) for name, joint in zip(BODIES, BONES, strict=True)])
         faces, places = np.nonzero(np.isin(mesh.faces, centres))
         corners = mesh.faces[faces[:, None], (places[:, None] + [0, 1, -1]) % mesh.faces.shape[1]]

@@ -56,7 +56,7 @@ def predict(network: Network, plates: BodyTracks, size: float = 1.0) -> Motion:
 
 
 def assemble(inputs: Normalised, turns: Array, shifts: Array) -> tuple[Array, Array]:
-    """Joint rotations and the pelvis's path, from departures from the bodies. NaN in frames without a trunk."""
+    """Joint rotations and the pelvis's path, from the network's residuals. NaN in frames without a trunk."""
     rotations = local_rotations(rot.multiply(inputs.bases, rot.from_rotvec(turns)))
     rotations[:, 0] = rot.multiply(inputs.orientation, rotations[:, 0])
     rotations[:, _FINGERS] = rot.IDENTITY

@@ -1,4 +1,4 @@
-"""From a take to named bodies and a first mounting, by the best evidence that there is."""
+"""Name a take's bodies, and find their first mounting from a T-pose, a known convention or the motion."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,15 +17,15 @@ from .bodies import BODIES, BODY, TRUNK, BodyTracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
 from .options import RigidBodyOptions
-from .stance import STILL, around, find_tpose, gather_stance, stance_misfit, with_origins
+from .stance import STILL, find_tpose, gather_stance, stance_misfit, still_frames_around, with_origins
 from .stance_fit import fit_stance
 
-_FEWEST = 4
-_NOT_STANDING = 0.13  # m of misfit
-_MOST_GATHERED = 5000  # frames
+_MIN_BODIES = 4
+_MAX_STANCE_MISFIT = 0.13  # m of misfit
+_MAX_STANCE_FRAMES = 5000  # frames
 _SIZES = (0.45, 1.4)
-_POSED, _GUESSED = 0.045, 0.25  # radians by which mounts are off after a held pose, and without one
-_BACKWARDS = 0.035  # m of misfit, above which the performer may be facing the wrong way
+_POSED_MOUNT_SIGMA, _GUESSED_MOUNT_SIGMA = 0.045, 0.25  # radians, with a held pose and without one
+_BACKWARDS_MISFIT = 0.035  # m of misfit, above which the performer may be facing the wrong way
 _EXCHANGED = (
     "Left and right were exchanged, since the knees bent backwards. Check the names under Take > Trackers; if the "
     "motion is mirrored, change the take's Handedness."
@@ -40,15 +40,15 @@ class Setup:
     mounting: Mounting
     assumptions: dict[str, str]
     warnings: tuple[str, ...] = ()
-    rounds: int = 1  # of calibration; a mounting that is far off takes several to settle
+    rounds: int = 1  # of calibration; a poor first mounting needs several to converge
 
 
 def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, misfit: Callable[[Setup], float]) -> Setup:
-    """`misfit` judges how unlike a person a set-up moves; it decides which way the performer faces."""
+    """`misfit` measures how badly a human body fits a set-up. It decides which way the performer faces."""
     if take.orientations is None:
         raise SolveError(f"{take.name}: holds {take.kind.value}, which have no orientations. Choose another solver.")
     tracks = _raw_tracks(take)
-    if (count := tracks.seen.any(axis=0).sum()) < _FEWEST:
+    if (count := tracks.seen.any(axis=0).sum()) < _MIN_BODIES:
         raise SolveError(
             f"{take.name}: holds {count} rigid {'body' if count == 1 else 'bodies'}, so not a person. "
             "Export a take with bodies on the head, the chest and all four limbs."
@@ -71,20 +71,22 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
         setup = _calibrated(source, pose, options.tpose_frame, skeleton, source is take)
         return replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice))
 
-    return _checked(take, _facing_forward(named_as, bodies, _told_by_place(posed, bodies, options.tpose_frame), misfit))
+    return _checked(
+        take, _facing_forward(named_as, bodies, _assigned_by_position(posed, bodies, options.tpose_frame), misfit)
+    )
 
 
 def _facing_forward(
     named_as: Callable[[Array], Setup], given: Array, found: Array, misfit: Callable[[Setup], float]
 ) -> Setup:
-    """A T looks the same from behind, and files get mirrored, so left and right are also tried the other way round."""
+    """Also try left and right exchanged, because a T-pose looks the same from behind and a file may be mirrored."""
     setup, has_sides = named_as(found), not np.array_equal(mirrored(given), given)
     error = misfit(setup)
-    if has_sides and error < _BACKWARDS:
+    if has_sides and error < _BACKWARDS_MISFIT:
         return setup
     try:
         other = named_as(mirrored(found))
-    except SolveError:  # that reading is no person at all
+    except SolveError:  # the mirrored assignment does not form a person
         return setup
     if misfit(other) >= error * (0.6 if has_sides else 1.0):
         return setup
@@ -107,7 +109,7 @@ def _arranged(tracks: BodyTracks, bodies: Array) -> BodyTracks:
 
 
 def _named(take: Take, tracks: BodyTracks, bodies: Array) -> BodyTracks:
-    """`_arranged`, once it is clear that the bodies are enough for a person."""
+    """`_arranged`, with an error if the bodies are too few for a person."""
     arranged = _arranged(tracks, bodies)
     if not _enough(arranged):
         found = ", ".join(np.compress(arranged.seen.any(axis=0), BODIES)) or "none"
@@ -121,11 +123,11 @@ def _named(take: Take, tracks: BodyTracks, bodies: Array) -> BodyTracks:
 def _enough(tracks: BodyTracks) -> bool:
     worn = set(np.compress(tracks.seen.any(axis=0), BODIES))
     paired = any(name != other_side(name) and other_side(name) in worn for name in worn)
-    return len(worn) >= _FEWEST and paired and bool(tracks.seen[:, TRUNK].any())
+    return len(worn) >= _MIN_BODIES and paired and bool(tracks.seen[:, TRUNK].any())
 
 
-def _told_by_place(posed: BodyTracks, bodies: Array, frame: int | None) -> Array:
-    """`bodies`, with the nameless ones told by their places in a T-pose, or else beside those that have names."""
+def _assigned_by_position(posed: BodyTracks, bodies: Array, frame: int | None) -> Array:
+    """`bodies`, with the unnamed ones assigned by their positions in a T-pose, or else relative to the named ones."""
     if (bodies >= 0).all():
         return bodies
     frames = np.flatnonzero(posed.speeds() < STILL) if frame is None else np.array([frame])
@@ -144,27 +146,27 @@ def _notes(take: Take, bodies: Array, choice: Array) -> dict[str, str]:
 
 
 def _calibrated(source: Take, posed: BodyTracks, frame: int | None, skeleton: Skeleton | None, is_take: bool) -> Setup:
-    frames = find_tpose(posed) if frame is None else around(posed, frame)
-    if frames is None and not is_take and stance_misfit(posed).min() < _NOT_STANDING:
-        frames = around(posed, int(np.argmin(stance_misfit(posed) + 0.2 * posed.speeds())))
+    frames = find_tpose(posed) if frame is None else still_frames_around(posed, frame)
+    if frames is None and not is_take and stance_misfit(posed).min() < _MAX_STANCE_MISFIT:
+        frames = still_frames_around(posed, int(np.argmin(stance_misfit(posed) + 0.2 * posed.speeds())))
     if frames is not None:
         stance = posed[frames].mean()
-        if not _enough(stance) or stance_misfit(stance)[0] > _NOT_STANDING:
+        if not _enough(stance) or stance_misfit(stance)[0] > _MAX_STANCE_MISFIT:
             raise SolveError(
                 f"{source.name}: the bodies do not show a T-pose or an A-pose in frame {frame or frames.start}. "
                 "Choose another T-Pose Frame, or check the bodies' names under Take > Trackers."
             )
         note = f"the pose in frames {frames.start} to {frames.stop - 1} of {source.name}"
-        return Setup(posed, fit_stance(stance, skeleton, _POSED), {"calibration": note})
-    stance, misfit = gather_stance(posed.every(len(posed) // _MOST_GATHERED + 1))
-    if misfit > _NOT_STANDING or not _enough(stance):
+        return Setup(posed, fit_stance(stance, skeleton, _POSED_MOUNT_SIGMA), {"calibration": note})
+    stance, misfit = gather_stance(posed.every(len(posed) // _MAX_STANCE_FRAMES + 1))
+    if misfit > _MAX_STANCE_MISFIT or not _enough(stance):
         raise SolveError(
             f"{source.name}: the performer never stands upright, or the take's Units, Up Axis or names are wrong, "
             f"so the bodies cannot be calibrated. {_RECORD}."
         )
     warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {_RECORD}."
     note = "the frames in which each limb hangs straightest"
-    return Setup(posed, fit_stance(stance, skeleton, _GUESSED), {"calibration": note}, (warning,), rounds=3)
+    return Setup(posed, fit_stance(stance, skeleton, _GUESSED_MOUNT_SIGMA), {"calibration": note}, (warning,), rounds=3)
 
 
 def _tpose_take(take: Take, path: Path) -> Take:
@@ -178,7 +180,7 @@ def _tpose_take(take: Take, path: Path) -> Take:
     columns = {name: index for names in (other.labels, other.source_labels) for index, name in enumerate(names)}
     pairs = zip(take.source_labels or take.labels, take.labels, strict=True)
     order = np.array([columns.get(own, columns.get(label, -1)) for own, label in pairs])
-    if (order >= 0).sum() < _FEWEST:
+    if (order >= 0).sum() < _MIN_BODIES:
         raise SolveError(f"{path.name}: its bodies are not those of {take.name}. {_RECORD}.")
     positions = np.where(order[:, None] >= 0, other.positions[:, order], np.nan)
     return replace(other, positions=positions, orientations=other.orientations[:, order], labels=take.labels)

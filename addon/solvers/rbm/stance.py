@@ -18,19 +18,19 @@ HANGING = np.radians(-78)
 """The elevation of arms that hang at ease."""
 STILL = 0.15
 """The mean speed in m/s below which a pose counts as held."""
-_FITS, _FITS_CLOSELY = 0.105, 0.035  # m, on a body of the default size
+_TPOSE_MISFIT, _CLOSE_MISFIT = 0.105, 0.035  # m, on a body of the default size
 _LEVEL = 0.2  # the steepest mean slope of the arms in a T
 _ARMS = LIMBS[0][1:] + LIMBS[1][1:]
 
 
-def _doubt() -> Array:
+def _plate_spread() -> Array:
     """How far (B, 3) a real plate may be from the virtual one, for a performer who faces -Y."""
-    doubt = np.full((len(BODIES), 3), 0.03)
-    doubt[TRUNK] = [0.02, 0.12, 0.05]  # worn in front or behind
-    return doubt
+    spread = np.full((len(BODIES), 3), 0.03)
+    spread[TRUNK] = [0.02, 0.12, 0.05]  # worn in front or behind
+    return spread
 
 
-DOUBT = _doubt()
+PLATE_SPREAD = _plate_spread()
 
 
 def standing(skeleton: Skeleton, elevation: float = 0.0, reach: float = 0.0, straddle: float = 0.0) -> Motion:
@@ -64,7 +64,7 @@ class Placement:
     heading: Array  # (T,)
     size: Array  # (T,)
     origin: Array  # (T, 3), on the floor
-    errors: Array  # (T, B, 3) in the template's axes and scale, with what a plate's place can explain played down
+    errors: Array  # (T, B, 3) in the template's axes and scale, scaled down along a plate's uncertain axes
 
     @property
     def misfit(self) -> Array:
@@ -75,7 +75,7 @@ class Placement:
 
 
 def place(tracks: BodyTracks, elevation: float) -> Placement:
-    model, weights = template(elevation, tracks.at_joints), tracks.seen[..., None] * DOUBT[:, 1:2] ** -2.0
+    model, weights = template(elevation, tracks.at_joints), tracks.seen[..., None] * PLATE_SPREAD[:, 1:2] ** -2.0
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-9)
     points = np.nan_to_num(tracks.positions)
     centre, model_centre = (np.sum(weights * each, axis=1, keepdims=True) for each in (points, model))
@@ -86,7 +86,7 @@ def place(tracks: BodyTracks, elevation: float) -> Placement:
     agreement, spread = (np.sum(tracks.seen[..., None] * model * each, axis=(1, 2)) for each in (points, model))
     size = np.clip(agreement / spread.clip(1e-9), 0.4, 1.5)
     origin = centre[:, 0] - size[:, None] * rot.rotate(rot.about_z(heading), model_centre[:, 0])
-    errors = (points / size[:, None, None] - model) * np.minimum(DOUBT[-1] / DOUBT, 1)
+    errors = (points / size[:, None, None] - model) * np.minimum(PLATE_SPREAD[-1] / PLATE_SPREAD, 1)
     return Placement(heading, size, origin, np.where(tracks.seen[..., None], errors, np.nan))
 
 
@@ -98,11 +98,11 @@ def stance_misfit(tracks: BodyTracks) -> Array:
 def with_origins(tracks: BodyTracks) -> BodyTracks:
     """The tracks, marked as segments if the joints explain their positions clearly better than plates do."""
     worn = tracks.seen.any(axis=0)
-    if not any(worn[limb].sum() > 1 for limb in LIMBS):  # with one body a limb, another size explains either
+    if not any(worn[limb].sum() > 1 for limb in LIMBS):  # with one body a limb, a change of size fits both equally
         return tracks
     sample = tracks.every(len(tracks) // 300 + 1)
     plates, joints = (stance_misfit(replace(sample, at_joints=each)).min() for each in (False, True))
-    return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _FITS_CLOSELY))
+    return replace(tracks, at_joints=bool(joints < 0.75 * plates and plates > _CLOSE_MISFIT))
 
 
 def find_tpose(tracks: BodyTracks) -> slice | None:
@@ -112,7 +112,7 @@ def find_tpose(tracks: BodyTracks) -> slice | None:
     if not worn:
         return None
     slopes = np.abs(placement.errors[:, worn, 2]) / (np.abs(template(0.0, tracks.at_joints)[worn, 0]) + 0.05)
-    held = (placement.misfit < _FITS) & (speeds < STILL) & (np.nansum(slopes, axis=1) < _LEVEL * len(worn))
+    held = (placement.misfit < _TPOSE_MISFIT) & (speeds < STILL) & (np.nansum(slopes, axis=1) < _LEVEL * len(worn))
     held &= placement.misfit < place(tracks, HANGING).misfit
     brief = min(0.1 * tracks.fps, len(tracks))
     spans = [slice(start, stop) for start, stop in runs(held) if stop - start >= brief]
@@ -120,11 +120,11 @@ def find_tpose(tracks: BodyTracks) -> slice | None:
     if not spans:
         return None
     best = min(spans, key=lambda span: score[span].min())
-    return around(tracks, best.start + int(np.argmin(score[best])))
+    return still_frames_around(tracks, best.start + int(np.argmin(score[best])))
 
 
-def around(tracks: BodyTracks, frame: int) -> slice:
-    """The frames next to `frame` in which no body has moved from where it is then. Their mean has less noise."""
+def still_frames_around(tracks: BodyTracks, frame: int) -> slice:
+    """The frames around `frame` in which no body has moved. Their mean has less noise than one frame."""
     first = max(frame - round(tracks.fps / 4), 0)
     near = tracks.positions[first : frame + round(tracks.fps / 4) + 1] - tracks.positions[frame]
     still = ~(np.linalg.norm(near, axis=-1) > 0.01).any(axis=1)
@@ -134,7 +134,7 @@ def around(tracks: BodyTracks, frame: int) -> slice:
 def gather_stance(tracks: BodyTracks) -> tuple[BodyTracks, float]:
     """A standing pose pieced together from the frames in which each limb hangs straightest, and its misfit in metres.
 
-    It stands at the origin of the floor, or as far above it as the performer did.
+    The pose is at the horizontal origin, and keeps the performer's height above Z = 0.
     """
     placement = place(tracks, HANGING)
     turn = rot.about_z(-placement.heading)[:, None]

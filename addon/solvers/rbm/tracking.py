@@ -1,4 +1,4 @@
-"""The optimiser's share: mounts and bone lengths over the whole take, then every frame."""
+"""Fit the mounting and the bone lengths to the whole take, then fit every frame to the bodies."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +18,7 @@ from .bodies import BONES, TRUNK, BodyTracks, both
 from .mounting import Mounting
 from .predict import frame_step
 
-Guess = Callable[[BodyTracks, float], Motion]
+Predictor = Callable[[BodyTracks, float], Motion]
 """A first motion from virtual plates and the performer's size."""
 
 _POSITION_SIGMA = 0.005  # m; mostly the flesh moving under a plate
@@ -28,13 +28,13 @@ _HINGES, _ABDUCTION = np.array([JOINT[name] for name in both("knee elbow")]), 1
 _IN_PLANE = np.radians([4, 4, -4, -4])  # the abduction of a pure hinge, since the zero pose's limbs are not straight
 
 
-def first_motion(guess: Guess, tracks: BodyTracks, mounting: Mounting) -> Motion:
-    """The guess, on the mounting's skeleton."""
-    return replace(guess(mounting.plates(tracks), mounting.skeleton.size), skeleton=mounting.skeleton)
+def first_motion(predictor: Predictor, tracks: BodyTracks, mounting: Mounting) -> Motion:
+    """The predicted motion, on the mounting's skeleton."""
+    return replace(predictor(mounting.plates(tracks), mounting.skeleton.size), skeleton=mounting.skeleton)
 
 
-def sparse(tracks: BodyTracks) -> BodyTracks:
-    """The tracks at about the network's own rate, which is all that calibration needs. The first shows a trunk."""
+def subsampled(tracks: BodyTracks) -> BodyTracks:
+    """The tracks at about the network's own rate, which is all that calibration needs. Frame 0 shows a trunk."""
     return tracks[int(np.argmax(tracks.seen[:, TRUNK].any(axis=1))) :].every(frame_step(tracks.fps))
 
 
@@ -46,12 +46,14 @@ def observations(tracks: BodyTracks, mounting: Mounting) -> tuple[Position, Orie
     )
 
 
-def recalibrated(guess: Guess, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, resize: bool) -> Mounting:
+def recalibrated(
+    predictor: Predictor, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, resize: bool
+) -> Mounting:
     """The mounting that explains the take best; if `resize`, with the bone lengths that do."""
-    tracks = sparse(tracks)
-    start, used = first_motion(guess, tracks, mounting), mounting.known & tracks.seen.any(axis=0)
-    # The guess repeats the mounting's own errors, so it is trusted little. That knees and elbows bend in one plane is
-    # trusted more: it shows how a plate is turned round its limb.
+    tracks = subsampled(tracks)
+    start, used = first_motion(predictor, tracks, mounting), mounting.known & tracks.seen.any(axis=0)
+    # The prediction contains the mounting's own errors, so it is a weak prior. Knees and elbows are hinges. That is a
+    # strong prior, and it determines each plate's rotation about its limb.
     angles, trust = to_angles(start.rotations[:, 1:]), np.full((len(JOINTS), 3), 0.25)
     angles[:, _HINGES - 1, _ABDUCTION], trust[_HINGES, _ABDUCTION] = _IN_PLANE, 0.06
     fitted = calibrate(
@@ -73,5 +75,7 @@ def recalibrated(guess: Guess, tracks: BodyTracks, mounting: Mounting, limits: J
     return replace(mounting, skeleton=fitted.skeleton, offsets=offsets, mounts=mounts)
 
 
-def tracked(start: Motion, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, progress: Progress) -> Motion:
+def fit_to_bodies(
+    start: Motion, tracks: BodyTracks, mounting: Mounting, limits: JointLimits, progress: Progress
+) -> Motion:
     return refine(start, observations(tracks, mounting), limits, _TRACKING, iterations=3, progress=progress)

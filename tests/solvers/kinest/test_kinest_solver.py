@@ -11,19 +11,20 @@ from kinesolve.addon.body.skeleton import JOINT
 from kinesolve.addon.core.errors import SolveError
 from kinesolve.addon.core.settings import with_values
 from kinesolve.addon.samples import SAMPLES
-from kinesolve.addon.solvers.kinest import bridges, solver
-from kinesolve.addon.solvers.kinest.calibration import calibrate
-from kinesolve.addon.solvers.kinest.fitting import Fitting
+from kinesolve.addon.solvers.kinest import gaps as bridges
+from kinesolve.addon.solvers.kinest import solver
+from kinesolve.addon.solvers.kinest.calibration import HeadsetCalibration
+from kinesolve.addon.solvers.kinest.network_calibration import calibrate
 from kinesolve.addon.solvers.kinest.predict import load_network
 from kinesolve.addon.solvers.kinest.signals import TRACKED
 from kinesolve.addon.solvers.kinest.tracks import DeviceTracks
 from kinesolve.addon.solvers.network import WEIGHTS
 from kinesolve.addon.solvers.options import SolveOptions
-from kinesolve.tools.samples.headset import SAMPLE_FITTING, record, shaken
+from kinesolve.tools.samples.headset import SAMPLE_DEVICES, record, shaken
 from kinesolve.tools.samples.source import sample_motion
 
 TRUTH = sample_motion()
-TAKE = record(TRUTH, SAMPLE_FITTING)
+TAKE = record(TRUTH, SAMPLE_DEVICES)
 
 
 def network_alone(take, **values):
@@ -63,7 +64,7 @@ def test_legs_that_are_guessed_below_the_floor_do_not_move_it(monkeypatch):
 
 
 def test_given_values_are_used_and_the_hands_meet_the_devices():
-    objective = solver.solve(TAKE, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton))
+    objective = solver.solve(TAKE, SolveOptions(headset=SAMPLE_DEVICES, skeleton=TRUTH.skeleton))
     assert objective.motion.skeleton is TRUTH.skeleton
     assert metrics.position_error(objective.motion.joints[:, TRACKED], TRUTH.joints[:, TRACKED]) < 0.005
     assert "pitch 45 degrees (given)" in objective.assumptions["controllers"]
@@ -77,7 +78,7 @@ def test_a_given_height_and_floor_are_kept():
 
 def test_place_and_heading_do_not_matter(plain):
     turn, shift = rot.about_z(2.2), np.array([300.0, -40.0, 0.0])
-    moved = network_alone(record(TRUTH.moved(turn, shift), SAMPLE_FITTING)).motion
+    moved = network_alone(record(TRUTH.moved(turn, shift), SAMPLE_DEVICES)).motion
     assert error(moved.joints, plain.moved(turn, shift).joints) < 1e-4
 
 
@@ -89,14 +90,14 @@ def test_height_does_not_matter(plain, scale):
 
 @pytest.mark.parametrize("fps", [30.0, 144.0])
 def test_the_rate_does_not_matter(plain, fps):
-    motion = network_alone(record(TRUTH.resampled(fps), SAMPLE_FITTING)).motion
+    motion = network_alone(record(TRUTH.resampled(fps), SAMPLE_DEVICES)).motion
     assert motion.fps == fps
     assert error(motion.joints, plain.resampled(fps).joints) < 0.008
 
 
 def test_where_the_windows_fall_does_not_show():
     whole, later = (
-        network_alone(t, headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton).motion for t in (TAKE, part(TAKE, np.s_[16:]))
+        network_alone(t, headset=SAMPLE_DEVICES, skeleton=TRUTH.skeleton).motion for t in (TAKE, part(TAKE, np.s_[16:]))
     )
     assert error(later.joints[60:], whole.joints[76:]) < 0.008
     assert np.abs(np.diff(whole.joints, 2, axis=0)).max() < np.abs(np.diff(TRUTH.joints, 2, axis=0)).max()
@@ -117,10 +118,10 @@ def test_a_take_that_starts_at_head_height_finds_its_floor():
 
 @pytest.mark.parametrize(("pitch", "roll"), [(-5.0, 0.0), (65.0, 0.0), (40.0, 90.0), (40.0, -90.0)])
 def test_a_runtimes_controller_angles_are_found(pitch, roll):
-    values = replace(SAMPLE_FITTING, controller_pitch=pitch, controller_roll=roll)
-    tracks = DeviceTracks.of(record(TRUTH[np.r_[0:360, 359:0:-1, 0:360, 359:0:-1, 0:360]], values)).slowed()
+    values = replace(SAMPLE_DEVICES, controller_pitch=pitch, controller_roll=roll)
+    tracks = DeviceTracks.of(record(TRUTH[np.r_[0:360, 359:0:-1, 0:360, 359:0:-1, 0:360]], values)).at_network_rate()
     found = calibrate(load_network(None), tracks, SolveOptions())
-    assert np.degrees(rot.angle_between(found.mounts, Fitting(TRUTH.skeleton, values).mounts)).max() < 20
+    assert np.degrees(rot.angle_between(found.mounts, HeadsetCalibration(TRUTH.skeleton, values).mounts)).max() < 20
 
 
 @pytest.mark.parametrize("fault", [np.nan, 5.0])
@@ -139,7 +140,7 @@ def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(
     take.positions[hidden, 2] = np.nan
 
     def miss():
-        motion = solver.solve(take, SolveOptions(headset=SAMPLE_FITTING, skeleton=TRUTH.skeleton)).motion
+        motion = solver.solve(take, SolveOptions(headset=SAMPLE_DEVICES, skeleton=TRUTH.skeleton)).motion
         return np.linalg.norm(motion.joints - TRUTH.joints, axis=-1)[hidden, JOINT["right_wrist"]].mean()
 
     bridged = miss()

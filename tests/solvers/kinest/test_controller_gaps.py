@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from kinesolve.addon.body import series
-from kinesolve.addon.solvers.kinest.bridges import bridged_frames, bridged_path
+from kinesolve.addon.solvers.kinest.gaps import bridged_frames, bridged_path
 
 SECONDS = np.arange(240)[:, None] / 60
 HEAD = SECONDS**2 * [1, 0, 0]

@@ -1,4 +1,4 @@
-"""A first fitting from geometry alone: the floor, the player's size, and which way the controllers are held."""
+"""A first calibration from geometry alone: the floor, the player's size, and which way the controllers are held."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -7,19 +7,19 @@ from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, Skeleton
 from ...core.arrays import Array
 from ..options import SolveOptions
-from .fitting import MIRRORED_TURN, Fitting
+from .calibration import MIRRORED_TURN, HeadsetCalibration
 from .signals import USUAL_OFFSETS
 from .tracks import DeviceTracks
 
 _REST = DEFAULT_SKELETON.rest
 # Of the default body, in metres.
-_EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - DEFAULT_SKELETON.floor - 0.02  # nobody stands quite tall
+_EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - DEFAULT_SKELETON.floor - 0.02  # 2 cm for a slouch
 _SHOULDER = _REST[JOINT["left_shoulder"]] - _REST[JOINT["head"]]
 _REACH = float(np.linalg.norm(_REST[JOINT["left_wrist"]] + USUAL_OFFSETS[1] - _REST[JOINT["left_shoulder"]]))
 _QUARTER_TURNS = np.roll(Rotation.create_group("O").as_quat(), 1, axis=-1)
 
 
-def first_fitting(tracks: DeviceTracks, options: SolveOptions) -> Fitting:
+def first_calibration(tracks: DeviceTracks, options: SolveOptions) -> HeadsetCalibration:
     given = options.skeleton is not None or options.height is not None
     skeleton, floor = options.body_for(DEFAULT_SKELETON), options.headset.floor
     standing, by_reach = _standing_height(tracks), _size_by_reach(tracks)
@@ -28,23 +28,25 @@ def first_fitting(tracks: DeviceTracks, options: SolveOptions) -> Fitting:
         floor = standing - _EYE_HEIGHT * skeleton.size
     elif not given:
         skeleton = skeleton.scaled(_size((standing - (floor or 0.0)) / _EYE_HEIGHT, by_reach))
-    fitting = Fitting.usual(skeleton, floor or 0.0)
-    return fitting.with_controller(_held(tracks, skeleton, fitting.mounts[2])).overridden(options.headset)
+    calibration = HeadsetCalibration.usual(skeleton, floor or 0.0)
+    return calibration.with_controller(_controller_mount(tracks, skeleton, calibration.mounts[2])).overridden(
+        options.headset
+    )
 
 
 def has_floor_at_zero(tracks: DeviceTracks) -> bool:
-    """Whether someone on a floor at height 0 could have carried the devices, be it lying down or up a ladder."""
+    """Whether the devices' heights fit a floor at height 0. The player may lie down or climb a ladder."""
     heights = tracks.positions[..., 2]
     is_upright = np.median(_uprightness(tracks)) > 0.75
     low, high = np.percentile(heights[:, 0], [5, 90])
     bottom = np.percentile(heights[tracks.seen], 3)
-    # Someone who crawls looks ahead too, but an origin at the head would have the hands well below it.
+    # A crawling player's head is low and upright too. But with the origin at the head, the hands would be below 0.
     is_crawling = tracks.seen[:, 1:].any() and low > 0.15 and bottom > 0
     return bool(bottom > -0.2 and low < 2.15 and high > (0.55 if is_upright and not is_crawling else 0.0))
 
 
-def stands_at_ease(tracks: DeviceTracks, size: float) -> bool:
-    """Whether the player stands quietly for long enough that the headset's height tells the size to about 1%."""
+def stands_still(tracks: DeviceTracks, size: float) -> bool:
+    """Whether the player stands still for so long that the headset's height gives the size to about 1%."""
     head = tracks.positions[:, 0]
     is_slow = np.linalg.norm(np.gradient(head, axis=0), axis=-1) * tracks.fps < 0.4 * size
     is_tall = np.abs(head[:, 2] - _standing_height(tracks)) < 0.03 * size
@@ -60,7 +62,7 @@ def _uprightness(tracks: DeviceTracks) -> Array:
 
 
 def _size(by_height: float, by_reach: float) -> float:
-    """Height tells best, unless it is too low for the arms, as when the player sits, or is not a person's."""
+    """Prefer the size by height. Use the reach if that size is implausible, as it is for a seated player."""
     return by_height if max(0.5, 0.78 * by_reach) < by_height < 1.25 else float(np.clip(by_reach, 0.95, 1.1))
 
 
@@ -75,13 +77,13 @@ def _arms(tracks: DeviceTracks, size: float) -> tuple[Array, Array]:
 
 
 def _size_by_reach(tracks: DeviceTracks) -> float:
-    """Too small if the arms are never straight; 0 if there are none."""
+    """The result is too small if the arms are never straight, and 0 if no controller is seen."""
     lengths = np.linalg.norm(_arms(tracks, 1.0)[0], axis=-1)[tracks.seen[:, 1:]]
     return float(np.percentile(lengths, 85)) / (1.08 * _REACH) if len(lengths) else 0.0
 
 
-def _held(tracks: DeviceTracks, skeleton: Skeleton, usual: Array) -> Array:
-    """The right controller's mount. Some programs turn its axes by right angles, which shows against easy wrists."""
+def _controller_mount(tracks: DeviceTracks, skeleton: Skeleton, usual: Array) -> Array:
+    """The right controller's mount. Some programs turn its axes by right angles; straight wrists show which turn."""
     arms, right = _arms(tracks, skeleton.size)
     along = rot.unit(arms)
     thumb = np.cross(right[:, None], along)

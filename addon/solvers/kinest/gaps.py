@@ -1,4 +1,4 @@
-"""A controller that is hidden for a moment. A curve through such a gap is nearer the truth than the network's guess."""
+"""Bridge a controller's short gaps with a curve, which is more accurate there than the network's guess."""
 
 from collections.abc import Iterator
 
@@ -8,9 +8,9 @@ from ...body import series
 from ...core.arrays import Array
 
 _LONGEST_SECONDS = 1.0
-_HELD_SECONDS = 0.25  # at the start or the end of a take, where there is nothing to aim at
-_SPEED_SECONDS = 0.04  # over which the speed is measured at either side
-_COASTING_SECONDS = 0.25
+_LONGEST_AT_END_SECONDS = 0.25  # at the start or the end of a take, where a gap has only one known end
+_SPEED_SECONDS = 0.04  # the hand's velocity is measured over this time, on both sides of a gap
+_COASTING_SECONDS = 0.25  # that velocity decays with this time constant
 
 
 def bridged_frames(seen: Array, fps: float) -> Array:
@@ -22,7 +22,7 @@ def bridged_frames(seen: Array, fps: float) -> Array:
 
 
 def bridged_path(path: Array, head: Array, seen: Array, fps: float) -> Array:
-    """`path` (T, 3), whose short gaps go along with the `head`, and leave and arrive at the hand's own speed."""
+    """`path` (T, 3) with short gaps filled relative to the `head`. The curve keeps the hand's velocity at both ends."""
     reach, path = series.fill_gaps(np.where(seen[:, None], path - head, np.nan)), path.copy()
     lead = max(round(_SPEED_SECONDS * fps), 1)
     for start, stop in _short_gaps(seen, fps):
@@ -39,5 +39,5 @@ def bridged_path(path: Array, head: Array, seen: Array, fps: float) -> Array:
 
 def _short_gaps(seen: Array, fps: float) -> Iterator[tuple[int, int]]:
     for start, stop in series.runs(~seen) if seen.any() else ():
-        if stop - start <= fps * (_LONGEST_SECONDS if start > 0 and stop < len(seen) else _HELD_SECONDS):
+        if stop - start <= fps * (_LONGEST_SECONDS if start > 0 and stop < len(seen) else _LONGEST_AT_END_SECONDS):
             yield start, stop
