@@ -14,6 +14,7 @@ from ...core.progress import Progress, silent
 from ...ik.equations import Stiffness
 from ...ik.optimiser import refine
 from ...ik.terms import Orientation, Position
+from ..kinepose.posture import RELAXED
 from .calibration import HeadsetCalibration
 from .signals import TRACKED
 from .tracks import DeviceTracks
@@ -33,7 +34,7 @@ _JOINT_SIGMAS = {
 _SPREAD = np.array([[_JOINT_SIGMAS.get(name.split("_")[-1], 0.2)] for name in JOINTS])
 _STIFFNESS = Stiffness(_SPREAD, _SPREAD / 0.1, root=0.012, root_speed=0.08)
 
-_RELAXED = {"collar": (-6, 0, 0), "shoulder": (-74, 4, -8), "elbow": (18, 0, 0), "wrist": (5, 0, 0)}  # degrees
+_ARM = ("collar", "shoulder", "elbow", "wrist")
 _RELAX_SECONDS = (0.5, 1.5)  # the arm relaxes between these times from the nearest seen frame
 _RELAX_SHARE = 0.75  # the rest is the network's guess, which keeps some swing in a walk
 
@@ -60,9 +61,8 @@ def with_relaxed_arms(motion: Motion, tracks: DeviceTracks) -> Motion:
     for side, seen in zip(SIDES, tracks.seen[:, 1:].T, strict=True):
         if seen.all():
             continue
-        joints, angles = [JOINT[f"{side}_{part}"] for part in _RELAXED], np.zeros((len(JOINTS), 3))
-        angles[joints] = np.radians(list(_RELAXED.values()))
+        joints = [JOINT[f"{side}_{part}"] for part in _ARM]
         away = distance_transform_edt(~seen) / tracks.fps if seen.any() else np.full(len(seen), np.inf)
         share = _RELAX_SHARE * np.sin(np.interp(away, _RELAX_SECONDS, [0, np.pi / 2]))[:, None] ** 2
-        rotations[:, joints] = rot.slerp(rotations[:, joints], from_angles(angles[1:])[np.subtract(joints, 1)], share)
+        rotations[:, joints] = rot.slerp(rotations[:, joints], from_angles(RELAXED)[np.subtract(joints, 1)], share)
     return replace(motion, rotations=rotations)
