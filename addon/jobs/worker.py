@@ -20,6 +20,12 @@ from ..core.progress import Progress
 _PACKAGE = __name__.removesuffix(".addon.jobs.worker")
 _LAUNCHER = str(Path(__file__).with_name("launch.py"))
 _STEPS = 200  # the progress file grows by one byte a step, so it can never be read half-written
+_BLENDER_VARIABLE = "KINESOLVE_PARENT_BLENDER"
+
+
+def blender_program() -> str:
+    """The Blender that runs this code, or that started this worker. Empty in plain Python, even with the bpy module."""
+    return ("bpy" in sys.modules and sys.modules["bpy"].app.binary_path) or os.environ.get(_BLENDER_VARIABLE, "")
 
 
 def module_command(module: str, *arguments: str, blender: str = "") -> list[str]:
@@ -41,7 +47,8 @@ def child_environment() -> dict[str, str]:
     threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
     # Blender's own scripts hold a `bpy` folder, which would shadow the real module in the child.
     paths = [path for path in sys.path if path and not Path(path, "bpy_extras").is_dir()]
-    return {**os.environ, **dict.fromkeys(threads, "1"), "PYTHONPATH": os.pathsep.join(paths)}
+    own = {"PYTHONPATH": os.pathsep.join(paths), _BLENDER_VARIABLE: blender_program()}
+    return {**os.environ, **dict.fromkeys(threads, "1"), **own}
 
 
 class Job:

@@ -38,7 +38,7 @@ from .readers.unsupported import why_unreadable
 from .recording import Recording
 from .take import Take, TakeKind
 
-__all__ = ["is_take_folder", "load_take"]
+__all__ = ["is_take_folder", "load_take", "take_from"]
 
 READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     c3d.read,
@@ -74,9 +74,14 @@ def load_take(path: Path | str, options: LoadOptions = LoadOptions()) -> Take:  
     path = Path(path)
     with blaming(path):
         check_name_map(options.names, path.name)
-        identity, people = _chosen(_read(path), options)
-        identity, fps = _timed(identity, options)
-        return _take(path.name, identity, fps, people, options)
+        return take_from(path.name, _read(path), options)
+
+
+def take_from(name: str, recordings: list[Recording], options: LoadOptions) -> Take:
+    """Interpret what a reader found."""
+    identity, people = _chosen(recordings, options)
+    identity, fps = _timed(identity, options)
+    return _take(name, identity, fps, people, options)
 
 
 def _read(path: Path) -> list[Recording]:

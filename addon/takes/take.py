@@ -6,6 +6,7 @@ from enum import Enum
 from ..body.motion import Motion
 from ..core.arrays import Array
 from ..core.problem import Problem
+from .image import ImagePoints
 
 
 class TakeKind(Enum):
@@ -48,6 +49,7 @@ class Take:
     first_frame: int = 0  # the file's number of the first frame, counted from 0
     cuts: tuple[int, ...] = ()  # rising; each of these frames does not continue the one before it
     problems: tuple[Problem, ...] = ()
+    image: ImagePoints | None = None  # where the keypoints were in the picture, if the file says
 
     def __len__(self) -> int:
         return len(self.positions)

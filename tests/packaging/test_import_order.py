@@ -17,6 +17,7 @@ LAYERS = [
     "addon.takes",
     "addon.solvers",
     "addon.finish",
+    "addon.footage",
     "addon.pipeline addon.results addon.retarget",
     "addon.jobs",
     "addon.scene",
@@ -75,5 +76,7 @@ def test_shipped_code_imports_only_what_is_there_for_it(folder):
             allowed |= BLENDER
         if name_of(path) == "addon.batch.cluster":
             allowed.add("distributed")
+        if name_of(path) == "addon.footage.decoding.pyav":
+            allowed.add("av")
         strays += [f"{name_of(path)} imports {name}" for name in imports(path) if name.split(".")[0] not in allowed]
     assert not strays

@@ -5,6 +5,7 @@ from .base import Observation, Term
 from .direction import Direction
 from .orientation import Orientation
 from .position import Position
+from .reprojection import Reprojection
 from .stationary import Stationary
 
-__all__ = ["Above", "Direction", "Observation", "Orientation", "Position", "Stationary", "Term"]
+__all__ = ["Above", "Direction", "Observation", "Orientation", "Position", "Reprojection", "Stationary", "Term"]

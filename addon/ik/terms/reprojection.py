@@ -1,0 +1,69 @@
+"""Points on the body appear where a camera saw them."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.smoothing import weighted_blur
+from ...core.arrays import Array
+from ..errors import JointErrors
+from ..pose import Pose
+from .base import Observation
+from .position import Position
+
+_NEAREST = 0.1  # metres from the camera
+
+
+@dataclass(frozen=True, eq=False)
+class Reprojection(Observation):
+    """Points fixed to `joints` at `offsets` (P, 3) lie on the rays from `origins` (T, 3) along `targets` (T, P, 3).
+
+    The targets are unit vectors and `sigma` is in radians. The term says nothing about depth.
+    """
+
+    joints: Array
+    offsets: Array
+    origins: Array
+    targets: Array
+    sigma: Array | float
+    robust: float = np.inf
+
+    def __getitem__(self, frames: slice | Array) -> Self:
+        return replace(super().__getitem__(frames), origins=self.origins[frames])
+
+    def linearise(self, pose: Pose) -> tuple[Array, Array]:
+        points = pose.points(self.joints, self.offsets)
+        seen = points + (pose.root - self.origins)[:, None].astype(np.float32)
+        distances = np.maximum(rot.length(seen), _NEAREST)[..., None]
+        directions = seen / distances
+        right = rot.unit(directions[..., [1, 0, 2]] * np.float32([1, -1, 0]) + np.float32([1e-6, 0, 0]))
+        across = np.stack([right, rot.cross(right, directions)], axis=-2)
+        residuals, weights = self.weigh(-rot.dot(across, self.targets[:, :, None]))
+        return residuals, pose.point_jacobian(self.joints, points, across * (weights / distances[..., None]))
+
+    def sights(self, motion: Motion) -> Array:
+        """(T, P, 3) from the camera to the points of `motion`."""
+        return motion.points(self.joints, self.offsets) - self.origins[:, None]
+
+    def misses(self, motion: Motion) -> Array:
+        return self.targets - rot.unit(self.sights(motion))
+
+    def targets_for(self, motion: Motion, misses: Array) -> Array:
+        return rot.unit(rot.unit(self.sights(motion)) + misses)
+
+    def smoothed(self, motion: Motion, prior: Motion, width: float) -> Self:
+        misses = self.misses(motion)
+        blurred = weighted_blur(misses, self.weigh(misses)[1][..., 0] ** 2, width)
+        return replace(self, targets=self.targets_for(prior, np.where(self.seen[..., None], blurred, np.nan)))
+
+    def lifted(self, motion: Motion) -> Array:
+        """The points (T, P, 3) on the rays that are as far from the camera as those of `motion`."""
+        return self.origins[:, None] + self.targets * rot.length(self.sights(motion))[..., None]
+
+    def errors(self, motion: Motion) -> JointErrors:
+        """The errors across the picture. An error in depth cannot be seen."""
+        report = Position(self.joints, self.offsets, self.lifted(motion), self.sigma).errors(motion)
+        return replace(report, twist_observed=np.zeros_like(report.twist_observed))
