@@ -13,7 +13,7 @@ from ..core.errors import KinesolveError
 from ..core.files import ASSETS, atomic, read_versioned
 from .angles import AXES, AXIS_NAMES, from_angles, to_angles
 from .motion import Motion
-from .series import chunks
+from .series import chunks, runs
 
 FORMAT_VERSION = 1
 PRESETS = {"anatomical": "Anatomical", "athletic": "Athletic", "none": "None"}
@@ -34,11 +34,25 @@ class JointLimits:
         whole_turn = self.upper - self.lower > 2 * np.pi - 1e-4
         return np.where(whole_turn, -np.inf, self.lower), np.where(whole_turn, np.inf, self.upper)
 
+    def angles(self, rotations: Array) -> Array:
+        """The angles (T, 23, 3) of successive frames' `rotations`, with each twist on the side of its nearer limit.
+
+        A twist that is out of range stays on the side by which it left, so that clamping does not flip it.
+        """
+        angles, middle = to_angles(rotations, self.axes), (self.lower + self.upper)[:, 2] / 2
+        twists = angles[..., 2]
+        twists -= 2 * np.pi * np.round((twists - middle) / (2 * np.pi))
+        outside = (twists < self.lower[:, 2]) | (twists > self.upper[:, 2])
+        for joint in np.flatnonzero(np.any(outside[1:] & (np.abs(np.diff(twists, axis=0)) > np.pi), axis=0)):
+            for start, stop in runs(outside[:, joint]):
+                twists[start:stop, joint] = np.unwrap(twists[start:stop, joint])
+        return angles
+
     def clamp(self, motion: Motion) -> Motion:
         """The motion with every angle moved into its range."""
         rotations = motion.rotations.copy()
         for frames in chunks(len(motion)):
-            angles = np.clip(to_angles(rotations[frames, 1:], self.axes), self.lower, self.upper)
+            angles = np.clip(self.angles(rotations[frames, 1:]), self.lower, self.upper)
             rotations[frames, 1:] = from_angles(angles, self.axes)
         return replace(motion, rotations=rotations)
 
@@ -52,13 +66,13 @@ class JointLimits:
             scratch.write_text(f'{{\n  "format_version": {FORMAT_VERSION},\n  "joints": {{\n{joints}\n  }}\n}}\n')
 
 
-_UNLIMITED = JointLimits(np.full((len(_ROWS), 3), -np.pi), np.full((len(_ROWS), 3), np.pi))
+UNLIMITED = JointLimits(np.full((len(_ROWS), 3), -np.pi), np.full((len(_ROWS), 3), np.pi))
 
 
 @cache
 def preset(name: str) -> JointLimits:
     """One of `PRESETS`."""
-    return _UNLIMITED if name == "none" else _read(ASSETS / "limits" / f"{name}.json", _UNLIMITED)
+    return UNLIMITED if name == "none" else _read(ASSETS / "limits" / f"{name}.json", UNLIMITED)
 
 
 def load_limits(source: str | Path) -> JointLimits:

@@ -19,6 +19,7 @@ from ..takes.take import Take
 from .contacts import Tolerance, detect_contacts, tolerance_for
 from .foot_lock import floor_term, raised_above, stationary_term
 from .placement import Placement, place
+from .twist_flips import without_flips
 
 _ITERATIONS = 5
 
@@ -34,12 +35,15 @@ def finish(objective: Objective, take: Take, options: SolveOptions, progress: Pr
     """The smoothed first motion is the prior. Nothing is smoothed or locked across one of the take's cuts."""
     shots = [slice(*ends) for ends in pairwise([0, *take.cuts, len(take)])]
     strength = 0.0 if objective.causal else options.smoothing
-    prior = options.limits.clamp(concatenate([smooth(objective.motion[shot], strength) for shot in shots]))
+    firsts = [options.limits.clamp(objective.motion[shot]) for shot in shots]
+    if options.temporal and not objective.causal:
+        firsts = [without_flips(first, options.limits) for first in firsts]
+    prior = options.limits.clamp(concatenate([smooth(first, strength) for first in firsts]))
     placement = place(prior, objective, take, options)
     tolerance = tolerance_for(placement.motion, objective)
     motions, contacts = [], []
-    for shot in shots:
-        prior, first, width = placement.motion[shot], objective.motion[shot], smoothing_width(strength, take.fps)
+    for shot, first in zip(shots, firsts, strict=True):
+        prior, width = placement.motion[shot], smoothing_width(strength, take.fps)
         terms = [term[shot].smoothed(first, prior, width) for term in objective.terms]
         contacts.append(detect_contacts(prior, tolerance, placement.floor))
         part = stage(progress, shot.start / len(take), shot.stop / len(take))

@@ -68,8 +68,8 @@ class _Window:
         """Iterate on the frames that have not converged yet, with their neighbours."""
         observed = [term.joints for term in self.terms] + ([self.stationary.joints] if self.stationary else [])
         free = free_coordinates(start.skeleton, limits, observed)
-        pose = Pose.of(start, free, limits.axes).stepped(np.zeros((len(start), len(free))), limits)
-        prior, weights = Pose.of(self.prior, free, limits.axes), stiffness.weights(pose, start.fps)
+        pose = Pose.of(start, free, limits).stepped(np.zeros((len(start), len(free))), limits)
+        prior, weights = Pose.of(self.prior, free, limits), stiffness.weights(pose, start.fps)
         reach = max(round(_NEIGHBOURS_SECONDS * start.fps), 1) if weights[1].any() or self.stationary else 0
         previous, scale = np.zeros((len(start), len(free))), np.ones((len(start), 1))
         moving = ~self.held

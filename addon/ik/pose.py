@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ..body import rotations as rot
-from ..body.angles import AXES, from_angles, to_angles
-from ..body.limits import JointLimits
+from ..body.angles import from_angles
+from ..body.limits import UNLIMITED, JointLimits
 from ..body.motion import Motion
 from ..body.skeleton import PARENTS, Skeleton, ancestry
 from ..core.arrays import Array
@@ -52,9 +52,10 @@ class Pose:
     axes: Array
 
     @classmethod
-    def of(cls, motion: Motion, free: Array, axes: Array = AXES) -> "Pose":
-        angles = to_angles(motion.rotations[:, 1:], axes).reshape(len(motion), -1)
-        return cls(motion.skeleton, motion.root, rot.unit(motion.rotations[:, 0].astype(float)), angles, free, axes)
+    def of(cls, motion: Motion, free: Array, limits: JointLimits = UNLIMITED) -> "Pose":
+        angles = limits.angles(motion.rotations[:, 1:]).reshape(len(motion), -1)
+        turn = rot.unit(motion.rotations[:, 0].astype(float))
+        return cls(motion.skeleton, motion.root, turn, angles, free, limits.axes)
 
     def __getitem__(self, frames: Array) -> "Pose":
         return replace(self, root=self.root[frames], turn=self.turn[frames], angles=self.angles[frames])

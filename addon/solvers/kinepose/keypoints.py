@@ -47,7 +47,8 @@ def solve_keypoints(
         raise SolveError(nothing_to_solve(take, "two neighbouring joints in one frame"))
 
     whole = tracks.filled()
-    points = Position(*place([KEYPOINTS[name] for name in whole.points], skeleton), whole.stack(whole.points), noise)
+    error = _NOISE[1] if take.from_video else noise  # an estimator's errors can be large and still smooth
+    points = Position(*place([KEYPOINTS[name] for name in whole.points], skeleton), whole.stack(whole.points), error)
     start = first_pose(whole.points, points, skeleton, options.limits, take.fps, options.temporal)
     joints, rigid = _joint_positions(tracks, skeleton, noise, measured)
     if rigid:  # the positions then say all that the root-to-arm vectors would

@@ -1,0 +1,78 @@
+"""Limbs that flip their twist from one frame to the next.
+
+A nearly straight limb hardly shows its twist, so a solver can jump between two readings of it. A twist that leaves its
+range at one end can also come back at the other.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import solveh_banded
+from scipy.ndimage import maximum_filter1d
+
+from ..body import rotations as rot
+from ..body import series
+from ..body.angles import from_angles, to_angles
+from ..body.limits import JointLimits
+from ..body.motion import Motion
+from ..body.skeleton import JOINT, LIMB_PARTS, PARENTS, SIDES
+from ..core.arrays import Array
+
+LIMBS = np.array([[JOINT[f"{side}_{part}"] for part in parts] for parts in LIMB_PARTS for side in SIDES])
+"""(4, 3): the ball joint, the hinge and the end of each limb."""
+_FLIP = np.radians(25)  # of excess twist in one frame, at 30 Hz or more
+_REACH_SECONDS, _SPREAD_SECONDS = 0.35, 0.12
+
+
+def excess_twist(motion: Motion) -> Array:
+    """Radians (T - 1, 4, 2) by which each limb's two long bones turn in a frame beyond twice their swing.
+
+    The turn is measured against the pelvis, so a spin of the whole body does not count.
+    """
+    bones = LIMBS[:, :2]
+
+    def against_pelvis(frames: slice) -> Array:
+        world = motion[frames].world_rotations.astype(np.float32)
+        return rot.multiply(rot.inverse(world[:, :1]), world[:, bones])
+
+    turns = series.by_chunks(against_pelvis, len(motion))
+    steps = rot.multiply(rot.inverse(turns[:-1]), turns[1:])
+    axes = rot.unit(motion.skeleton.bones[bones]).astype(np.float32)
+    return rot.length(rot.to_rotvec(steps)) - 2 * rot.vector_angle(rot.rotate(steps, axes), axes)
+
+
+def without_flips(motion: Motion, limits: JointLimits) -> Motion:
+    """Each flip spread over the frames around it, most where the limb is straight. The bones keep their directions."""
+    flips = np.pad(excess_twist(motion).max(axis=-1) > _FLIP * max(30 / motion.fps, 1), ((1, 0), (0, 0)))
+    if not flips.any():
+        return motion
+    near = maximum_filter1d(flips, 2 * round(_REACH_SECONDS * motion.fps) + 1, axis=0)
+    rotations = motion.rotations.copy()
+    for limb, spells in zip(LIMBS, near.T, strict=True):
+        for start, stop in series.runs(spells):
+            held = np.isin(np.arange(start, stop), [start or -1, stop - 1 if stop < len(motion) else -1])
+            rotations[start:stop, 1:] = _spread(rotations[start:stop, 1:], limb, limits, held, motion.fps)
+    return replace(motion, rotations=rotations)
+
+
+def _spread(given: Array, limb: Array, limits: JointLimits, held: Array, fps: float) -> Array:
+    """The joints' rotations (T, 23, 4), with one limb's twists and its collar smoothed between the `held` frames."""
+    (ball, hinge, _), collar = limb - 1, PARENTS[limb[0]] - 1  # rows of `given`; a leg's collar is -1
+    angles = to_angles(given)
+    chosen = np.zeros(angles.shape[1:], bool)
+    chosen[limb - 1, 2], chosen[collar] = True, collar >= 0
+    values = np.where(np.isinf(limits.walls[0][chosen]), np.unwrap(angles[:, chosen], axis=0), angles[:, chosen])
+    trust = np.where(held, 1e6, 0.2 + np.sin(angles[:, hinge, 0].clip(0, np.pi / 2)) ** 2)
+    coupling = np.append(np.full(len(trust) - 1, (_SPREAD_SECONDS * fps) ** 2), 0)
+    band = np.stack([trust + coupling + np.roll(coupling, 1), -coupling])
+    angles[:, chosen] = solveh_banded(band, trust[:, None] * values, lower=True)
+
+    # Down the limb, each swing makes up for the change of the joints above it.
+    change = rot.multiply(rot.inverse(from_angles(angles)[:, collar]), given[:, collar])
+    for row in (ball, hinge):
+        wanted = given.copy()
+        wanted[:, row] = rot.multiply(change, given[:, row])
+        angles[:, row, :2] = to_angles(wanted)[:, row, :2]
+        angles = np.clip(angles, *limits.walls)
+        change = rot.multiply(rot.inverse(from_angles(angles)[:, row]), wanted[:, row])
+    return from_angles(angles)
