@@ -11,9 +11,9 @@ from pathlib import Path
 
 from .batch.arguments import make_parser, options_from
 from .batch.cluster import ClusterRun, connect
+from .batch.local_run import POLL_SECONDS, check_blender
 from .batch.options import named_files
 from .batch.records import SUMMARY_HTML, Record
-from .batch.run import POLL_SECONDS, check_blender
 from .batch.runner import Batch
 from .batch.sources import find_takes
 from .core.errors import KinesolveError
@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _solve(arguments)
     except KinesolveError as error:
-        print(f"kinesolve: {_plain(str(error))}", file=sys.stderr)
+        print(f"kinesolve: {_printable(str(error))}", file=sys.stderr)
         return WRONG_CALL
     except KeyboardInterrupt:
         print("\nStopped. The same command resumes.", file=sys.stderr)
@@ -46,15 +46,15 @@ def _solve(arguments: argparse.Namespace) -> int:
     takes = find_takes(arguments.takes, [*tables, *named_files(options).values()])
     if arguments.scheduler:
         with closing(connect(arguments.scheduler)) as client:
-            return _follow(
+            return _run_to_end(
                 Batch(takes, arguments.out, options, len(takes), arguments.force, partial(ClusterRun, client))
             )
     if options.needs_blender:
         check_blender()
-    return _follow(Batch(takes, arguments.out, options, arguments.jobs, arguments.force))
+    return _run_to_end(Batch(takes, arguments.out, options, arguments.jobs, arguments.force))
 
 
-def _follow(batch: Batch) -> int:
+def _run_to_end(batch: Batch) -> int:
     live = sys.stdout.isatty()
     shown = time.monotonic()
     with closing(batch):
@@ -63,7 +63,7 @@ def _follow(batch: Batch) -> int:
             if live and ended:
                 print("\r" + " " * 50, end="\r")
             for record in ended:
-                _tell(record)
+                _print_result(record)
             if batch.busy and (ended or time.monotonic() - shown > _STATUS_SECONDS[live]):
                 print(f"{batch.status():<50}" if live else batch.status(), end="\r" if live else "\n", flush=True)
                 shown = time.monotonic()
@@ -73,16 +73,16 @@ def _follow(batch: Batch) -> int:
     return FAILED if batch.failed else 0
 
 
-def _tell(record: Record) -> None:
+def _print_result(record: Record) -> None:
     if record.error:
-        print(_plain(f"{record.name} FAILED. {record.error}"), file=sys.stderr, flush=True)
+        print(_printable(f"{record.name} FAILED. {record.error}"), file=sys.stderr, flush=True)
         return
     error = "" if record.mean_error is None else f", mean error {record.mean_error:g} deg"
-    print(_plain(f"{record.name}: {record.solver}, {record.frames} frames{error}"))
+    print(_printable(f"{record.name}: {record.solver}, {record.frames} frames{error}"))
     for warning in record.warnings + record.scene_warnings:
-        print(_plain(f"  warning: {warning}"))
+        print(_printable(f"  warning: {warning}"))
 
 
-def _plain(text: str) -> str:
+def _printable(text: str) -> str:
     """Names come from files, and must not steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)

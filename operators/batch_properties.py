@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
-from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, anchored
+from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, with_absolute_paths
 from ..addon.scene.animation.timeline import frame_rate
 from ..addon.scene.compat import PATH_OPTIONS
 from ..addon.scene.properties.access import bake_options, heatmap_options, load_options, solve_options
@@ -71,7 +71,7 @@ def batch_options(context: bpy.types.Context) -> BatchOptions:
         export=tuple(key for key in EXPORTS if key in settings.export),
         bones=(rig and stored_map(rig)) or {},
     )
-    return anchored(options, Path.cwd())
+    return with_absolute_paths(options, Path.cwd())
 
 
 def show_options(context: bpy.types.Context, options: BatchOptions) -> None:

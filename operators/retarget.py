@@ -26,7 +26,7 @@ def no_rig(context: bpy.types.Context) -> str:
     return "" if current_rig(context) else "Choose a rig under Retarget, or import one"
 
 
-def _tell(operator: Operator, scene: bpy.types.Scene, rig: bpy.types.Object, result: Retargeted) -> None:
+def _report_result(operator: Operator, scene: bpy.types.Scene, rig: bpy.types.Object, result: Retargeted) -> None:
     settings = scene.kinesolve_retarget
     settings.rig = rig
     set_lines(settings.warnings, result.warnings)
@@ -53,7 +53,7 @@ class KINESOLVE_OT_retarget(Operator):
             scene.kinesolve_retarget.problem = str(error)
             scene.kinesolve_retarget.warnings.clear()
             raise
-        _tell(self, scene, rig, result)
+        _report_result(self, scene, rig, result)
 
 
 class KINESOLVE_OT_import_rig(OpenFile, Operator):
@@ -92,7 +92,7 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
             raise KinesolveError("The rig was removed during the solve. Choose one, and solve again.")
         source = solved_source(scene, solution, access.bake_options(scene))
         played = animate(context, source, rig, replace(retarget_options(scene), plant_feet=False))
-        _tell(self, scene, rig, replace(played, warnings=(*solution.warnings, *played.warnings)))
+        _report_result(self, scene, rig, replace(played, warnings=(*solution.warnings, *played.warnings)))
 
 
 CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)

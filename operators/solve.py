@@ -61,12 +61,12 @@ class KINESOLVE_OT_solve(JobOperator):
             focus(context, body)
         if self._path == access.take_path(scene):  # undo can have brought back another take meanwhile
             note_loaded(scene, take, self._load)
-        self._tell(context, take, solution, body.animation_data.action.name)
+        self._report_result(context, take, solution, body.animation_data.action.name)
 
     def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
         context.scene.kinesolve.solve_problem = str(error)
 
-    def _tell(self, context: bpy.types.Context, take: Take, solution: Solution, action: str) -> None:
+    def _report_result(self, context: bpy.types.Context, take: Take, solution: Solution, action: str) -> None:
         settings = context.scene.kinesolve
         warnings = [warning for warning in solution.warnings if warning not in take.warnings]
         assumed = {topic: text for topic, text in solution.assumptions.items() if take.assumptions.get(topic) != text}

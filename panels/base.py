@@ -34,7 +34,7 @@ def paragraphs(
         paragraph(layout, context, line.name, icon)
 
 
-def draw_problem(layout: bpy.types.UILayout, context: bpy.types.Context, text: str) -> None:
+def draw_error(layout: bpy.types.UILayout, context: bpy.types.Context, text: str) -> None:
     if text:
         box = layout.box()
         box.alert = True

@@ -9,7 +9,7 @@ from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.render.options import RenderOptions
 from ..operators.batch import BatchJob, KINESOLVE_OT_solve_folder
 from ..operators.jobs import running
-from .base import Panel, draw_problem, draw_progress, paragraph
+from .base import Panel, draw_error, draw_progress, paragraph
 
 _FAILURES_SHOWN = 5
 
@@ -51,7 +51,7 @@ class KINESOLVE_PT_batch(Panel):
         elif settings.outcome:
             paragraph(layout, context, settings.outcome, "ERROR" if settings.failures else "CHECKMARK")
         for failure in settings.failures[:_FAILURES_SHOWN]:
-            draw_problem(layout, context, failure.name)
+            draw_error(layout, context, failure.name)
         layout.operator("kinesolve.open_summary", icon="URL")
 
 

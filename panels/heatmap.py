@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..addon.scene.heatmap.display import JointError, joint_errors, problem_of
+from ..addon.scene.heatmap.display import JointError, grey_reason, joint_errors
 from ..addon.scene.options import HeatmapOptions
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.properties.limits import title
@@ -31,7 +31,7 @@ class KINESOLVE_PT_heatmap(Panel):
         row.operator("kinesolve.jump_to_worst", icon="TIME")
         row.operator("kinesolve.refresh_heatmap", text="", icon="FILE_REFRESH")
         body = current_body(context.scene)
-        if problem := problem_of(body):
+        if problem := grey_reason(body):
             paragraph(layout, context, problem, "INFO")
         if rows := joint_errors(body):
             column = layout.column(align=True)

@@ -11,7 +11,7 @@ from ..addon.scene.retarget.mapping import left_out
 from ..addon.scene.retarget.properties import current_rig, shown_map
 from ..addon.skeletons.bonemap import ESSENTIAL
 from ..operators.retarget import KINESOLVE_OT_solve_onto_rig
-from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
 _LIMB_PARTS = (("collar", "shoulder", "elbow", "wrist", "hand"), ("hip", "knee", "ankle", "foot"))
 _GROUPS = (
@@ -41,7 +41,7 @@ class KINESOLVE_PT_retarget(Panel):
         row.operator("kinesolve.retarget", icon="POSE_HLT")
         if rig and is_smpl_rig(rig) and not draw_progress(layout, KINESOLVE_OT_solve_onto_rig):
             layout.operator(KINESOLVE_OT_solve_onto_rig.bl_idname)
-        draw_problem(layout, context, settings.problem)
+        draw_error(layout, context, settings.problem)
         if settings.warnings:
             paragraphs(layout.box(), context, settings.warnings, "ERROR")
         draw_options(layout, settings.options, RetargetOptions())

@@ -10,7 +10,7 @@ from ..addon.scene.properties.access import body_to_solve_onto, current_body
 from ..addon.scene.properties.option_groups import draw_options
 from ..addon.solvers.options import SOLVERS, SolveOptions
 from ..operators.solve import KINESOLVE_OT_solve
-from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
 _DEFAULTS = SolveOptions()
 _MAIN = ("solver", "smoothing", "foot_lock")
@@ -40,7 +40,7 @@ class KINESOLVE_PT_solve(Panel):
         row.scale_y = 1.6
         if not draw_progress(row, KINESOLVE_OT_solve):
             row.operator(KINESOLVE_OT_solve.bl_idname, icon="ARMATURE_DATA")
-        draw_problem(layout, context, settings.solve_problem)
+        draw_error(layout, context, settings.solve_problem)
         if settings.solve_warnings:
             paragraphs(layout.box(), context, settings.solve_warnings, "ERROR")
         travel = ["stay_in_place"] if settings.take.hip_centred else []

@@ -12,7 +12,7 @@ from ..addon.scene.properties.versions import later_release_warning
 from ..addon.takes.options import LoadOptions
 from ..addon.takes.take import TakeKind
 from ..operators.load import Loader
-from .base import Panel, draw_problem, draw_progress, paragraph, paragraphs, section
+from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
 # Options that mean something only for some kinds of take.
 _KINDS = {
@@ -49,7 +49,7 @@ class KINESOLVE_PT_take(Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.kinesolve
-        draw_problem(layout, context, later_release_warning(context.scene))
+        draw_error(layout, context, later_release_warning(context.scene))
         row = layout.row(align=True)
         row.scale_y = 1.25
         if not draw_progress(row, Loader):
@@ -60,7 +60,7 @@ class KINESOLVE_PT_take(Panel):
             paragraph(layout, context, "Load a file, drop one on the viewport, or try a sample.", "INFO")
             return
         _draw_found(layout.box(), context, take)
-        draw_problem(layout, context, take.problem)
+        draw_error(layout, context, take.problem)
         _draw_buttons(layout.row(align=True), context)
         if take.problem:  # the way out is among them
             _draw_overrides(layout, settings)

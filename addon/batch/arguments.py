@@ -8,7 +8,15 @@ from typing import Any
 from ..body.limits import PRESETS
 from ..core.errors import KinesolveError
 from ..core.settings import Setting, settings_of, with_values
-from .options import EXPORTS, BatchOptions, anchored, check_exports, check_options, load_settings, with_tables
+from .options import (
+    EXPORTS,
+    BatchOptions,
+    check_exports,
+    check_options,
+    load_settings,
+    with_absolute_paths,
+    with_tables,
+)
 
 _GROUPS = {
     "load": "reading the takes",
@@ -59,7 +67,7 @@ def options_from(arguments: argparse.Namespace) -> BatchOptions:
         if name in arguments:
             values[name] = getattr(arguments, name)
             spec.check(_flag(name), values[name])
-    options = anchored(with_values(options, values), Path.cwd())
+    options = with_absolute_paths(with_values(options, values), Path.cwd())
     if arguments.export is not None:
         formats = arguments.export.lower().replace(",", " ").split()
         options = replace(options, export=check_exports(formats, "--export"))

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..core.errors import KinesolveError
+from .local_run import run_to_end
 from .records import Record
-from .run import run_to_end
 from .task import Task
 
 _CONNECT_SECONDS = 10

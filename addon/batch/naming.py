@@ -11,10 +11,10 @@ from pathlib import Path
 from .records import REPORT, Record, load_records, relative_source, stamp, state_file
 
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
-_ABANDONED = 10  # seconds after which a claim that was never filled in is a killed run's
+_ABANDONED = 10  # seconds after which a reservation that was never filled in is a killed run's
 
 
-def claim_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:
+def reserve_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:
     """The record of each take in `out`: its earlier one, or a new one. `suffixes` are those of the planned results."""
     earlier = {record.source_path(out): record for record in load_records(out)}
     moved = {(path.name, record.stamp): record for path, record in earlier.items() if not os.path.exists(path)}
@@ -23,7 +23,7 @@ def claim_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> 
     for take in takes:
         record = earlier.get(take) or moved.pop((take.name, stamp(take)), None)
         if record is None:
-            record = next(filter(None, (_claim(name, take, out, suffixes) for name in _candidates(take, uses))))
+            record = next(filter(None, (_reserve(name, take, out, suffixes) for name in _candidates(take, uses))))
         record = replace(record, source=relative_source(take, out))
         if record != earlier.get(take):
             record.save(out)
@@ -47,16 +47,16 @@ def _candidates(take: Path, uses: Counter[str]) -> Iterator[str]:
     yield from (f"{forms[0]}_{number}" for number in itertools.count(2))
 
 
-def _claim(name: str, take: Path, out: Path, suffixes: Collection[str]) -> Record | None:
+def _reserve(name: str, take: Path, out: Path, suffixes: Collection[str]) -> Record | None:
     present = [name + suffix for suffix in suffixes if (out / (name + suffix)).exists()]
     are_results = name + REPORT in present and not any(out / file == take for file in present)
     if present and not are_results:
         return None
-    claim = state_file(out, name, "record")
+    reservation = state_file(out, name, "record")
     try:
-        claim.touch(exist_ok=False)  # atomic, so that the machines of a farm agree
+        reservation.touch(exist_ok=False)  # atomic, so that the machines of a farm agree
     except FileExistsError:
-        found = claim.stat()
+        found = reservation.stat()
         if found.st_size or time.time() - found.st_mtime < _ABANDONED:
             return None
     return Record(name, "", files=dict.fromkeys(present, ""))

@@ -77,7 +77,7 @@ def named_files(options: Any) -> dict[str, Path]:
     return {name: Path(value) for name, spec, value in settings_of(options) if spec.is_path and value}
 
 
-def anchored(options: BatchOptions, folder: Path) -> BatchOptions:
+def with_absolute_paths(options: BatchOptions, folder: Path) -> BatchOptions:
     """With relative paths taken as starting at `folder`."""
     paths = {name: str((folder / path.expanduser()).resolve()) for name, path in named_files(options).items()}
     return with_values(options, paths)
@@ -110,7 +110,7 @@ def load_settings(path: Path) -> BatchOptions:
         raise KinesolveError(f"{path.name}: {error}") from error
     tables = json.loads(path.read_bytes())
     present = {table: path for table in ("joints", "names", "bones") if tables.get(table)}
-    return anchored(with_tables(options, **present), path.parent)
+    return with_absolute_paths(with_tables(options, **present), path.parent)
 
 
 def with_tables(

@@ -10,10 +10,10 @@ from typing import Protocol
 
 from ..core.errors import KinesolveError
 from .keys import settings_keys, wanted_suffixes
-from .naming import claim_names
+from .local_run import LocalRun
+from .naming import reserve_names
 from .options import BatchOptions
 from .records import STATE, Record, check_record_versions, load_records
-from .run import LocalRun
 from .summary import check_summary_is_ours, write_summary
 from .task import Task, plan
 
@@ -47,7 +47,7 @@ class Batch:
                 tempfile.TemporaryFile(dir=folder).close()
             check_record_versions(out)
             check_summary_is_ours(out)
-            records = claim_names(takes, out, keys)
+            records = reserve_names(takes, out, keys)
         except OSError as error:
             raise KinesolveError(f"{out}: cannot be written ({error.strerror}). Choose another folder.") from error
         tasks = [plan(take, out, record, options, keys, force) for take, record in zip(takes, records, strict=True)]

@@ -26,10 +26,10 @@ _OWN_BONES = {joint: joint for joint in JOINTS}
 
 
 @dataclass(frozen=True)
-class Cast:
+class Armatures:
     body: Any  # Blender objects
-    lead: Any  # the rig if there is one, else the body
-    bones: dict[str, str]  # joint -> the lead's bone
+    subject: Any  # the rig if there is one, else the body
+    bones: dict[str, str]  # joint -> the subject's bone
     warnings: tuple[str, ...] = ()
 
 
@@ -46,14 +46,14 @@ def stage_take(task: Task, progress: Progress) -> None:
 
 def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progress) -> None:
     context = empty_scene(task.options.output.scene_fps)
-    cast = _cast(context, solution, task.options)
-    task.note(scene_warnings=list(cast.warnings))
+    armatures = _add_armatures(context, solution, task.options)
+    task.note(scene_warnings=list(armatures.warnings))
     for done, suffix in enumerate(suffixes, start=1):
         with task.writing(suffix) as scratch:
-            if suffix == ".blend" and cast.lead is cast.body:
-                save_scene(context, cast.body, scratch)
+            if suffix == ".blend" and armatures.subject is armatures.body:
+                save_scene(context, armatures.body, scratch)
             else:
-                export(context, cast.lead, scratch)
+                export(context, armatures.subject, scratch)
         progress(done / len(suffixes))
 
 
@@ -61,14 +61,16 @@ def _render(task: Task, solution: Solution, progress: Progress) -> None:
     options, rendering = task.options, task.options.rendering
     context = render_scene(rendering)
     at_film_rate = replace(options, baking=replace(options.baking, bake_rate="scene"))
-    cast = _cast(context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None)
-    task.note(scene_warnings=list(cast.warnings))
-    if cast.lead is not cast.body and meshes_of(cast.lead):
-        hide_body(cast.body)
-        set_up_shot(context.scene, cast.lead, cast.bones, rendering)
+    armatures = _add_armatures(
+        context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None
+    )
+    task.note(scene_warnings=list(armatures.warnings))
+    if armatures.subject is not armatures.body and meshes_of(armatures.subject):
+        hide_body(armatures.body)
+        set_up_shot(context.scene, armatures.subject, armatures.bones, rendering)
     else:  # a rig of bare bones would leave the picture empty
-        set_up_shot(context.scene, cast.body, _OWN_BONES, rendering)
-    place_legend(context.scene, cast.body, options.colouring.error_range)
+        set_up_shot(context.scene, armatures.body, _OWN_BONES, rendering)
+    place_legend(context.scene, armatures.body, options.colouring.error_range)
     with task.writing(SUFFIXES[rendering.render_format]) as scratch:
         write_render(context.scene, rendering.render_format, scratch, progress)
 
@@ -77,7 +79,7 @@ def _rig_is_in_template(options: BatchOptions) -> bool:
     return options.output.retarget is not None and options.output.retarget == options.rendering.template
 
 
-def _cast(context: Any, solution: Solution, options: BatchOptions, rig: Any = None) -> Cast:
+def _add_armatures(context: Any, solution: Solution, options: BatchOptions, rig: Any = None) -> Armatures:
     """Put the solved body into the scene, and the retargeted rig."""
     colouring, output = options.colouring, options.output
     if output.retarget and not options.retargeting.rig_heatmap:
@@ -90,7 +92,7 @@ def _cast(context: Any, solution: Solution, options: BatchOptions, rig: Any = No
         reference = reference_action(body, load_take(Path(output.reference)), skipped)
         update_heatmap(context.scene, body, colouring, reference)
     if not output.retarget:
-        return Cast(body, body, _OWN_BONES)
+        return Armatures(body, body, _OWN_BONES)
     rig = rig or import_rig(context, Path(output.retarget))
     result = retarget(context, body, rig, options.retargeting, options.bones)
-    return Cast(body, rig, result.bone_map, result.warnings)
+    return Armatures(body, rig, result.bone_map, result.warnings)

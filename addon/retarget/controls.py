@@ -7,7 +7,7 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..core.arrays import Array
-from .figure import Segment
+from .rig_motion import Segment
 
 NOTHING = -1
 _CONSTANT = 1e-6

@@ -11,12 +11,12 @@ from ..body.series import runs
 from ..body.skeleton import JOINTS
 from ..core.arrays import Array
 from ..skeletons.alignment import LIMBS
-from .build import Build
-from .stance import Stance
+from .rest_rig import RestRig
+from .rig_fit import RigFit
 
 _EASE = 0.25  # seconds in which a lifted foot returns to its own path
-_DIP_EASE = 0.12  # seconds
-_DEEPEST_DIP = 0.25  # leg lengths
+_DROP_EASE = 0.12  # seconds
+_LARGEST_DROP = 0.25  # leg lengths
 _STRETCH = 0.997  # of a leg's full reach; nearer to straight than this, a knee snaps
 _TOES_UP = 0.01  # metres
 _JITTER = 0.05  # metres a second
@@ -24,37 +24,39 @@ _TREADMILL = 0.3  # metres that the performer's own foot moves in a contact that
 
 
 def plant_feet(
-    build: Build, stance: Stance, motion: Motion, contacts: Array, turns: Array, centre: Array
+    rest_rig: RestRig, fit: RigFit, motion: Motion, contacts: Array, turns: Array, centre: Array
 ) -> tuple[Array, Array]:
     """New `turns` (T, 24, 4) of the joints' bones from rest, and a new `centre` (T, 3) between the hips."""
     source = soles(motion).reshape(len(motion), 2, 2, 3)
-    legs, dips = [], []
+    legs, drops = [], []
     goals: list[Array] = []
     for side, (root, hinge, end) in enumerate(LIMBS[:2]):
-        hip, knee, ankle = (build.head(JOINTS[joint]) for joint in (root, hinge, end))
-        start = centre + rot.rotate(turns[:, 0], hip - build.middle("hip"))
+        hip, knee, ankle = (rest_rig.head(JOINTS[joint]) for joint in (root, hinge, end))
+        start = centre + rot.rotate(turns[:, 0], hip - rest_rig.middle("hip"))
         thigh, shin = rot.rotate(turns[:, root], knee - hip), rot.rotate(turns[:, hinge], ankle - knee)
-        sole = rot.rotate(motion.world_rotations[:, end, None], stance.pivots[side])
-        floor = stance.home[2] - (sole[..., 2] - stance.clearances[side]).min(axis=1)  # for the ankle
-        heights = floor + stance.scale * source[:, side, :, 2].min(axis=1)
+        sole = rot.rotate(motion.world_rotations[:, end, None], fit.pivots[side])
+        floor = fit.floor_origin[2] - (sole[..., 2] - fit.clearances[side]).min(axis=1)  # for the ankle
+        heights = floor + fit.scale * source[:, side, :, 2].min(axis=1)
         path = start + thigh + shin
-        shift, planted = _holding_shift(path, sole, heights, source[:, side], contacts[:, side], motion.fps)
+        shift, planted = _lock_offset(path, sole, heights, source[:, side], contacts[:, side], motion.fps)
         goal = path + shift
         goal[:, 2] = np.maximum(goal[:, 2], np.minimum(floor, heights))
         axis = rot.rotate(motion.world_rotations[:, root], AXES[hinge - 1, 0])
         legs.append((thigh, shin, axis))
         goals.append(goal - start)
-        dips.append(planted * _dip(goal - start, _reach(thigh, shin, axis)))
-    dip = _envelope(np.minimum(np.maximum(*dips), _DEEPEST_DIP * build.leg_length), round(_DIP_EASE * motion.fps))
+        drops.append(planted * _hip_drop(goal - start, _reach(thigh, shin, axis)))
+    drop = _envelope(
+        np.minimum(np.maximum(*drops), _LARGEST_DROP * rest_rig.leg_length), round(_DROP_EASE * motion.fps)
+    )
     turns = turns.copy()
     for (root, hinge, _), leg, goal in zip(LIMBS, legs, goals, strict=False):
-        swing, bend = _two_bone(*leg, goal + dip[:, None] * rot.UP)
+        swing, bend = _two_bone(*leg, goal + drop[:, None] * rot.UP)
         turns[:, root] = rot.multiply(swing, turns[:, root])
         turns[:, hinge] = rot.multiply(rot.multiply(swing, bend), turns[:, hinge])
-    return turns, centre - dip[:, None] * rot.UP
+    return turns, centre - drop[:, None] * rot.UP
 
 
-def _holding_shift(
+def _lock_offset(
     path: Array, sole: Array, heights: Array, source: Array, contacts: Array, fps: float
 ) -> tuple[Array, Array]:
     """What to add to an ankle's `path` (T, 3), and the frames in which that holds the foot.
@@ -86,7 +88,7 @@ def _holding_shift(
     return shift, planted
 
 
-def _hinge(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]:
+def _knee_coefficients(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]:
     """With the knee turned by x, the squared distance from hip to ankle is `mean + swing * cos(x - straightest)`."""
     along = rot.dot(thigh, axis) * rot.dot(shin, axis)
     cosine: Array = rot.dot(thigh, shin) - along
@@ -96,11 +98,11 @@ def _hinge(thigh: Array, shin: Array, axis: Array) -> tuple[Array, Array, Array]
 
 def _reach(thigh: Array, shin: Array, axis: Array) -> Array:
     """How far a leg may stretch: nearly straight, or as straight as it already is."""
-    mean, swing, _ = _hinge(thigh, shin, axis)
+    mean, swing, _ = _knee_coefficients(thigh, shin, axis)
     return np.maximum(_STRETCH * np.sqrt(mean + swing), rot.length(thigh + shin))
 
 
-def _dip(goal: Array, reach: Array) -> Array:
+def _hip_drop(goal: Array, reach: Array) -> Array:
     """How far a hip must sink for its leg to get to `goal`."""
     return np.maximum(-goal[:, 2] - np.sqrt(np.maximum(reach**2 - rot.dot(goal[:, :2], goal[:, :2]), 0)), 0)
 
@@ -114,7 +116,7 @@ def _envelope(values: Array, reach: int) -> Array:
 
 def _two_bone(thigh: Array, shin: Array, axis: Array, goal: Array) -> tuple[Array, Array]:
     """The swing of the whole leg, and the bend of the knee before it, that put the ankle at `goal` from the hip."""
-    mean, swing, straightest = _hinge(thigh, shin, axis)
+    mean, swing, straightest = _knee_coefficients(thigh, shin, axis)
     squared = np.minimum(rot.dot(goal, goal), _reach(thigh, shin, axis) ** 2)
     angle = straightest + np.arccos(np.clip((squared - mean) / np.maximum(swing, 1e-12), -1, 1))
     bend = rot.from_rotvec(angle[:, None] * axis)

@@ -9,7 +9,7 @@ from ..body.smpl.model import SmplModel, load_model
 from ..finish.solution import Solution
 from ..solvers.options import SolveOptions
 from .animation.bake import bake, baked_with
-from .animation.timeline import clear_contacts, cover_frames, frame_rate, mark_contacts, set_frame_rate
+from .animation.timeline import clear_contacts, fit_frame_end, frame_rate, mark_contacts, set_frame_rate
 from .body.armature import build_body, fits, same_proportions
 from .body.correctives import add_correctives
 from .compat import action_of
@@ -46,7 +46,7 @@ def apply_solution(
         update_heatmap(scene, body, heatmap_options, reference)
         if bake_options.contacts:
             show_contacts(scene, body)
-        cover_frames(scene, round(action.frame_range[1]), body)
+        fit_frame_end(scene, round(action.frame_range[1]), body)
     return body
 
 

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from kinesolve.addon.batch import run
+from kinesolve.addon.batch import local_run
 from kinesolve.addon.batch.options import BatchOptions
 from kinesolve.addon.batch.records import Record
 from kinesolve.addon.batch.runner import Batch
@@ -38,19 +38,19 @@ def test_bad_takes_do_not_stop_the_rest(add_take, solve, out, summary, capsys):
 
 
 def test_a_take_whose_process_dies_fails_alone(add_take, out, monkeypatch):
-    class Doomed(run.Job):
+    class Doomed(local_run.Job):
         def __init__(self, subject, *arguments, **keywords):
             super().__init__(subject, *arguments, **keywords)
             if subject == "a.c3d":
                 self._process.kill()
 
-    monkeypatch.setattr(run, "Job", Doomed)
+    monkeypatch.setattr(local_run, "Job", Doomed)
     batch = Batch([add_take("a.c3d"), add_take("b.c3d")], out, SHORT)
     statuses = []
     while batch.busy:
         batch.poll()
         statuses.append(batch.status())
-        time.sleep(run.POLL_SECONDS)
+        time.sleep(local_run.POLL_SECONDS)
     assert [record.name for record in batch.failed] == ["a"]
     assert list(written(out)) == ["b.npz"]
     assert statuses[-1] == "2 of 2 takes, 100%, 0:00 left"

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from kinesolve.addon.batch.naming import claim_names
+from kinesolve.addon.batch.naming import reserve_names
 from kinesolve.addon.batch.options import BatchOptions
 from kinesolve.addon.batch.records import STATE, Record
 from kinesolve.addon.batch.runner import Batch
@@ -11,7 +11,7 @@ from kinesolve.addon.core.errors import KinesolveError
 
 def names(takes, out):
     (out / STATE).mkdir(parents=True, exist_ok=True)
-    return [record.name for record in claim_names(takes, out, [".npz", ".report.json", ".blend"])]
+    return [record.name for record in reserve_names(takes, out, [".npz", ".report.json", ".blend"])]
 
 
 def test_files_folders_and_globs_give_each_take_once(add_take):

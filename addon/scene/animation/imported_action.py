@@ -20,10 +20,10 @@ from .timeline import frame_rate
 def armature_for(action: bpy.types.Action, preferred: bpy.types.Object) -> bpy.types.Object:
     """The armature of which the action turns the most bones; of equals, one that plays it, or else `preferred`."""
 
-    def claim(armature: bpy.types.Object) -> tuple[int, bool]:
+    def match(armature: bpy.types.Object) -> tuple[int, bool]:
         return sum(map(Channels(armature, action).turns, armature.data.bones.keys())), action_of(armature) == action
 
-    return max([preferred, *(obj for obj in bpy.data.objects if obj.type == "ARMATURE")], key=claim)
+    return max([preferred, *(obj for obj in bpy.data.objects if obj.type == "ARMATURE")], key=match)
 
 
 def foreign_motion(rig: bpy.types.Object, action: bpy.types.Action, frames: Array) -> tuple[Motion, Array]:

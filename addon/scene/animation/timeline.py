@@ -23,7 +23,7 @@ def set_frame_rate(scene: bpy.types.Scene, fps: float) -> None:
     scene.render.fps_base = scene.render.fps / fps
 
 
-def cover_frames(scene: bpy.types.Scene, last: int, owner: bpy.types.Object) -> None:
+def fit_frame_end(scene: bpy.types.Scene, last: int, owner: bpy.types.Object) -> None:
     """End the scene with the action of `owner`, but never cut short what else is animated."""
     others = any(action_of(obj) for obj in scene.objects if obj != owner)
     scene.frame_end = max(last, scene.frame_end) if others else last

@@ -115,15 +115,15 @@ def _shape_bones(armature: bpy.types.Object, skeleton: Skeleton) -> None:
         _SHAPE_NAME, new_mesh(_SHAPE_NAME, np.array(_SHAPE_VERTICES), np.array(_SHAPE_FACES))
     )
     for joint, name in enumerate(JOINTS):
-        reach = Vector(_reach(skeleton, joint))
+        vector = Vector(_bone_vector(skeleton, joint))
         bone = armature.pose.bones[name]
         bone.custom_shape = shape
         bone.use_custom_shape_bone_size = False
-        bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(reach).to_euler()
-        bone.custom_shape_scale_xyz = (0.012, reach.length, 0.012)
+        bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(vector).to_euler()
+        bone.custom_shape_scale_xyz = (0.012, vector.length, 0.012)
 
 
-def _reach(skeleton: Skeleton, joint: int) -> Array:
+def _bone_vector(skeleton: Skeleton, joint: int) -> Array:
     """From a joint to where its bone is drawn to."""
     children = [child for child, parent in enumerate(PARENTS) if parent == joint]
     if joint == JOINT["head"]:

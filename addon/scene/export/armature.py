@@ -16,7 +16,7 @@ from ..context import object_mode, select_only
 from ..heatmap.legend import legend_of
 from ..heatmap.paint import MODIFIER, painted_from
 from .bvh import write_bvh
-from .fbx import kept_apart
+from .fbx import offset_from_parent_axis
 from .npz import write_npz
 
 
@@ -100,7 +100,7 @@ def _is_control_rig(armature: bpy.types.Object) -> bool:
 
 
 def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
-    with _selected(context, armature), kept_apart(context, armature):
+    with _selected(context, armature), offset_from_parent_axis(context, armature):
         bpy.ops.export_scene.fbx(
             filepath=str(path),
             use_selection=True,

@@ -13,11 +13,11 @@ from ..animation.keys import bone_path
 from ..compat import curves_of
 from ..context import set_mode
 
-_ASIDE = 2e-5  # of the distance from the parent
+_OFFSET = 2e-5  # of the distance from the parent
 
 
 @contextmanager
-def kept_apart(context: bpy.types.Context, armature: bpy.types.Object) -> Iterator[None]:
+def offset_from_parent_axis(context: bpy.types.Context, armature: bpy.types.Object) -> Iterator[None]:
     """Give the active armature, for the block, a copy of its bones in which those are a hair off that axis."""
     curves = curves_of(armature.animation_data.action, armature)
     keyed = {curve.data_path for curve in curves if len(curve.keyframe_points) > 1}
@@ -25,8 +25,8 @@ def kept_apart(context: bpy.types.Context, armature: bpy.types.Object) -> Iterat
     for bone in data.bones:
         if bone.parent and not bone.use_connect and bone_path(bone.name, "location") in keyed:
             offset = bone.parent.matrix_local.inverted() @ bone.head_local
-            if offset.xz.length < _ASIDE * offset.y / 2:
-                shifts[bone.name] = bone.parent.matrix_local.col[0].xyz * _ASIDE * offset.y
+            if offset.xz.length < _OFFSET * offset.y / 2:
+                shifts[bone.name] = bone.parent.matrix_local.col[0].xyz * _OFFSET * offset.y
     if not shifts or armature.library:
         yield
         return

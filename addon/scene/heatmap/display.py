@@ -74,7 +74,7 @@ def is_outdated(body: bpy.types.Object | None) -> bool:
     return record is not None and record["action"] != _action_name(body)
 
 
-def problem_of(body: bpy.types.Object | None) -> str:
+def grey_reason(body: bpy.types.Object | None) -> str:
     """Why the whole body is grey; empty if it is not."""
     record = read_record(body, "heatmap")
     return record["problem"] if record else ""

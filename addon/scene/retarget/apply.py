@@ -10,26 +10,26 @@ from ...body import rotations as rot
 from ...body.skeleton import JOINTS, other_side
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
-from ...retarget.build import Build
 from ...retarget.controls import Keys, control_keys
 from ...retarget.euler import to_axis_angle, to_euler
-from ...retarget.figure import Figure, Segment, pole_segment, pose_figure
 from ...retarget.map_file import ROOT
 from ...retarget.options import RetargetOptions
+from ...retarget.rest_rig import RestRig
+from ...retarget.rig_motion import RigMotion, Segment, pole_segment, pose_rig
 from ..animation.keys import Channel, bone_channel, bone_path, new_action
-from ..animation.timeline import cover_frames
+from ..animation.timeline import fit_frame_end
 from ..compat import assign_action
 from ..context import object_mode
 from .checking import check_playback, check_skins
-from .heat import show_on_rig
+from .heatmap import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
 from .rig_copy import Pose, copy_of
 from .source import Source, read_source
 from .wiring import GROUND, Wiring, wire
 
-_IN_PLACE = 2e-5  # leg lengths by which a bone may miss before it gets location keys
-_EVEN_SCALE = 1.01
+_LOCATION_TOLERANCE = 2e-5  # leg lengths by which a bone may miss before it gets location keys
+_UNIFORM_SCALE = 1.01
 
 
 @dataclass(frozen=True)
@@ -68,13 +68,15 @@ def animate(
         raise KinesolveError(f"{target.name}: is linked from another file. Make a library override of it first.")
     with object_mode(context):
         bone_map = complete_map(target, bone_map or {})
-        result = _tried_action(source, target, options, bone_map)
+        result = _checked_action(source, target, options, bone_map)
         notes = _play(target, result.action)
-    cover_frames(context.scene, int(source.frames[-1]), target)
+    fit_frame_end(context.scene, int(source.frames[-1]), target)
     return replace(result, warnings=(*result.warnings, *notes, *check_skins(target)))
 
 
-def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]) -> Retargeted:
+def _checked_action(
+    source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]
+) -> Retargeted:
     """Work out the action on one copy of the rig, and see it play on another that still has the rig's IK and NLA."""
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
@@ -86,41 +88,41 @@ def _tried_action(source: Source, rig: bpy.types.Object, options: RetargetOption
     with copy_of(rig) as rig_copy:
         neutral = neutral_pose(rig_copy, scales)
         world = np.array(rig_copy.rig.matrix_world)  # a hidden rig's own is not kept up to date
-        matrix, origin = _even_part(rig.name, world[:3, :3]), world[:3, 3]
-        if np.linalg.cond(world[:3, :3]) > _EVEN_SCALE:
+        matrix, origin = _uniform_part(rig.name, world[:3, :3]), world[:3, 3]
+        if np.linalg.cond(world[:3, :3]) > _UNIFORM_SCALE:
             warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
-        build = _build(rig, neutral, names, matrix, origin)
-        if build.toes_point_back:
+        rest_rig = _rest_rig(rig, neutral, names, matrix, origin)
+        if rest_rig.toes_point_back:
             warnings.append(f"{rig.name}: is mirrored, so its left bones play the performer's right side.")
-            build = replace(build, bones={other_side(joint): bone for joint, bone in build.bones.items()})
-        size = build.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
+            rest_rig = replace(rest_rig, bones={other_side(joint): bone for joint, bone in rest_rig.bones.items()})
+        size = rest_rig.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
         free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
-        figure = pose_figure(build, source.motion, source.contacts, options, free).in_space(matrix, origin)
-        wiring = wire(rig, Probe(rig_copy, neutral, size), list(figure.segments), build.bones, root)
-    goals = _goals(figure, wiring, neutral.heads)
-    keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _IN_PLACE * size)
+        rig_motion = pose_rig(rest_rig, source.motion, source.contacts, options, free).in_space(matrix, origin)
+        wiring = wire(rig, Probe(rig_copy, neutral, size), list(rig_motion.segments), rest_rig.bones, root)
+    goals = _goals(rig_motion, wiring, neutral.heads)
+    keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _LOCATION_TOLERANCE * size)
     keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
     action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys, scales), source.frames)
     try:
         with copy_of(rig) as rig_copy:
             _play(rig_copy.rig, action)
-            warnings += check_playback(rig_copy, rig.name, neutral, figure, build.bones, source.frames, size)
+            warnings += check_playback(rig_copy, rig.name, neutral, rig_motion, rest_rig.bones, source.frames, size)
     except KinesolveError:
         bpy.data.actions.remove(action)
         raise
-    played = {joint: build.tree.names[bone] for joint, bone in build.bones.items()}
+    played = {joint: rest_rig.tree.names[bone] for joint, bone in rest_rig.bones.items()}
     return Retargeted(action, names | played, tuple(warnings))
 
 
-def _goals(figure: Figure, wiring: Wiring, heads: Array) -> dict[int, Segment]:
-    segments = figure.segments | {GROUND: figure.ground}
+def _goals(rig_motion: RigMotion, wiring: Wiring, heads: Array) -> dict[int, Segment]:
+    segments = rig_motion.segments | {GROUND: rig_motion.ground}
     goals = {control: segments[bone] for control, bone in wiring.follows.items()}
     for pole, end in wiring.poles.items():
         goals[pole] = pole_segment(goals[pole], heads[wiring.follows[pole]], segments[end], heads[end], heads[pole])
     return goals
 
 
-def _even_part(name: str, matrix: Array) -> Array:
+def _uniform_part(name: str, matrix: Array) -> Array:
     """The rotation or mirroring of an object's matrix (3, 3), times its average scale."""
     left, scales, right = np.linalg.svd(matrix)
     if scales[-1] <= 1e-9 * scales[0]:
@@ -128,13 +130,13 @@ def _even_part(name: str, matrix: Array) -> Array:
     return left @ right * np.cbrt(scales.prod())
 
 
-def _build(rig: bpy.types.Object, neutral: Pose, names: Mapping[str, str], matrix: Array, origin: Array) -> Build:
+def _rest_rig(rig: bpy.types.Object, neutral: Pose, names: Mapping[str, str], matrix: Array, origin: Array) -> RestRig:
     joints = {joint: rig.pose.bones.find(names[joint]) for joint in JOINTS if joint in names}
-    build = Build(bone_tree(rig, origin + neutral.heads @ matrix.T), joints, origin, rot.unit(matrix.T))
+    rest_rig = RestRig(bone_tree(rig, origin + neutral.heads @ matrix.T), joints, origin, rot.unit(matrix.T))
     for pair in (("left_hip", "right_hip"), ("left_hip", "left_knee"), ("left_knee", "left_ankle")):
-        if np.linalg.norm(build.head(pair[0]) - build.head(pair[1])) <= 1e-3 * build.leg_length:
+        if np.linalg.norm(rest_rig.head(pair[0]) - rest_rig.head(pair[1])) <= 1e-3 * rest_rig.leg_length:
             raise KinesolveError(f"{rig.name}: the bones for {' and '.join(pair)} start in one place. {WAY_OUT}")
-    return build
+    return rest_rig
 
 
 def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys], scales: Mapping[str, float]) -> Iterator[Channel]:

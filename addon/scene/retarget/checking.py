@@ -9,7 +9,7 @@ from ...body import rotations as rot
 from ...body.skeleton import JOINT, JOINTS, PARENTS
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
-from ...retarget.figure import Figure
+from ...retarget.rig_motion import RigMotion
 from ...skeletons.alignment import LIMBS
 from ..animation.keys import bone_path
 from ..body.armature import skins_of
@@ -17,36 +17,42 @@ from .probing import active_constraints
 from .rig_copy import Pose, RigCopy
 
 _SAMPLES = 6
-_ASTRAY = np.radians(4)
-_STUCK = np.radians(10)  # on most frames
+_WARNING_ANGLE = np.radians(4)
+_FAILURE_ANGLE = np.radians(10)  # on most frames
 _PER_LEG = np.radians(120)  # the angle that counts as much as a miss by a whole leg's length
 
 
 def check_playback(
-    rig_copy: RigCopy, name: str, neutral: Pose, figure: Figure, joints: Mapping[str, int], frames: Array, size: float
+    rig_copy: RigCopy,
+    name: str,
+    neutral: Pose,
+    rig_motion: RigMotion,
+    joints: Mapping[str, int],
+    frames: Array,
+    size: float,
 ) -> list[str]:
     """Warnings about a copy of the rig that plays the action. Raises if the hips or half the limbs do not follow."""
     rows = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
     poses = [rig_copy.pose_at(int(frames[row])) for row in rows]
     errors = {}
     for joint, bone in joints.items():
-        segment = figure.segments[bone]
+        segment = rig_motion.segments[bone]
         wanted = rot.rotate(segment.turn[rows], neutral.axes[bone, :, 1])
         turned = rot.vector_angle(np.array([pose.axes[bone, :, 1] for pose in poses]), wanted)
         missed = np.array([pose.heads[bone] for pose in poses]) - segment.carry(neutral.heads[bone])[rows]
         errors[joint] = np.maximum(turned, _PER_LEG * np.linalg.norm(missed, axis=-1) / size)
-    astray = [joint for joint, error in errors.items() if not error.max() < _ASTRAY]
+    inexact = [joint for joint, error in errors.items() if not error.max() < _WARNING_ANGLE]
     bones = rig_copy.rig.pose.bones
-    problems = [
+    causes = [
         f'"{bones[joints[joint]].name}" does not follow the motion: {_cause(rig_copy.rig, bones[joints[joint]])}.'
-        for joint in astray
-        if not _ancestors(joint) & set(astray)
+        for joint in inexact
+        if not _ancestors(joint) & set(inexact)
     ]
-    stuck = {joint for joint, error in errors.items() if not np.median(error) < _STUCK}
+    failed = {joint for joint, error in errors.items() if not np.median(error) < _FAILURE_ANGLE}
     limbs = [{JOINTS[joint] for joint in limb} for limb in LIMBS]
-    if "pelvis" in stuck or 2 * sum(bool(limb & stuck) for limb in limbs) >= len(limbs):
-        raise KinesolveError(f"{name}: was left as it is, because {' '.join(problems[:2])}")
-    return [f"{name}: {problem}" for problem in problems]
+    if "pelvis" in failed or 2 * sum(bool(limb & failed) for limb in limbs) >= len(limbs):
+        raise KinesolveError(f"{name}: was left as it is, because {' '.join(causes[:2])}")
+    return [f"{name}: {cause}" for cause in causes]
 
 
 def check_skins(rig: bpy.types.Object) -> list[str]:

@@ -21,12 +21,12 @@ SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 
 _TURN = np.array([0.8, 0.3, 0.52]) * 0.5  # about no axis of the bone, and mostly across it
 _MOVE = np.array([0.48, 0.6, 0.64]) * 0.1  # leg lengths
-_ALIKE = 0.03  # of the trial's size
+_TOLERANCE = 0.03  # of the trial's size
 _ROUNDING = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Response:
     """The answer of all N bones when one is turned."""
 
     steered: Array  # (N,) whether a bone's direction turned along
@@ -39,7 +39,7 @@ class Probe:
     rig_copy: RigCopy
     neutral: Pose
     size: float  # a leg's length
-    _trials: dict[int, Trial] = field(default_factory=dict)
+    _responses: dict[int, Response] = field(default_factory=dict)
     _carried: dict[int, Array] = field(default_factory=dict)
 
     @cached_property
@@ -47,19 +47,19 @@ class Probe:
         """Of each bone; a top bone counts as its own."""
         return [bone if parent < 0 else parent for bone, parent in enumerate(parents_of(self.rig_copy.rig))]
 
-    def turn(self, bone: int) -> Trial:
-        if bone not in self._trials:
+    def turn(self, bone: int) -> Response:
+        if bone not in self._responses:
             pose = self._try(bone, "rotation_quaternion", rot.from_rotvec(_TURN), rot.IDENTITY)
             turns = rot.to_rotvec(rot.from_matrix(pose.axes @ np.swapaxes(self.neutral.axes, 1, 2)))
             asked = self.neutral.axes[bone] @ _TURN
             shares = turns @ asked / (asked @ asked)
             stray = np.linalg.norm(turns - shares[:, None] * asked, axis=-1) / np.linalg.norm(asked)
-            steered = _went_along(asked, self.neutral.axes[..., 1], pose.axes[..., 1])
+            steered = _rotated_by(asked, self.neutral.axes[..., 1], pose.axes[..., 1])
             swung = np.zeros(len(shares), dtype=bool)
             for pivots in (bone, self.parents):
-                swung |= _went_along(asked, *(each.heads - each.heads[pivots] for each in (self.neutral, pose)))
-            self._trials[bone] = Trial(steered, swung, np.where(stray < _ALIKE, shares, np.nan))
-        return self._trials[bone]
+                swung |= _rotated_by(asked, *(each.heads - each.heads[pivots] for each in (self.neutral, pose)))
+            self._responses[bone] = Response(steered, swung, np.where(stray < _TOLERANCE, shares, np.nan))
+        return self._responses[bone]
 
     def carries(self, bone: int) -> Array:
         """(N,) whether a bone goes along when `bone` is moved. All False if that cannot be moved."""
@@ -67,8 +67,8 @@ class Probe:
             location = _MOVE * self.size / self.location_unit(bone)
             shifts = self._try(bone, "location", location, np.zeros(3)).heads - self.neutral.heads
             distance = np.linalg.norm(_MOVE) * self.size
-            moved = abs(np.linalg.norm(shifts[bone]) - distance) < _ALIKE * distance
-            self._carried[bone] = moved & (np.linalg.norm(shifts - shifts[bone], axis=-1) < _ALIKE * distance)
+            moved = abs(np.linalg.norm(shifts[bone]) - distance) < _TOLERANCE * distance
+            self._carried[bone] = moved & (np.linalg.norm(shifts - shifts[bone], axis=-1) < _TOLERANCE * distance)
         return self._carried[bone]
 
     def location_unit(self, bone: int) -> float:
@@ -83,10 +83,10 @@ class Probe:
         return pose
 
 
-def _went_along(turn: Array, before: Array, after: Array) -> Array:
+def _rotated_by(turn: Array, before: Array, after: Array) -> Array:
     wanted = rot.rotate(rot.from_rotvec(turn), before)
     steps = np.linalg.norm(wanted - before, axis=-1)
-    return (np.linalg.norm(after - wanted, axis=-1) < _ALIKE * steps) & (steps > _ROUNDING * steps.max())
+    return (np.linalg.norm(after - wanted, axis=-1) < _TOLERANCE * steps) & (steps > _ROUNDING * steps.max())
 
 
 def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:

@@ -34,7 +34,7 @@ class Wiring:
 
 def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping[str, int], root: int | None) -> Wiring:
     """Find the controls of the `driven` bones, among which are the `joints`."""
-    trial_bones = probe.rig_copy.rig.pose.bones
+    copied_bones = probe.rig_copy.rig.pose.bones
     candidates = _candidates(probe, driven)
     follows: dict[int, int] = {}
     for bone in driven:
@@ -52,7 +52,7 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
             poles[handle] = end
     controls = _controls(probe, list(follows))
     resting = [bone for bone in _candidates(probe, list(follows)) + candidates if bone not in follows]
-    return Wiring(controls, follows, poles, pelvis, mover, _posable(trial_bones, sorted(set(resting))))
+    return Wiring(controls, follows, poles, pelvis, mover, _posable(copied_bones, sorted(set(resting))))
 
 
 def _candidates(probe: Probe, bones: list[int]) -> list[int]:

@@ -14,7 +14,7 @@ from kinesolve.addon.scene.body.armature import skins_of
 from kinesolve.addon.scene.compat import action_of, curves_of
 from kinesolve.addon.scene.export.armature import export
 from kinesolve.addon.scene.heatmap.colours import ATTRIBUTE
-from kinesolve.addon.scene.heatmap.display import extend_heatmap, joint_errors, problem_of, update_heatmap
+from kinesolve.addon.scene.heatmap.display import extend_heatmap, grey_reason, joint_errors, update_heatmap
 from kinesolve.addon.scene.heatmap.legend import legend_of
 from kinesolve.addon.scene.heatmap.ramp import GREY, RAMP
 from kinesolve.addon.scene.options import HeatmapOptions
@@ -122,7 +122,7 @@ def test_the_action_of_an_imported_armature_is_a_reference_too(scene, make_solut
 
 def test_a_reference_for_other_bones_is_grey_and_says_why(scene, body):
     update_heatmap(scene, body, HeatmapOptions(against="reference"), bpy.data.actions.new("Cube"))
-    assert "turns no bones" in problem_of(body)
+    assert "turns no bones" in grey_reason(body)
     assert np.allclose(colours(skins_of(body)[0], 5), GREY)
 
 

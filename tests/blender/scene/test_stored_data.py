@@ -8,7 +8,7 @@ from kinesolve.addon.body.limits import preset
 from kinesolve.addon.core.settings import setting
 from kinesolve.addon.scene.apply import apply_solution
 from kinesolve.addon.scene.body.performers import assign_performer, body_sized_to, performer_of, read_performer
-from kinesolve.addon.scene.heatmap.display import problem_of
+from kinesolve.addon.scene.heatmap.display import grey_reason
 from kinesolve.addon.scene.properties.access import was_loaded_with
 from kinesolve.addon.scene.properties.versions import later_release_warning
 from kinesolve.addon.solvers.options import SolveOptions
@@ -75,7 +75,7 @@ def test_records_of_a_later_release_are_named_and_kept(addon, scene, body):
     assign_performer(body, performer_of(Path("walk.c3d"), "", LoadOptions(), SolveOptions()))
     bpy.ops.kinesolve.refresh_heatmap()
     assert "walk, dance" in later_release_warning(scene)
-    assert "later release" in problem_of(body)
+    assert "later release" in grey_reason(body)
     assert body["_kinesolve_performer"]["format_version"] == 99
 
 

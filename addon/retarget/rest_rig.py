@@ -14,7 +14,7 @@ _UP_SNAP, _SIDE_SNAP = np.radians(20), np.radians(4)
 
 
 @dataclass(frozen=True, eq=False)
-class Build:
+class RestRig:
     """Positions are the world's, in the rig's own size. Both legs are mapped."""
 
     tree: BoneTree

@@ -12,10 +12,10 @@ from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
 from ..core.arrays import Array
 from ..skeletons.alignment import aim
 from ..skeletons.bonemap.naming import split_name
-from .build import Build
 from .options import RetargetOptions
 from .planting import plant_feet
-from .stance import fit_stance
+from .rest_rig import RestRig
+from .rig_fit import fit_rig
 
 _SPINE = ("pelvis", "spine1", "spine2", "spine3", "neck", "head")
 _TWIST_WORDS = {"twist", "roll"}
@@ -43,36 +43,36 @@ class Segment:
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class RigMotion:
     segments: dict[int, Segment]  # by bone: the mapped ones, and those that share their bends and twists
     ground: Segment  # what a root bone does
 
-    def in_space(self, matrix: Array, origin: Array) -> "Figure":
+    def in_space(self, matrix: Array, origin: Array) -> "RigMotion":
         segments = {bone: segment.in_space(matrix, origin) for bone, segment in self.segments.items()}
-        return Figure(segments, self.ground.in_space(matrix, origin))
+        return RigMotion(segments, self.ground.in_space(matrix, origin))
 
 
-def pose_figure(
-    build: Build, motion: Motion, contacts: Array, options: RetargetOptions, free: Container[int]
-) -> Figure:
+def pose_rig(
+    rest_rig: RestRig, motion: Motion, contacts: Array, options: RetargetOptions, free: Container[int]
+) -> RigMotion:
     """Play `motion` on the rig. Unmapped bones take a share of it only if they are `free` of constraints."""
-    stance = fit_stance(build, motion.skeleton)
+    fit = fit_rig(rest_rig, motion.skeleton)
     world = motion.world_rotations.copy()
-    if not build.has("spine2"):
+    if not rest_rig.has("spine2"):
         world[:, JOINT["spine1"]] = rot.slerp(world[:, JOINT["spine1"]], world[:, JOINT["spine2"]], 0.5)
-    turns = rot.multiply(world, stance.zero_pose)
+    turns = rot.multiply(world, fit.zero_pose)
     hips = motion.joints[:, [JOINT["left_hip"], JOINT["right_hip"]]].mean(axis=1)
-    centre = stance.home + stance.scale * hips + stance.lift * rot.UP
+    centre = fit.floor_origin + fit.scale * hips + fit.lift * rot.UP
     if options.plant_feet:
-        turns, centre = plant_feet(build, stance, motion, contacts, turns, centre)
-    travel = (centre - stance.home) * (1 - rot.UP)
+        turns, centre = plant_feet(rest_rig, fit, motion, contacts, turns, centre)
+    travel = (centre - fit.floor_origin) * (1 - rot.UP)
     if options.travel == "none":
         centre = centre - travel
-    segments = _chain(build, turns, centre, free)
+    segments = _chain(rest_rig, turns, centre, free)
     for side in SIDES:
-        segments |= dict(_twist_bones(build, side, segments, free))
+        segments |= dict(_twist_bones(rest_rig, side, segments, free))
     still = np.tile(rot.IDENTITY, (len(motion), 1))
-    return Figure(segments, Segment(still, stance.home, stance.home + travel * (options.travel == "root")))
+    return RigMotion(segments, Segment(still, fit.floor_origin, fit.floor_origin + travel * (options.travel == "root")))
 
 
 def pole_segment(upper: Segment, start: Array, end: Segment, stop: Array, pole: Array) -> Segment:
@@ -82,12 +82,12 @@ def pole_segment(upper: Segment, start: Array, end: Segment, stop: Array, pole: 
     return Segment(aim(along, outward, end.carry(stop) - path, rot.rotate(upper.turn, outward)), start, path)
 
 
-def _chain(build: Build, turns: Array, centre: Array, free: Container[int]) -> dict[int, Segment]:
+def _chain(rest_rig: RestRig, turns: Array, centre: Array, free: Container[int]) -> dict[int, Segment]:
     """The mapped bones, each hung from the one before, with the bend spread over extra spine and neck bones."""
-    tree, bones = build.tree, build.bones
+    tree, bones = rest_rig.tree, rest_rig.bones
     spine = [joint for joint in _SPINE if joint in bones]
     below = {upper: lower for lower, upper in pairwise(spine)}
-    segments = {bones["pelvis"]: Segment(turns[:, 0], build.middle("hip"), centre)}
+    segments = {bones["pelvis"]: Segment(turns[:, 0], rest_rig.middle("hip"), centre)}
     for joint in (joint for joint in JOINTS[1:] if joint in bones):
         ancestor = PARENTS[JOINT[joint]]
         while JOINTS[ancestor] not in bones:
@@ -98,17 +98,19 @@ def _chain(build: Build, turns: Array, centre: Array, free: Container[int]) -> d
             if bone in free and bone not in bones.values():
                 turn = rot.slerp(turns[:, ancestor], turns[:, JOINT[joint]], place / (len(extra) + 1))
                 carrier = segments[bone] = Segment(turn, tree.heads[bone], carrier.carry(tree.heads[bone]))
-        segments[bones[joint]] = Segment(turns[:, JOINT[joint]], build.head(joint), carrier.carry(build.head(joint)))
+        segments[bones[joint]] = Segment(
+            turns[:, JOINT[joint]], rest_rig.head(joint), carrier.carry(rest_rig.head(joint))
+        )
     return segments
 
 
 def _twist_bones(
-    build: Build, side: str, segments: dict[int, Segment], free: Container[int]
+    rest_rig: RestRig, side: str, segments: dict[int, Segment], free: Container[int]
 ) -> Iterator[tuple[int, Segment]]:
     """Bones along a forearm, each with as much of the hand's twist as it is near to the wrist."""
-    if not build.has(f"{side}_elbow", f"{side}_wrist"):
+    if not rest_rig.has(f"{side}_elbow", f"{side}_wrist"):
         return
-    tree, elbow, wrist = build.tree, build.bones[f"{side}_elbow"], build.bones[f"{side}_wrist"]
+    tree, elbow, wrist = rest_rig.tree, rest_rig.bones[f"{side}_elbow"], rest_rig.bones[f"{side}_wrist"]
     forearm, axis = segments[elbow], tree.heads[wrist] - tree.heads[elbow]
     relative = rot.multiply(rot.inverse(forearm.turn), segments[wrist].turn)
     twist = 2 * np.arctan2(relative[:, 1:] @ rot.unit(axis) * np.copysign(1, relative[:, 0]), np.abs(relative[:, 0]))
