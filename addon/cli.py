@@ -84,5 +84,5 @@ def _print_result(record: Record) -> None:
 
 
 def _printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
+    """Replace control characters, because a name from a file must not control the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -17,7 +17,7 @@ class Operator(bpy.types.Operator):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
-        """Why the operator cannot run now; empty if it can."""
+        """The reason why the operator is disabled. Empty if it can run."""
         return ""
 
     def run(self, context: bpy.types.Context) -> None:
@@ -41,7 +41,7 @@ class Operator(bpy.types.Operator):
 
 
 def no_motion(context: bpy.types.Context) -> str:
-    """The obstacle of operators that need a solved body."""
+    """The `obstacle` of operators that need a solved body."""
     body = current_body(context.scene)
     return "" if body and action_of(body) else "Solve a take first"
 

@@ -37,7 +37,7 @@ def progress_text(run: Running) -> str:
 class JobOperator(Operator):
     """From the interface it returns at once and finishes later, as one undo step. From a script it blocks.
 
-    The user can change anything in between, so `finish` must look up Blender's data afresh.
+    The user can change anything in between, so `finish` must look up Blender's data again.
     """
 
     activity = "Working"
@@ -49,7 +49,7 @@ class JobOperator(Operator):
         raise NotImplementedError
 
     def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
-        """Called before the error of a job is reported."""
+        """Runs before the job's error is reported."""
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -95,7 +95,7 @@ class JobOperator(Operator):
             return {"PASS_THROUGH"}
         _forget()
         if context.mode != "POSE":
-            set_mode(context, "OBJECT")  # the other modes have undo steps of their own, which would miss the result
+            set_mode(context, "OBJECT")  # the undo steps of the other modes would not store the result
         return super().execute(context)
 
     def cancel(self, context: bpy.types.Context) -> None:

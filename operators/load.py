@@ -29,7 +29,7 @@ def no_take(context: bpy.types.Context) -> str:
 
 
 def note_loaded(scene: bpy.types.Scene, take: Take, options: LoadOptions) -> None:
-    """Bring the panel, and the points if they are on show, up to date with a take."""
+    """Update the panel for a take, and the points if they are shown."""
     describe(scene.kinesolve.take, take)
     note_load_options(scene, options)
     last_frame = (options.first_frame or 0) + len(take) - 1
@@ -54,7 +54,7 @@ class Loader(JobOperator):
     def finish(self, context: bpy.types.Context, take: Take) -> None:
         settings = context.scene.kinesolve
         if settings.take.kind not in ("", take.kind.value):
-            settings.solve.solver = "auto"  # one that was chosen for another kind of take cannot solve this one
+            settings.solve.solver = "auto"  # the chosen solver was for another kind of take
         self._adopt(settings)
         note_loaded(context.scene, take, load_options(context.scene))
         self.report({"INFO"}, f"{take.name}: {take.kind.value}, {len(take)} frames at {take.fps:.5g} fps")

@@ -1,4 +1,4 @@
-"""Retarget, and the other ways of getting a rig and its motion."""
+"""The operators that import a rig, retarget to it, and solve onto a SMPL rig."""
 
 from dataclasses import replace
 

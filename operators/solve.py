@@ -59,7 +59,7 @@ class KINESOLVE_OT_solve(JobOperator):
             settings.body = body
         if body != earlier and context.mode == "OBJECT":
             focus(context, body)
-        if self._path == access.take_path(scene):  # undo can have brought back another take meanwhile
+        if self._path == access.take_path(scene):  # an undo during the solve may have restored another take
             note_loaded(scene, take, self._load)
         self._report_result(context, take, solution, body.animation_data.action.name)
 

@@ -42,14 +42,14 @@ def draw_error(layout: bpy.types.UILayout, context: bpy.types.Context, text: str
 
 
 def section(layout: bpy.types.UILayout, name: str, label: str) -> bpy.types.UILayout | None:
-    """A part of a panel that starts folded. Gives its layout while it is open."""
+    """A part of a panel that starts folded. Returns its layout, or None while it is folded."""
     header, body = layout.panel(f"kinesolve_{name}", default_closed=True)
     header.label(text=label)
     return body
 
 
 def draw_progress(layout: bpy.types.UILayout, operator: type) -> bool:
-    """Draw a progress bar and Cancel if an operator of this class is at work, and tell whether it is."""
+    """If an operator of this class is running, draw a progress bar and Cancel. Returns whether it is running."""
     run = running()
     if run is None or not issubclass(run.operator, operator):
         return False

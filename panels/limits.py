@@ -10,7 +10,7 @@ from ..addon.body.skeleton import other_side
 from ..addon.scene.properties.limits import PARTS, matches, title
 from .base import Panel
 
-# Blender cuts digits off a number that does not fit, so the labels give way. The tooltips have the whole name.
+# Blender cuts digits off a number that does not fit, so the labels are short. The tooltips have the whole name.
 _SHORT = {
     "external_rotation": "Ext. Rotation",
     "horizontal_flexion": "Horiz. Flexion",

@@ -18,7 +18,7 @@ _GROUPS = (
     (ROOT, *(joint for joint in JOINTS if not joint.startswith(SIDES))),
     *(tuple(f"{side}_{part}" for part in parts) for parts in _LIMB_PARTS for side in SIDES),
 )
-# SMPL names joints, where rigs name the bones that start there.
+# SMPL names the joints. Rigs name the bones that start at them.
 _BONE_LABELS = {
     "shoulder": "Upper Arm", "elbow": "Forearm", "wrist": "Hand", "hand": "Fingers",
     "hip": "Thigh", "knee": "Shin", "ankle": "Foot", "foot": "Toes",

@@ -62,7 +62,7 @@ class KINESOLVE_PT_take(Panel):
         _draw_found(layout.box(), context, take)
         draw_error(layout, context, take.problem)
         _draw_buttons(layout.row(align=True), context)
-        if take.problem:  # the way out is among them
+        if take.problem:  # an override may fix it
             _draw_overrides(layout, settings)
         else:
             _draw_sections(layout, context, settings)

@@ -58,7 +58,7 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def options_from(arguments: argparse.Namespace) -> BatchOptions:
-    """The settings file, or the defaults, under whichever flags were given."""
+    """The options of the settings file, or the defaults. Flags override them."""
     if arguments.jobs < 1:
         raise KinesolveError(f"--jobs: {arguments.jobs} is less than 1.")
     options = load_settings(arguments.settings) if arguments.settings else BatchOptions()

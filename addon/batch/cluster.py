@@ -38,7 +38,7 @@ class ClusterRun:
             return None
         try:
             return self._future.result()
-        except Exception as error:  # whatever went wrong on that machine, the other takes go on
+        except Exception as error:  # any failure on a worker fails only this take
             return self._task.failed(
                 f"{self._task.source.name}: the cluster could not run it ({error!r}). See its logs."
             )

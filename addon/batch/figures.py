@@ -11,7 +11,7 @@ from ..scene.heatmap.ramp import srgb_at
 _WIDTH, _HEIGHT = 360, 150
 _POSES = 4
 _VIEW_TURN = np.radians(35)  # from straight ahead
-_GIRTHS = {"pelvis": 0.17, "spine": 0.22, "hip": 0.13, "knee": 0.09, "collar": 0.1}  # metres, of the bone after it
+_GIRTHS = {"pelvis": 0.17, "spine": 0.22, "hip": 0.13, "knee": 0.09, "collar": 0.1}  # bone widths in metres
 _PLOT_POINTS = 160
 _LEFT, _RIGHT, _TOP, _BOTTOM = 36, _WIDTH - 6, 22, _HEIGHT - 18
 
@@ -60,7 +60,7 @@ def error_plot(errors: Array, fps: float) -> str:
 
 
 def _line(shares: Array) -> str:
-    """Path data that breaks where `shares` of the plot's height are NaN."""
+    """SVG path data for `shares` of the plot's height, with a gap at each NaN."""
     points = zip(np.linspace(_LEFT, _RIGHT, len(shares)), _BOTTOM + (_TOP - _BOTTOM) * shares, strict=True)
     joined = np.append(False, np.isfinite(shares[:-1]))
     steps = zip(joined, points, strict=True)

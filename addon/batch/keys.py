@@ -47,7 +47,7 @@ def digest(*parts: Any) -> str:
 
 
 def _exports(options: BatchOptions) -> tuple[str, ...]:
-    """A rig for which no format is asked goes out in the format that it came in, or as glTF."""
+    """If no format is chosen, a rig is exported in the format of its own file, or else as glTF."""
     if options.export or not options.output.retarget:
         return options.export
     own = Path(options.output.retarget).suffix.lower().lstrip(".")

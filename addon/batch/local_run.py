@@ -1,4 +1,4 @@
-"""One task on this machine. Each step has a process of its own, so that a crash costs only its take."""
+"""One task on this machine. Each step runs in its own process, so a crash fails only one take."""
 
 import sys
 import time
@@ -16,7 +16,7 @@ from .task import Task
 POLL_SECONDS = 0.02
 
 _SOLVE, _STAGE = ("solving", "solve_take"), ("staging", "stage_take")
-_FILM_COST = 20  # roughly, in solves
+_FILM_COST = 20  # rendering a film takes about as long as this many solves
 
 
 def blender_program() -> str:
@@ -33,7 +33,7 @@ def check_blender() -> None:
 
 
 class LocalRun:
-    """A task under way. Its failure is a record with an `error`, never an exception."""
+    """A running task. A failure gives a record with an `error`, never an exception."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
@@ -51,7 +51,7 @@ class LocalRun:
         return (sum(costs[: self._started - 1]) + costs[self._started - 1] * self._job.progress) / sum(costs)
 
     def poll(self) -> Record | None:
-        """Move the work on without blocking. Gives the take's record once the task is over."""
+        """Advance the task without blocking. Returns the take's record when the task has ended."""
         if self._job and self._job.running:
             return None
         try:
@@ -95,6 +95,6 @@ def run_to_end(task: Task) -> Record:
 
 
 def _call(step: tuple[str, str], task: Task, progress: Progress) -> None:
-    """Steps go by name, so that only the child imports the solvers and bpy."""
+    """Import a step by name, so that only the child process imports the solvers and bpy."""
     module, function = step
     getattr(import_module(f".{module}", __package__), function)(task, progress)

@@ -1,4 +1,4 @@
-"""A name for each take's results that no other take has, and that overwrites none of the user's files."""
+"""Names each take's results. No two takes share a name, and no name covers a file of the user's."""
 
 import itertools
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from .records import REPORT, Record, load_records, relative_source, stamp, state_file
 
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
-_ABANDONED = 10  # seconds after which a reservation that was never filled in is a killed run's
+_ABANDONED = 10  # seconds; an empty reservation that is older than this was left by a killed run
 
 
 def reserve_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:

@@ -63,7 +63,7 @@ def check_exports(formats: Any, where: str) -> tuple[str, ...]:
 
 
 def check_options(options: BatchOptions) -> None:
-    """Refuse at once what would fail every take."""
+    """Raise if the options would fail every take."""
     for name, path in named_files(options).items():
         if not path.is_file():
             raise KinesolveError(f"{path}: no such file. Correct or clear the {name.replace('_', ' ')} setting.")
@@ -78,7 +78,7 @@ def named_files(options: Any) -> dict[str, Path]:
 
 
 def with_absolute_paths(options: BatchOptions, folder: Path) -> BatchOptions:
-    """With relative paths taken as starting at `folder`."""
+    """Resolve the relative paths against `folder`."""
     paths = {name: str((folder / path.expanduser()).resolve()) for name, path in named_files(options).items()}
     return with_values(options, paths)
 
@@ -116,7 +116,7 @@ def load_settings(path: Path) -> BatchOptions:
 def with_tables(
     options: BatchOptions, joints: Path | str | None = None, names: Path | None = None, bones: Path | None = None
 ) -> BatchOptions:
-    """With the joint limits, the name map and the bone map of whichever files are given."""
+    """Load the joint limits, the name map and the bone map from the files that are given."""
     if joints:
         options = replace(options, solve=replace(options.solve, limits=load_limits(joints)))
     if names:

@@ -1,4 +1,4 @@
-"""What an output folder remembers of each take, so that a batch can resume and names do not collide."""
+"""A record of each take in the output folder. It lets a batch resume, and keeps names from colliding."""
 
 import json
 import os
@@ -20,7 +20,7 @@ SUMMARY_CSV, SUMMARY_HTML = "summary.csv", "summary.html"
 class Record:
     name: str  # the stem of its results
     source: str  # the take, relative to the output folder where it can be, so that both can be moved together
-    stamp: str = ""  # the take's, when it was last tried
+    stamp: str = ""  # the take's size and date at the last attempt
     files: dict[str, str] = field(default_factory=dict)  # result -> the key of the take and settings that made it
     error: str = ""
     solver: str = ""
@@ -57,7 +57,7 @@ def load_record(out: Path, name: str) -> Record:
 def load_records(out: Path) -> list[Record]:
     records = []
     for path in sorted((out / STATE).glob("*.record")):
-        # A damaged record, or one that another machine is only now writing, costs no more than solving again.
+        # Skip a damaged record, or one that another machine is still writing. Its take is solved again.
         with suppress(KinesolveError, TypeError):
             records.append(_read(path))
     return [record for record in records if state_file(out, record.name, "record").exists()]
@@ -82,7 +82,7 @@ def written_files(folder: Path) -> set[Path]:
 
 
 def stamp(path: Path) -> str:
-    """Changes when a file, or any file of a folder, does."""
+    """The size and date of a file, or the sums of those over a folder's files."""
     files = path.rglob("*") if os.path.isdir(path) else [path]
     stats = [file.stat() for file in files if os.path.isfile(file)]
     return f"{sum(stat.st_size for stat in stats)}-{sum(stat.st_mtime_ns for stat in stats)}"

@@ -1,4 +1,4 @@
-"""A batch: it plans the tasks, keeps a number of them running, and sums up."""
+"""A batch: it plans the tasks, runs several at once, and writes the summary."""
 
 import os
 import tempfile
@@ -51,7 +51,7 @@ class Batch:
         except OSError as error:
             raise KinesolveError(f"{out}: cannot be written ({error.strerror}). Choose another folder.") from error
         tasks = [plan(take, out, record, options, keys, force) for take, record in zip(takes, records, strict=True)]
-        # A take that failed under other settings may be complete under these; its task then only clears the error.
+        # A take that failed with other settings may be complete with these. Its task then only clears the error.
         self._waiting = deque(task for task, record in zip(tasks, records, strict=True) if task.keys or record.error)
         self._running: list[Run] = []
         self._jobs, self._start = jobs, start
@@ -73,7 +73,7 @@ class Batch:
         return (len(self.finished) + sum(run.progress for run in self._running)) / self.planned if self.planned else 1.0
 
     def poll(self) -> list[Record]:
-        """Move the work on, and give the takes that have ended since the last call."""
+        """Advance the tasks. Returns the takes that have ended since the last call."""
         while self._waiting and len(self._running) < self._jobs:
             self._running.append(self._start(self._waiting.popleft()))
         ended = []
@@ -89,7 +89,7 @@ class Batch:
         """Such as "2 of 7 takes, 31%, 1:05 left"."""
         share = self.progress
         text = f"{len(self.finished)} of {self.planned} takes, {share:.0%}"
-        # Failures are over at once, and would make the rest look quick.
+        # Failed takes end at once, so counting them would make the estimate too short.
         worked = share * self.planned - len(self.failed)
         if worked < 0.05:
             return text

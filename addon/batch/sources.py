@@ -57,7 +57,7 @@ def _matches(pattern: Path) -> list[Path]:
 
 
 def _scan(paths: list[Path], above: frozenset[Path] = frozenset(), named: bool = False) -> Iterator[Path]:
-    """`above` are the folders that led here, to which a link may lead back."""
+    """`above` holds the parent folders, so that a link back to one of them is not followed."""
     results = {file for folder in {path.parent for path in paths} for file in written_files(folder)}
     for path in paths:
         if not named and (path.name.startswith(".") or path in results):

@@ -1,4 +1,4 @@
-"""One take's work: the results that it is to leave, and which of them are there already."""
+"""One take's work: the results that it must write."""
 
 import glob
 import re
@@ -35,7 +35,7 @@ class Task:
 
     @contextmanager
     def writing(self, suffix: str) -> Iterator[Path]:
-        """Yield a scratch path that becomes the result. Wherever a kill lands, a result that is there has its key."""
+        """Yield a scratch path that becomes the result. Its key is stored first, so a kill leaves no unknown file."""
         path = self.path(suffix)
         with atomic(path) as scratch:
             try:
@@ -47,7 +47,7 @@ class Task:
             self.note(files={**self.record().files, path.name: self.keys[suffix]})
 
     def prepare(self) -> None:
-        """Clear away what a killed run left, and refuse to overwrite what no run wrote."""
+        """Delete the scratch files of a killed run. Raise if a result would overwrite a file of the user's."""
         known, inputs = self.record().files, named_files(self.options).values()
         for path in map(self.path, self.keys):
             if path in inputs or (path.name not in known and path.exists()):
@@ -58,7 +58,7 @@ class Task:
         self.note(error="", stamp=stamp(self.source))
 
     def failed(self, message: str) -> Record:
-        """The take's record with this error, which is stored too unless the folder itself is the trouble."""
+        """The take's record with this error. It is also stored, if the folder can be written."""
         record = Record(self.name, relative_source(self.source, self.out), error=message)
         with suppress(KinesolveError):
             earlier = self.record()
@@ -76,7 +76,7 @@ def remove(path: Path) -> None:
 
 
 def plan(source: Path, out: Path, record: Record, options: BatchOptions, keys: dict[str, str], force: bool) -> Task:
-    """The task of making what `record` lacks of the results in `keys`."""
+    """The task that makes those results of `keys` that are missing or out of date."""
     version = stamp(source)
     wanted = {suffix: digest(key, version) for suffix, key in keys.items()}
     missing = {

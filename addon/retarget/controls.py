@@ -1,4 +1,4 @@
-"""From where bones should be to the values of the controls that put them there, in the armature's space."""
+"""Converts the goals of bones, in the armature's space, into keys for the controls that move them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Control:
     moved_by: int = NOTHING
     turned_by: int = NOTHING
     partly_turned_by: int = NOTHING
-    share: float = 0.0  # of the way from `turned_by` to `partly_turned_by`
+    share: float = 0.0  # the slerp factor from `turned_by` to `partly_turned_by`
     hinged: bool = False  # its location's axes turn with `moved_by`, though the bone does not
 
 

@@ -7,7 +7,7 @@ from ..core.arrays import Array
 
 
 def to_euler(q: Array, order: str) -> Array:
-    """X, Y and Z angles (T, 3) of quaternions (T, 4). `order` names the axis that is turned about first, first."""
+    """X, Y and Z angles (T, 3) of quaternions (T, 4). `order` lists the axes in the order of turning."""
     i, j, k = map("XYZ".index, order)
     parity = 1 if (j - i) % 3 == 1 else -1
     # Half the sum and half the difference of the outer angles stay defined at gimbal lock.
@@ -15,7 +15,7 @@ def to_euler(q: Array, order: str) -> Array:
     half_sum, half_difference = np.arctan2(a + c, w - b), np.arctan2(a - c, w + b)
     middle = 2 * np.arctan2(np.hypot(w + b, a - c), np.hypot(w - b, a + c)) - np.pi / 2
     angles = np.stack([half_sum + half_difference, middle, parity * (half_sum - half_difference)], axis=-1)
-    # Every rotation has a second set of angles. Change over where that one is nearer to the frame before.
+    # Every rotation has two sets of angles. Switch sets where the other is nearer to the previous frame.
     other = angles * [1, -1, 1] + np.pi
     change = _distance(other[1:], angles[:-1]) < _distance(angles[1:], angles[:-1])
     changed = np.concatenate([[False], np.cumsum(change) % 2 == 1])

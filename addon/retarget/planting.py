@@ -1,4 +1,4 @@
-"""Planted feet held still on the rig's own proportions, by bending its legs and lowering its hips."""
+"""Locks planted feet on the rig's own proportions. It bends the legs and lowers the hips."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,7 +20,7 @@ _LARGEST_DROP = 0.25  # leg lengths
 _STRETCH = 0.997  # of a leg's full reach; nearer to straight than this, a knee snaps
 _TOES_UP = 0.01  # metres
 _JITTER = 0.05  # metres a second
-_TREADMILL = 0.3  # metres that the performer's own foot moves in a contact that is not meant to hold
+_TREADMILL = 0.3  # metres; if the performer's foot travels further during a contact, the foot is not locked
 
 
 def plant_feet(
@@ -59,14 +59,14 @@ def plant_feet(
 def _lock_offset(
     path: Array, sole: Array, heights: Array, source: Array, contacts: Array, fps: float
 ) -> tuple[Array, Array]:
-    """What to add to an ankle's `path` (T, 3), and the frames in which that holds the foot.
+    """The offset (T, 3) to add to an ankle's `path`, and the frames (T,) in which it locks the foot.
 
     The foot rolls over its heel and ball (`sole`, from the ankle) as the performer's (`source`) does.
     """
     source_steps = np.diff(source, axis=0)
     heel_speed, ball_speed = (rot.length(source_steps) * fps).T
     rise = source[:, 1, 2] - source[:, 0, 2]
-    # The ball holds unless the heel clearly does, so that jitter cannot walk a flat foot along.
+    # Pivot on the ball unless the heel is clearly the pivot. Otherwise jitter would make a flat foot drift.
     toes_up = (np.maximum(rise[1:], rise[:-1]) > _TOES_UP) & (heel_speed < ball_speed)
     on_heel = toes_up | (ball_speed > 3 * heel_speed + _JITTER)
     pivot = np.arange(len(on_heel)), np.where(on_heel, 0, 1)
@@ -103,7 +103,7 @@ def _reach(thigh: Array, shin: Array, axis: Array) -> Array:
 
 
 def _hip_drop(goal: Array, reach: Array) -> Array:
-    """How far a hip must sink for its leg to get to `goal`."""
+    """How far a hip must be lowered for its leg to reach `goal`."""
     return np.maximum(-goal[:, 2] - np.sqrt(np.maximum(reach**2 - rot.dot(goal[:, :2], goal[:, :2]), 0)), 0)
 
 

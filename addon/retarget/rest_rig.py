@@ -1,4 +1,4 @@
-"""A rig's humanoid part at rest."""
+"""The humanoid bones of a rig in its rest pose."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _UP_SNAP, _SIDE_SNAP = np.radians(20), np.radians(4)
 
 @dataclass(frozen=True, eq=False)
 class RestRig:
-    """Positions are the world's, in the rig's own size. Both legs are mapped."""
+    """Positions are in world space, at the rig's own size. Both legs must be mapped."""
 
     tree: BoneTree
     bones: Mapping[str, int]  # joint -> bone
@@ -39,7 +39,7 @@ class RestRig:
 
     @property
     def up(self) -> Array:
-        """The way the rig stands: along an axis of its own or of the world, if its trunk or whole body nearly does."""
+        """The rig's up direction. It snaps to an axis of the object or the world if the trunk is close to one."""
         hips, legs = self.middle("hip"), self.middle("hip") - self.middle("ankle")
         top = next((self.head(joint) for joint in ("neck", "head", "spine3") if joint in self.bones), hips + legs)
         return self._snapped([top - hips + legs, top - hips, legs], _UP_SNAP)
@@ -51,7 +51,7 @@ class RestRig:
 
     @property
     def toes_point_back(self) -> bool:
-        """Whether left and right are the wrong way round for the way that the feet point."""
+        """Whether the feet point backwards for the rig's left and right, as in a mirrored rig."""
         if not self.has("left_foot", "right_foot"):
             return bool(np.linalg.det(self.axes) < 0)
         return bool((self.middle("foot") - self.middle("ankle")) @ np.cross(self.left, self.up) < 0)

@@ -1,4 +1,4 @@
-"""How a rig stands in for the performer: its size, its soles and its place in the world."""
+"""How a rig compares with the performer: its size, its soles and its place in the world."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from .zero_pose import same_body, zero_pose
 
 # All in leg lengths.
 _UNDER_THE_TOES = 0.02
-_ON_ITS_ORIGIN = 0.06, 0.2  # how far from its usual place the origin may be as the floor: with toes, and without
+_ON_ITS_ORIGIN = 0.06, 0.2  # the origin is the floor if it is this close to the soles: with toes, and without
 _ABOVE_THE_FLOOR = 0.6
 _CENTRED = 0.25
 
@@ -46,7 +46,7 @@ def fit_rig(rest_rig: RestRig, source: Skeleton) -> RigFit:
 
 
 def _ankle_height(rest_rig: RestRig, turns: Array, standing: float, usual: float) -> float:
-    """Most rigs stand on their origin. Where the foot's bones say otherwise, they are believed."""
+    """The ankle's height above the floor. The floor is at the rig's origin, unless the foot's bones disagree."""
     ankle = rest_rig.bones["left_ankle"]
     toes = [rest_rig.bones["left_foot"]] if rest_rig.has("left_foot") else rest_rig.tree.descendants(ankle)
     drops = -rot.rotate(turns[JOINT["left_ankle"]], rest_rig.tree.heads[toes] - rest_rig.tree.heads[ankle])[:, 1]
@@ -56,7 +56,7 @@ def _ankle_height(rest_rig: RestRig, turns: Array, standing: float, usual: float
 
 
 def _floor_origin(rest_rig: RestRig, clearance: float) -> Array:
-    """The floor under an upright rig whose soles are `clearance` above its origin. For one that lies, its origin."""
+    """The floor under a rig whose soles are `clearance` above its origin. A rig that lies down gets its origin."""
     if rest_rig.up @ rot.UP < 0.9:
         return rest_rig.origin
     aside = (rest_rig.middle("hip") - rest_rig.origin) * (1 - rot.UP)

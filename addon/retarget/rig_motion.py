@@ -1,4 +1,4 @@
-"""Where a motion puts a rig's bones."""
+"""The world transforms that a motion gives a rig's bones."""
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class Segment:
 @dataclass(frozen=True, eq=False)
 class RigMotion:
     segments: dict[int, Segment]  # by bone: the mapped ones, and those that share their bends and twists
-    ground: Segment  # what a root bone does
+    ground: Segment  # the motion of a root bone
 
     def in_space(self, matrix: Array, origin: Array) -> "RigMotion":
         segments = {bone: segment.in_space(matrix, origin) for bone, segment in self.segments.items()}
@@ -76,14 +76,14 @@ def pose_rig(
 
 
 def pole_segment(upper: Segment, start: Array, end: Segment, stop: Array, pole: Array) -> Segment:
-    """What carries the pole of an IK limb that rests from `start` to `stop`, so that IK gives the same pose."""
+    """The motion of an IK pole with which IK gives the FK pose. At rest the limb runs from `start` to `stop`."""
     along, path = rot.unit(stop - start), upper.carry(start)
     outward = pole - start - (pole - start) @ along * along
     return Segment(aim(along, outward, end.carry(stop) - path, rot.rotate(upper.turn, outward)), start, path)
 
 
 def _chain(rest_rig: RestRig, turns: Array, centre: Array, free: Container[int]) -> dict[int, Segment]:
-    """The mapped bones, each hung from the one before, with the bend spread over extra spine and neck bones."""
+    """Forward kinematics of the mapped bones. Extra spine and neck bones share the bend."""
     tree, bones = rest_rig.tree, rest_rig.bones
     spine = [joint for joint in _SPINE if joint in bones]
     below = {upper: lower for lower, upper in pairwise(spine)}
@@ -107,7 +107,7 @@ def _chain(rest_rig: RestRig, turns: Array, centre: Array, free: Container[int])
 def _twist_bones(
     rest_rig: RestRig, side: str, segments: dict[int, Segment], free: Container[int]
 ) -> Iterator[tuple[int, Segment]]:
-    """Bones along a forearm, each with as much of the hand's twist as it is near to the wrist."""
+    """The forearm's twist bones. The nearer a bone is to the wrist, the more of the hand's twist it takes."""
     if not rest_rig.has(f"{side}_elbow", f"{side}_wrist"):
         return
     tree, elbow, wrist = rest_rig.tree, rest_rig.bones[f"{side}_elbow"], rest_rig.bones[f"{side}_wrist"]

@@ -14,13 +14,13 @@ from ..skeletons.alignment import LIMBS, aim
 from .rest_rig import RestRig
 
 _X, _Y, _Z = np.eye(3)
-_LARGEST_LEAN = np.radians(12)  # a trunk that leans further than this is posed
-_STRAIGHT, _BENT = np.radians([14, 24])  # a limb's bend tells its hinge not at all, and fully
+_LARGEST_LEAN = np.radians(12)  # a larger lean of the trunk is a pose, and not the character's posture
+_STRAIGHT, _BENT = np.radians([14, 24])  # between these bends, trust in a limb's hinge axis rises from 0 to 1
 _LARGEST_ROLL = np.radians(120)  # beyond this a limb is bent backwards, not rolled
 _FOOT_SLOPE = np.radians(27)  # from the ankle down to the ball of a flat foot
 _STANDING_SHIN = np.radians(15)
 _LARGEST_SPLAY = np.radians(12)
-_FINGERS = 4  # with the thumb; fewer do not tell which way the palm faces
+_FINGERS = 4  # with the thumb; with fewer, the palm's direction is unknown
 _SAME_BODY = 1e-3  # leg lengths
 
 
@@ -48,7 +48,7 @@ def zero_pose(rest_rig: RestRig, source: Skeleton) -> Array:
 
 
 def same_body(rest_rig: RestRig, source: Skeleton) -> Array | None:
-    """The one rotation that does it all, if the rig is the source's own skeleton at any scale."""
+    """If the rig is the source's own skeleton at any scale, the one rotation that aligns all of its bones."""
     joints = [joint for joint in JOINTS[: JOINT["left_hand"]] if joint in rest_rig.bones]
     rig = np.array([rest_rig.head(joint) - rest_rig.head("pelvis") for joint in joints]) / rest_rig.leg_length
     wanted = (source.rest[[JOINT[joint] for joint in joints]] - source.rest[0]) / source.leg_length
@@ -57,7 +57,7 @@ def same_body(rest_rig: RestRig, source: Skeleton) -> Array | None:
 
 
 def _aligned(turn: Array, bone: Array, direction: Array) -> Array:
-    """`turn`, and then the least swing that lays `bone` along `direction`."""
+    """`turn`, followed by the shortest rotation that aligns `bone` with `direction`."""
     return rot.multiply(rot.between(rot.rotate(turn, bone), direction), turn)
 
 
@@ -66,7 +66,7 @@ def _trunk(rest_rig: RestRig, upright: Array) -> Array:
     if not rest_rig.has("left_shoulder", "right_shoulder"):
         return upright
     base = rest_rig.head("spine1") if rest_rig.has("spine1") else rest_rig.middle("hip")
-    # A raised arm lifts its collar's far end, so the near ends tell the chest's direction better.
+    # A raised arm lifts its shoulder joint, so the collars give the chest's direction better.
     across = rest_rig.head("left_shoulder") - rest_rig.head("right_shoulder")
     if rest_rig.has("left_collar", "right_collar"):
         collars = rest_rig.head("left_collar") - rest_rig.head("right_collar")
@@ -92,7 +92,7 @@ def _upper_bone(rest_rig: RestRig, source: Skeleton, parent: Array, limb: tuple[
 
 
 def _foot(rest_rig: RestRig, side: str, upright: Array, shin: Array, source: Skeleton) -> Array:
-    """A foot at rest is either flat on the floor, or square to a shin that is posed."""
+    """A foot at rest is either flat on the floor, or at a right angle to a posed shin."""
     bent = abs(rot.unit(rot.rotate(upright, rest_rig.head(f"{side}_ankle") - rest_rig.head(f"{side}_knee")))[2])
     standing = bent < np.sin(_STANDING_SHIN)
     toes = _toes(rest_rig, side)
@@ -106,7 +106,7 @@ def _foot(rest_rig: RestRig, side: str, upright: Array, shin: Array, source: Ske
     pointing, wanted = rot.rotate(turn, toes), source.offsets[JOINT[f"{side}_foot"]]
     if np.hypot(pointing[0], pointing[2]) < 0.2 * np.linalg.norm(pointing):  # on tiptoe, it has no heading
         return turn
-    # SMPL's ball lies outside its foot's centre line, so anything from straight ahead to there is straight.
+    # SMPL's ball lies outside the foot's centre line, so every heading between the two counts as straight.
     heading, usual = np.arctan2(pointing[0], pointing[2]), np.arctan2(wanted[0], wanted[2])
     straight = np.clip(heading, *np.sort([0, np.clip(usual, -_LARGEST_SPLAY, _LARGEST_SPLAY)]))
     return rot.multiply(rot.from_rotvec((straight - heading) * _Y), turn)
@@ -120,7 +120,7 @@ def _toes(rest_rig: RestRig, side: str) -> Array | None:
 
 
 def _hand(rest_rig: RestRig, side: str, forearm: Array, source: Skeleton) -> Array:
-    """Palm down and along the arm, as far as the fingers tell."""
+    """Align the hand with the arm, palm down. Without enough fingers, the hand follows the forearm."""
     if not rest_rig.has(f"{side}_wrist"):
         return forearm
     tree, wrist = rest_rig.tree, rest_rig.bones[f"{side}_wrist"]

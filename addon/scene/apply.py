@@ -59,7 +59,7 @@ def show_contacts(scene: bpy.types.Scene, body: bpy.types.Object) -> None:
 
 def _mesh(solution: Solution, model: SmplModel | None) -> BodyMesh:
     skeleton = solution.motion.skeleton
-    # A solve onto given bones has no betas that make them.
+    # The betas of a solve onto given bones do not describe those bones.
     if model and same_proportions(model.skeleton(solution.betas), skeleton):
         return model.mesh(solution.betas)
     return builtin_mesh(skeleton)

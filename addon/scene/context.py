@@ -1,4 +1,4 @@
-"""Changes of mode and selection that leave the user's own as they were."""
+"""Changes the mode and the selection, and restores the user's afterwards."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ def object_mode(context: bpy.types.Context) -> Iterator[None]:
     """Run the block in Object mode, then restore the mode, the selection and the active object."""
     context.view_layer.update()  # an object that a script has just removed is still listed, as None
     objects = context.view_layer.objects
-    # By name, because the block may remove objects.
+    # Keep names, because the block may remove objects.
     selected = [obj.name for obj in objects.selected]
     active, mode = (objects.active.name, objects.active.mode) if objects.active else ("", "OBJECT")
     set_mode(context, "OBJECT")

@@ -1,4 +1,4 @@
-"""A solution as a new action, which also carries what the heatmap and the contact markers need later."""
+"""Bakes a solution into a new action. The action also stores the data of the heatmap and the contact markers."""
 
 from dataclasses import dataclass
 
@@ -36,12 +36,12 @@ class Baked:
 def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, first_frame: int) -> bpy.types.Action:
     """Give the body a new action that plays the solution at `fps`."""
     motion = solution.motion
-    # The scene stores its rate in single precision, which must not cost a take of the same rate its last frame.
+    # The scene's rate has single precision. Resampling to it could drop the last frame of a take of that rate.
     fps = motion.fps if np.isclose(fps, motion.fps, rtol=1e-6) else fps
     at = series.frame_times(len(motion), motion.fps, fps)
     unsmoothed = solution.unsmoothed
     if fps != motion.fps:
-        motion = solution.limits.clamp(motion.sampled(at, fps))  # the arc between two legal poses can leave the range
+        motion = solution.limits.clamp(motion.sampled(at, fps))  # interpolation can leave the joint limits
         unsmoothed = unsmoothed.sampled(at, fps)
     action = motion_action(body, motion, name, first_frame)
     nearest = np.round(at).astype(int)

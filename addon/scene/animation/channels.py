@@ -1,4 +1,4 @@
-"""What an action's keys say of an armature's bones, without playing it."""
+"""Reads the transforms of an armature's bones from an action's curves, without playing it."""
 
 import bpy
 import numpy as np
@@ -12,7 +12,7 @@ _QUATERNION, _EULER, _AXIS_ANGLE = _ROTATIONS = ("rotation_quaternion", "rotatio
 
 
 class Channels:
-    """Whatever has no keys is at rest."""
+    """A channel without keys has its rest value."""
 
     def __init__(self, armature: bpy.types.Object, action: bpy.types.Action) -> None:
         curves = [curve for curve in curves_of(action, armature) if not curve.mute]

@@ -18,7 +18,7 @@ from .timeline import frame_rate
 
 
 def armature_for(action: bpy.types.Action, preferred: bpy.types.Object) -> bpy.types.Object:
-    """The armature of which the action turns the most bones; of equals, one that plays it, or else `preferred`."""
+    """The armature with the most bones that the action turns. A tie goes to one that plays it, then `preferred`."""
 
     def match(armature: bpy.types.Object) -> tuple[int, bool]:
         return sum(map(Channels(armature, action).turns, armature.data.bones.keys())), action_of(armature) == action
@@ -44,7 +44,7 @@ def _animation(rig: bpy.types.Object, channels: Channels, frames: Array) -> Skel
     names = tuple(bone.name for bone in bones)
     parents = tuple(names.index(bone.parent.name) if bone.parent else -1 for bone in bones)
     rest = np.array([bone.head_local for bone in bones])
-    # One more column, which index -1 reaches, stands for the parent of the roots.
+    # The extra last column is the identity parent of the roots, whose parent index is -1.
     turns = np.tile(rot.IDENTITY, (len(frames), len(bones) + 1, 1))
     places = np.zeros((len(frames), len(bones) + 1, 3))
     for index, (bone, parent) in enumerate(zip(bones, parents, strict=True)):

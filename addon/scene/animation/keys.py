@@ -1,4 +1,4 @@
-"""Whole curves written and read at once."""
+"""Writes and reads whole curves, which is much faster than one key at a time."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -17,7 +17,7 @@ from .posing import motion_action, read_motion
 
 
 def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -> bpy.types.Action:
-    """The take's motion, less its first `skipped` seconds, on the frames of the body's action. It is not assigned."""
+    """A new, unassigned action on the frames of the body's: the take's motion after its first `skipped` seconds."""
     if take.motion is None:
         raise TakeError(f"{take.name}: holds {take.kind.value}, not joint rotations. Choose a BVH or SMPL pose file.")
     played = read_motion(body)
@@ -34,6 +34,6 @@ def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -
 
 
 def facing_as(motion: Motion, other: Motion) -> Motion:
-    """Turned about the vertical to face as `other` does, since two tools seldom agree on which way is forward."""
+    """Turn the motion about Z to face as `other` does. Tools disagree on which way is forward."""
     turns = rot.multiply(other.rotations[:, 0], rot.inverse(motion.rotations[:, 0]))
     return motion.moved(rot.mean(turns * [1, 0, 0, 1]))

@@ -1,4 +1,4 @@
-"""The scene's clock: its rate, its range, and markers for foot contacts."""
+"""The scene's timeline: its rate, its range, and markers for foot contacts."""
 
 import math
 from collections import defaultdict
@@ -24,7 +24,7 @@ def set_frame_rate(scene: bpy.types.Scene, fps: float) -> None:
 
 
 def fit_frame_end(scene: bpy.types.Scene, last: int, owner: bpy.types.Object) -> None:
-    """End the scene with the action of `owner`, but never cut short what else is animated."""
+    """End the scene at `last`. If objects other than `owner` are animated, never shorten it."""
     others = any(action_of(obj) for obj in scene.objects if obj != owner)
     scene.frame_end = max(last, scene.frame_end) if others else last
     scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))

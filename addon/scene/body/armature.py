@@ -59,12 +59,12 @@ def is_body(obj: bpy.types.Object | None) -> bool:
 
 
 def bodies(scene: bpy.types.Scene) -> list[bpy.types.Object]:
-    """Those that can be changed: a linked one cannot."""
+    """The scene's bodies, without linked ones, which cannot be changed."""
     return [obj for obj in scene.objects if is_body(obj) and not obj.library]
 
 
 def skins_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
-    """The meshes that any armature deforms."""
+    """The meshes that the armature deforms. It need not be a body."""
     return [
         obj
         for obj in bpy.data.objects
@@ -124,7 +124,7 @@ def _shape_bones(armature: bpy.types.Object, skeleton: Skeleton) -> None:
 
 
 def _bone_vector(skeleton: Skeleton, joint: int) -> Array:
-    """From a joint to where its bone is drawn to."""
+    """The vector from a joint to the tip of its bone's custom shape."""
     children = [child for child, parent in enumerate(PARENTS) if parent == joint]
     if joint == JOINT["head"]:
         return np.array([0, 0.15 * skeleton.size, 0])

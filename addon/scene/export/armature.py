@@ -57,7 +57,7 @@ def _changed(owner: Any, **values: Any) -> Iterator[None]:
 
 @contextmanager
 def _frame_range(scene: bpy.types.Scene, first: int, last: int) -> Iterator[None]:
-    before = scene.frame_start, scene.frame_end  # setting either may push the other along
+    before = scene.frame_start, scene.frame_end  # setting one end can move the other
     scene.frame_start, scene.frame_end = first, last
     try:
         with _changed(scene, frame_step=1):
@@ -78,7 +78,7 @@ def _character(armature: bpy.types.Object) -> list[bpy.types.Object]:
 def _selected(context: bpy.types.Context, armature: bpy.types.Object) -> Iterator[None]:
     """Select the character for Blender's exporters, even where it is hidden, and without its heatmap."""
     objects = _character(armature)
-    holder = bpy.data.collections.new("Kinesolve Export")  # their own may be hidden or excluded
+    holder = bpy.data.collections.new("Kinesolve Export")  # the objects' own collections may be hidden or excluded
     with ExitStack() as undo:
         undo.callback(bpy.data.collections.remove, holder)
         context.scene.collection.children.link(holder)
@@ -104,7 +104,7 @@ def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
         bpy.ops.export_scene.fbx(
             filepath=str(path),
             use_selection=True,
-            use_mesh_modifiers=False,  # which would drop shape keys
+            use_mesh_modifiers=False,  # applying modifiers would drop the shape keys
             use_armature_deform_only=_is_control_rig(armature),
             add_leaf_bones=False,
             bake_anim_use_all_actions=False,
@@ -154,7 +154,7 @@ def _write_blend(context: bpy.types.Context, armature: bpy.types.Object, path: P
 
 
 def _animates(action: bpy.types.Action, armature: bpy.types.Object) -> bool:
-    """Whether the action was made for these bones. One or two shared names, as a solved body has, do not count."""
+    """Whether the action was made for these bones. More than half of its bones' names must match."""
     names = {curve.data_path.split('"')[1] for curve in curves_of(action) if curve.data_path.startswith("pose.bones[")}
     return 2 * len(names.intersection(armature.pose.bones.keys())) > len(names)
 

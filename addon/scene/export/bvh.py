@@ -1,4 +1,4 @@
-"""BVH in the world's place and Y up, as other programs expect it.
+"""BVH in world space and Y up, as other programs expect it.
 
 Blender's own exporter writes Z up and ignores the object's transform, so its files come back lying down.
 """
@@ -21,7 +21,7 @@ from ..retarget.mapping import bone_tree
 from ..retarget.rig_copy import copy_of
 
 _TO_Y_UP = rot.to_matrix(rot.inverse(rot.Y_UP_TO_Z_UP))
-_STILL = 2e-5  # of the skeleton's extent; a joint that strays further from its offset gets position channels
+_STILL = 2e-5  # of the skeleton's extent; a joint that moves further from its offset gets position channels
 _END_SITE = 0.4  # of the step to a last joint
 _TURNS, _MOVES = "Zrotation Xrotation Yrotation", "Xposition Yposition Zposition"
 

@@ -1,4 +1,4 @@
-"""A precaution for FBX files that will come back into Blender.
+"""A workaround for FBX files that are imported into Blender again.
 
 Its importer connects a bone that starts exactly on its parent's axis, and a connected bone ignores its location keys.
 Hips that stand straight above a root bone would lose their travel.
@@ -18,7 +18,7 @@ _OFFSET = 2e-5  # of the distance from the parent
 
 @contextmanager
 def offset_from_parent_axis(context: bpy.types.Context, armature: bpy.types.Object) -> Iterator[None]:
-    """Give the active armature, for the block, a copy of its bones in which those are a hair off that axis."""
+    """During the block, the active armature uses a copy of its data in which such bones are slightly off the axis."""
     curves = curves_of(armature.animation_data.action, armature)
     keyed = {curve.data_path for curve in curves if len(curve.keyframe_points) > 1}
     data, shifts = armature.data, {}

@@ -19,7 +19,7 @@ from ..retarget.source import read_source
 
 
 def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) -> None:
-    """The motion is the take's own, in metres, wherever the body's object has been put."""
+    """Writes the motion in metres and in the take's space. The transform of the body's object is ignored."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
     source, baked = read_source(body), baked_with(action_of(body))

@@ -1,4 +1,4 @@
-"""Turning a body's heatmap on and off, and what it shows at present."""
+"""Turns a body's heatmap on and off, and reads what it shows."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ def painted_skins(body: bpy.types.Object) -> list[bpy.types.Object]:
 
 
 def is_outdated(body: bpy.types.Object | None) -> bool:
-    """Whether the heatmap on show was measured on another action than the one that the body plays now."""
+    """Whether the body's action has been replaced since its heatmap was measured."""
     record = read_record(body, "heatmap")
     return record is not None and record["action"] != _action_name(body)
 

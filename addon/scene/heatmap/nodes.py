@@ -1,4 +1,4 @@
-"""Node trees written as expressions. Trees take no modifier inputs, whose API differs between Blender's versions."""
+"""Builds node trees from expressions. Trees take no modifier inputs, whose API differs between Blender's versions."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -12,7 +12,7 @@ _COLUMN, _ROW, _PER_COLUMN = 220, 260, 4
 
 
 class Tree:
-    """Adds nodes to a tree, laid out in the order of their making."""
+    """Adds nodes to a tree, and lays them out in that order."""
 
     def __init__(self, tree: bpy.types.NodeTree) -> None:
         self.tree = tree

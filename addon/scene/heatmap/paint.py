@@ -50,7 +50,7 @@ def prepare(skin: bpy.types.Object, body: bpy.types.Object, groups: Mapping[str,
     set_colours(mesh, np.tile(GREY, (len(mesh.vertices), 1)))
     modifier = skin.modifiers.new(MODIFIER, "NODES")
     modifier.show_expanded = False
-    if not any(other.type == "MULTIRES" for other in skin.modifiers):  # which Blender keeps first
+    if not any(other.type == "MULTIRES" for other in skin.modifiers):  # Blender keeps that modifier first
         skin.modifiers.move(len(skin.modifiers) - 1, 0)  # before anything that changes the vertices
 
 
@@ -80,7 +80,7 @@ def paint(skin: bpy.types.Object, table: bpy.types.Object, errors: Errors, error
 
 
 def unpaint(skin: bpy.types.Object) -> None:
-    """Take away everything that `prepare` and `paint` added."""
+    """Remove everything that `prepare` and `paint` added."""
     record = read_record(skin, "paint")
     if record is None:
         return
@@ -121,7 +121,7 @@ def _blended(nodes: GeometryTree, table: Socket, row: Socket) -> Socket:
 
 
 def _colour(nodes: GeometryTree, blended: Socket, error_range: float) -> Socket:
-    """The ramp at the mean of the known errors, faded to grey by the share of the weight that has none."""
+    """The ramp's colour for the mean of the known errors. The weight of joints with no error fades it to grey."""
     error, known, _ = nodes.node("ShaderNodeSeparateXYZ", {0: blended}).outputs
     share = nodes.math("DIVIDE", nodes.math("DIVIDE", error, known), error_range, label="Range in degrees")
     ramp = nodes.node("ShaderNodeValToRGB", {0: share})

@@ -1,4 +1,4 @@
-"""A scene's settings as the values that the rest of the add-on takes."""
+"""Reads a scene's properties as the options that the rest of the add-on uses."""
 
 import json
 from contextlib import nullcontext
@@ -57,7 +57,7 @@ def heatmap_options(scene: bpy.types.Scene) -> HeatmapOptions:
 
 
 def current_body(scene: bpy.types.Scene) -> bpy.types.Object | None:
-    """The body chosen in the panel; if that one is gone or none was chosen, any in the scene."""
+    """The body that is chosen in the panel, or else the scene's last body."""
     present = bodies(scene)
     return scene.kinesolve.body if scene.kinesolve.body in present else next(reversed(present), None)
 

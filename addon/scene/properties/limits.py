@@ -31,7 +31,7 @@ def title(name: str) -> str:
 
 def read_limits(group: Any) -> JointLimits:
     bounds = [[_bounds(getattr(group, joint), axis) for axis in axes] for joint, axes in AXIS_NAMES.items()]
-    exact = np.radians(np.round(np.degrees(bounds), 4))  # as typed, not as single precision holds it
+    exact = np.radians(np.round(np.degrees(bounds), 4))  # round away the error of single precision
     return JointLimits(exact[..., 0], exact[..., 1])
 
 
@@ -49,7 +49,7 @@ def copy_joint(group: Any, source: str, target: str) -> None:
 
 
 def mirror_limits(group: Any, joints: Iterable[str]) -> None:
-    """Give the other side the limits of these joints. Both sides read the same in a symmetric pose."""
+    """Give the other side the limits of these joints. A symmetric pose has equal angles on both sides."""
     for joint in joints:
         copy_joint(group, joint, other_side(joint))
 
@@ -73,7 +73,7 @@ def _bounds(joint: Any, axis: str) -> tuple[float, float]:
 
 
 def _push(moved: str, other: str, pick: Callable[[float, float], float]) -> Update:
-    """Keeps a range in order: an end that passes the other takes it along."""
+    """Keeps minimum <= maximum: when one end passes the other, the other moves too."""
 
     def update(joint: Any, context: bpy.types.Context) -> None:
         value = pick(getattr(joint, moved), getattr(joint, other))

@@ -1,4 +1,4 @@
-"""Blender properties made from the options of `addon.settings`, and the way back.
+"""Makes Blender properties from the options of `core.settings`, and reads the options back from them.
 
 An option whose default is None is automatic: a text is then empty, a choice is on "Automatic", and a number or a
 switch has a second property, `<name>_auto`, that goes off when the value is set.
@@ -19,7 +19,7 @@ _LARGEST = 2**31 - 1
 
 
 def option_properties(defaults: Any, update: Update | None = None, as_arguments: bool = False) -> dict[str, Any]:
-    """Annotations for a property group; or `as_arguments`, for an operator that only scripts give them to."""
+    """Annotations for a property group. With `as_arguments`, they are an operator's hidden arguments."""
     flags = {"SKIP_SAVE", "HIDDEN"} if as_arguments else set()
     properties = {}
     for name, spec, value in settings_of(defaults):
@@ -56,7 +56,7 @@ def write_options(group: Any, options: Any) -> None:
 
 
 def suggest(group: Any, **values: float) -> None:
-    """Give options that are on automatic the value to start from when the user turns that off."""
+    """Set the value that an automatic option starts with when the user turns Automatic off."""
     for name, value in values.items():
         if getattr(group, f"{name}_auto"):
             setattr(group, name, value)
@@ -123,7 +123,7 @@ def _read(group: Any, name: str, spec: Setting) -> Any:
     if _has_switch(spec) and getattr(group, f"{name}_auto"):
         return None
     if spec.kind is float:
-        return float(f"{value:.7g}")  # the number that was typed, not its single-precision neighbour
+        return float(f"{value:.7g}")  # round away the error of single precision
     if spec.kind is str and value in ("", _AUTOMATIC):  # an enum reads as "" if a later release chose its value
         return spec.default
     return bpy.path.abspath(value) if spec.is_path else value

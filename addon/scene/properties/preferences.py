@@ -1,4 +1,4 @@
-"""The add-on's preferences: what belongs to a machine and not to a scene."""
+"""The add-on's preferences: the settings of a machine, and not of a scene."""
 
 import bpy
 

@@ -1,4 +1,4 @@
-"""Whole Blender files, for a process that holds none of the user's unsaved work."""
+"""Opens and saves whole .blend files. Use it only in a worker process, because it discards the open file."""
 
 from pathlib import Path
 

@@ -11,9 +11,9 @@ SUFFIXES = {"mp4": ".mp4", "png": ".frames", "still": ".png"}
 
 @dataclass(frozen=True)
 class RenderOptions:
-    """None is the template's value where there is a template."""
+    """An option that is None takes the template's value, if there is a template."""
 
-    render_format: str = setting(str, "mp4", "Format", "What the render leaves", choices=FORMATS)
+    render_format: str = setting(str, "mp4", "Format", "What the render writes", choices=FORMATS)
     engine: str | None = setting(
         str,
         None,

@@ -1,4 +1,4 @@
-"""Everything around an animated armature that a render needs."""
+"""Sets up a render of an animated armature: the frames, the camera, the stage and the legend."""
 
 from collections.abc import Mapping
 
@@ -34,7 +34,7 @@ def set_up_shot(
 
 
 def place_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: float) -> None:
-    """Trade the legend beside the body for one that is always in the picture, unless cuts or blur would lose it."""
+    """Replace the legend beside the body with one on the camera, unless there are camera cuts or depth of field."""
     if legend_of(body) and not scene.camera.data.dof.use_dof and not any(cut.camera for cut in scene.timeline_markers):
         remove_legend(body)
         add_corner_legend(scene, error_range)

@@ -9,12 +9,12 @@ from ..compat import node_tree_of
 
 _SKY = (0.5, 0.54, 0.6)
 _TILES = (0.3, 0.31, 0.33, 1.0), (0.38, 0.39, 0.41, 1.0)
-_APRON = 24  # tiles around the body's path
+_APRON = 24  # tiles of margin around the body's path
 _MOST_TILES = 400  # along a side
 
 
 def add_stage(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
-    """Surround `tracks` (T, P, 3), lit from the side that the body faces."""
+    """Add a floor under `tracks` (T, P, 3), and light it from the side that the body faces."""
     scene.collection.objects.link(_floor(tracks))
     sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.data.angle = 2.0, np.radians(10)
@@ -32,7 +32,7 @@ def add_stage(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
 
 
 def _floor(tracks: Array) -> bpy.types.Object:
-    """Real tiles, because Workbench draws no procedural texture. They are a metre wide under a body of human size."""
+    """The tiles are faces, because Workbench draws no procedural texture. They are 1 m wide under a human body."""
     low, high = tracks.min(axis=(0, 1))[:2], tracks.max(axis=(0, 1))[:2]
     size = np.linalg.norm(np.ptp(tracks, axis=1), axis=-1).max()
     tile = max(10 ** np.round(np.log10(size / 2)), (high - low).max() / _MOST_TILES)

@@ -1,4 +1,4 @@
-"""Retargeting from start to finish. Works whether or not the add-on is registered."""
+"""Retargets a body's motion onto a rig. Works whether or not the add-on is registered."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ from .rig_copy import Pose, copy_of
 from .source import Source, read_source
 from .wiring import GROUND, Wiring, wire
 
-_LOCATION_TOLERANCE = 2e-5  # leg lengths by which a bone may miss before it gets location keys
+_LOCATION_TOLERANCE = 2e-5  # leg lengths; a bone that misses its goal by more gets location keys
 _UNIFORM_SCALE = 1.01
 
 
@@ -61,7 +61,7 @@ def animate(
     options: RetargetOptions,
     bone_map: Mapping[str, str] | None = None,
 ) -> Retargeted:
-    """`retarget` for a motion that need not be on a body."""
+    """Like `retarget`, for a motion that no body plays."""
     if target.type != "ARMATURE":
         raise KinesolveError(f"{target.name}: is not an armature. Choose the rig that moves it.")
     if target.library:
@@ -77,7 +77,7 @@ def animate(
 def _checked_action(
     source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]
 ) -> Retargeted:
-    """Work out the action on one copy of the rig, and see it play on another that still has the rig's IK and NLA."""
+    """Compute the action on one copy of the rig. Check it on a second copy that still has the rig's IK and NLA."""
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
     if options.travel == "root" and root is None:
@@ -87,7 +87,7 @@ def _checked_action(
         warnings.append(f"{rig.name}: has no bone for {', '.join(missing)}; their motion goes to the next bones.")
     with copy_of(rig) as rig_copy:
         neutral = neutral_pose(rig_copy, scales)
-        world = np.array(rig_copy.rig.matrix_world)  # a hidden rig's own is not kept up to date
+        world = np.array(rig_copy.rig.matrix_world)  # Blender does not update a hidden rig's own matrix
         matrix, origin = _uniform_part(rig.name, world[:3, :3]), world[:3, 3]
         if np.linalg.cond(world[:3, :3]) > _UNIFORM_SCALE:
             warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")

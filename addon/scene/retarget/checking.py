@@ -1,4 +1,4 @@
-"""Whether the rig really plays the new action as it is meant to, and what stands in the way if not."""
+"""Checks that the rig plays the new action as intended, and finds the cause if it does not."""
 
 from collections.abc import Mapping
 
@@ -19,7 +19,7 @@ from .rig_copy import Pose, RigCopy
 _SAMPLES = 6
 _WARNING_ANGLE = np.radians(4)
 _FAILURE_ANGLE = np.radians(10)  # on most frames
-_PER_LEG = np.radians(120)  # the angle that counts as much as a miss by a whole leg's length
+_PER_LEG = np.radians(120)  # a position error of one leg length counts as this angle
 
 
 def check_playback(

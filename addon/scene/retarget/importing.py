@@ -80,7 +80,7 @@ RIG_FORMATS: dict[str, Callable[[str], object]] = {
 
 
 def _character(path: Path, armatures: list[bpy.types.Object]) -> bpy.types.Object:
-    """Of several armatures, a biped with a mesh; and a generated rig before the metarig that it came from."""
+    """Choose among the armatures. Prefer a biped with a mesh, and a generated rig to its metarig."""
     if not armatures:
         raise KinesolveError(f"{path.name}: holds no armature. Choose a rigged character.")
     if len(armatures) == 1:
@@ -98,7 +98,7 @@ def _deformed_by(rig: bpy.types.Object) -> list[bpy.types.Object]:
 
 
 def _link(scene: bpy.types.Scene, rig: bpy.types.Object) -> None:
-    """Put an appended rig into the scene, with what it moves and hangs from, but without its controls' shapes."""
+    """Put an appended rig into the scene, with its meshes, children and parents, but without its custom shapes."""
     shapes = {bone.custom_shape for bone in rig.pose.bones} if rig.pose else set()
     members = dict.fromkeys([rig, *rig.children_recursive, *_deformed_by(rig)])
     parent = rig.parent

@@ -19,7 +19,7 @@ _SAME_BONE = 0.01  # of its length
 
 
 def automatic_map(rig: bpy.types.Object) -> dict[str, str]:
-    """Role -> bone. The bones that carry the mesh are tried first, and a VRM's own table counts before any guess."""
+    """Role -> bone. The bones that carry the mesh are tried first, and a VRM's own table overrides the guess."""
     bones = rig.pose.bones
     heads = np.array([bone.bone.head_local for bone in bones]).reshape(-1, 3)
     tree = bone_tree(rig, heads)
@@ -59,9 +59,9 @@ def left_out(bone_map: Mapping[str, str]) -> list[str]:
 
 
 def bone_tree(rig: bpy.types.Object, heads: Array) -> BoneTree:
-    """The bones in the order of `pose.bones`, with each deforming bone hung from the deforming bone that it follows.
+    """The bones in the order of `pose.bones`, with each deforming bone as a child of the one that it follows.
 
-    Control rigs parent those to a mechanism, where a twin of the deforming bone stands in the same place.
+    A control rig parents a deforming bone to a mechanism bone. That bone lies in the same place as the true parent.
     """
     bones = [bone.bone for bone in rig.pose.bones]
     parents = parents_of(rig)

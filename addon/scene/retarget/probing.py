@@ -1,6 +1,6 @@
 """What each bone of a rig does to the others, learnt by turning and moving it on a copy.
 
-Trying is the one test that holds for any mix of parenting, inheritance flags, constraints and drivers.
+Only this test works for every mix of parenting, inheritance flags, constraints and drivers.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,17 +21,17 @@ SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 
 _TURN = np.array([0.8, 0.3, 0.52]) * 0.5  # about no axis of the bone, and mostly across it
 _MOVE = np.array([0.48, 0.6, 0.64]) * 0.1  # leg lengths
-_TOLERANCE = 0.03  # of the trial's size
+_TOLERANCE = 0.03  # as a share of the test's rotation or translation
 _ROUNDING = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The answer of all N bones when one is turned."""
+    """How all N bones respond when one is turned."""
 
-    steered: Array  # (N,) whether a bone's direction turned along
-    swung: Array  # (N,) whether a bone's head went round the turned bone's, or round its own parent's
-    shares: Array  # (N,) how much of the rotation a bone took on; NaN if it did something else
+    steered: Array  # (N,) whether a bone's direction turned by the same rotation
+    swung: Array  # (N,) whether a bone's head rotated about the turned bone's head, or about its parent's
+    shares: Array  # (N,) the share of the rotation that a bone took; NaN if it turned about another axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Probe:
 
     @cached_property
     def parents(self) -> list[int]:
-        """Of each bone; a top bone counts as its own."""
+        """The parent of each bone. A root bone is its own parent."""
         return [bone if parent < 0 else parent for bone, parent in enumerate(parents_of(self.rig_copy.rig))]
 
     def turn(self, bone: int) -> Response:
@@ -62,7 +62,7 @@ class Probe:
         return self._responses[bone]
 
     def carries(self, bone: int) -> Array:
-        """(N,) whether a bone goes along when `bone` is moved. All False if that cannot be moved."""
+        """(N,) whether a bone follows when `bone` is moved. All False if that cannot be moved."""
         if bone not in self._carried:
             location = _MOVE * self.size / self.location_unit(bone)
             shifts = self._try(bone, "location", location, np.zeros(3)).heads - self.neutral.heads
@@ -90,7 +90,7 @@ def _rotated_by(turn: Array, before: Array, after: Array) -> Array:
 
 
 def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:
-    """The even scales of the hips and the bones above them. They give the character its size, and are not a pose."""
+    """The uniform scales of the hips and the bones above them. They give the character its size, and are not a pose."""
     scales = {bone.name: bone.scale for bone in (rig.pose.bones[pelvis], *rig.pose.bones[pelvis].parent_recursive)}
     return {name: scale.y for name, scale in scales.items() if min(scale) > 0.999 * max(scale) > 0}
 

@@ -1,4 +1,4 @@
-"""A copy of a rig in a scene of its own. Trying poses on it is fast, as it has no meshes, and harms nothing."""
+"""A copy of a rig in a scene of its own. It has no meshes, so posing it is fast. The rig is not changed."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -50,7 +50,7 @@ def copy_of(rig: bpy.types.Object) -> Iterator[RigCopy]:
     data = copy.data = rig.data.copy()
     try:
         data.pose_position = "POSE"
-        data.animation_data_clear()  # its drivers shape bendy bones, and would have the original evaluated too
+        data.animation_data_clear()  # its drivers for bendy bones would make Blender evaluate the original too
         copy.hide_viewport = False
         scene.collection.objects.link(copy)
         yield RigCopy(copy, scene)

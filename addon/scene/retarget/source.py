@@ -29,7 +29,7 @@ class Source:
 
 
 def read_source(body: bpy.types.Object) -> Source:
-    """The solve's contacts hold while the action keeps its frames; otherwise they are found anew."""
+    """Uses the solve's contacts if the action still has its baked frames. Otherwise it detects them again."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: is not a solved body. Solve a take first.")
     motion, action = read_motion(body), body.animation_data.action
@@ -40,7 +40,7 @@ def read_source(body: bpy.types.Object) -> Source:
 
 
 def solved_source(scene: bpy.types.Scene, solution: Solution, options: BakeOptions) -> Source:
-    """A solution that is on no body, on the frames that baking would give it."""
+    """A solution that no body plays, resampled as `bake` would resample it."""
     motion, contacts = solution.motion, solution.contacts
     if options.bake_rate == "take":
         set_frame_rate(scene, motion.fps)

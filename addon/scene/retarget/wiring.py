@@ -1,4 +1,4 @@
-"""Which bones to key so that the mapped ones move, and how those act on one another."""
+"""Finds the controls that move the mapped bones, and how those controls affect one another."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -25,8 +25,8 @@ _WHOLLY, _PARTLY = 0.97, 0.03
 @dataclass(frozen=True, eq=False)
 class Wiring:
     controls: dict[int, Control]  # by bone; each after those that act on it
-    follows: dict[int, int]  # control -> the bone whose segment it goes with
-    poles: dict[int, int]  # for an IK pole among them, which follows a thigh or an upper arm, the end of that limb
+    follows: dict[int, int]  # control -> the bone whose motion it follows
+    poles: dict[int, int]  # IK pole -> the last bone of its limb; the pole follows the thigh or the upper arm
     pelvis: int  # the control that turns the pelvis
     mover: int  # the control that carries the body
     resting: list[int]  # other bones that would disturb the result if they were posed
@@ -56,7 +56,7 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
 
 
 def _candidates(probe: Probe, bones: list[int]) -> list[int]:
-    """What an animator could key to move `bones`: all that acts on them but the constrained mechanism."""
+    """The bones that an animator could key to move `bones`. Constrained mechanism bones are left out."""
     rig = probe.rig_copy.rig
     return [
         bone
@@ -66,13 +66,13 @@ def _candidates(probe: Probe, bones: list[int]) -> list[int]:
 
 
 def _posable(bones: bpy.types.bpy_prop_collection, chosen: list[int]) -> list[int]:
-    """Without the mechanism of a control rig, which has no shapes and does not deform."""
+    """Leave out a control rig's mechanism bones, which have no shapes and do not deform."""
     has_mechanism = any(bone.custom_shape for bone in bones) and any(bone.constraints for bone in bones)
     return [bone for bone in chosen if not has_mechanism or bones[bone].custom_shape or bones[bone].bone.use_deform]
 
 
 def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -> int:
-    """A shaped control on the bone that turns it; else the bone itself; else whatever turns it and little more."""
+    """The control that turns `bone`: a shaped one at the bone, the bone itself, or one that turns fewest others."""
     bones, heads = probe.rig_copy.rig.pose.bones, probe.neutral.heads
     length = bones[bone].bone.length * probe.neutral.scales[bone]
     ends = heads[bone] + np.outer([0, length], probe.neutral.axes[bone, :, 1])
@@ -80,10 +80,10 @@ def _control_of(probe: Probe, bone: int, others: list[int], driven: list[int]) -
     shaped = [other for other in near if bones[other].custom_shape and not bones[bone].custom_shape]
     for group in (shaped, [bone], others):
         working = [other for other in group if probe.turn(other).steered[bone]]
-        # What turns the whole body is no control for one of its parts.
+        # A bone that turns the whole body is not the control of one part.
         working = [other for other in working if other in (bone, *near) or not probe.turn(other).steered[driven[0]]]
         if working:
-            # Of two that turn the same bones, the one that also turns the other: an FK control, not its tweak.
+            # If two turn the same bones, take the one that also turns the other: an FK control, not its tweak.
             return min(working, key=lambda c: (probe.turn(c).steered[driven].sum(), -probe.turn(c).steered.sum()))
     return bone
 
@@ -99,7 +99,7 @@ def _mover(probe: Probe, pelvis: int, candidates: list[int], joints: Mapping[str
 
 
 def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) -> Iterator[tuple[int, int, int]]:
-    """The bones that place the limbs' IK targets and poles, each with the bone to go with and the limb's end."""
+    """The bones that place the limbs' IK targets and poles, each with the bone to follow and the limb's end."""
     bones, heads = rig.pose.bones, probe.neutral.heads
     limbs = [[joints[JOINTS[j]] for j in limb] for limb in LIMBS if all(JOINTS[j] in joints for j in limb)]
     for index, owner in enumerate(bones):
@@ -114,7 +114,7 @@ def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) 
 
 
 def _handle(target: bpy.types.PoseBone, owner: bpy.types.PoseBone) -> bpy.types.PoseBone | None:
-    """The topmost control that holds an IK target and not the limb too."""
+    """The topmost control that moves an IK target but does not move the limb's bones."""
     line = [bone for bone in (target, *target.parent_recursive)[::-1] if bone not in owner.parent_recursive]
     shaped = [bone for bone in line if bone.custom_shape]
     return next(iter(shaped or [bone for bone in line if not bone.constraints]), None)
@@ -151,7 +151,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
 
 
 def _carried(probe: Probe, bone: int, controls: list[int]) -> Array:
-    """(N,) whose heads a control takes along. Turning shows that, except for a control that starts at the pivot."""
+    """(N,) whose heads follow a control. A rotation does not move a head at its pivot, so that needs a translation."""
     distances = np.linalg.norm(probe.neutral.heads[controls] - probe.neutral.heads[bone], axis=-1)
     shares_pivot = np.count_nonzero(distances < _SAME_JOINT * probe.size) > 1
     return probe.turn(bone).swung | (shares_pivot and probe.carries(bone))
