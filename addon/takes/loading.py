@@ -150,4 +150,6 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         assumptions=recording.assumptions,
         warnings=recording.warnings,
         first_frame=options.first_frame or 0,
+        load_options=replace(options, up=space.axes.up.value, handedness=space.axes.handedness.value),
+        metres_per_unit=float(np.mean(space.scale.factors)),
     )

@@ -7,6 +7,7 @@ from ..body.motion import Motion
 from ..core.arrays import Array
 from ..core.problem import Problem
 from .image import ImagePoints
+from .options import LoadOptions
 
 
 class TakeKind(Enum):
@@ -49,6 +50,8 @@ class Take:
     first_frame: int = 0  # the file's number of the first frame, counted from 0
     cuts: tuple[int, ...] = ()  # rising; each of these frames does not continue the one before it
     problems: tuple[Problem, ...] = ()
+    load_options: LoadOptions = field(default_factory=LoadOptions)  # as given, plus the axes that were found
+    metres_per_unit: float = 1.0  # of the file's positions
     image: ImagePoints | None = None  # where the keypoints were in the picture, if the file says
 
     def __len__(self) -> int:

@@ -25,6 +25,7 @@ BODIES = (*_TRUNK, *both(" ".join(_PAIRED)))
 BODY = {name: index for index, name in enumerate(BODIES)}
 BONES = np.array([JOINT[name] for name in (*_TRUNK.values(), *both(" ".join(_PAIRED.values())))])
 """The joint that carries each body."""
+MIN_BODIES = 4  # fewer do not make a person
 TRUNK = slice(len(_TRUNK))
 INPUTS = BODY["left_collar"]
 """The network reads this many of the bodies; the rest serve only the refinement."""

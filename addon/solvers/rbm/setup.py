@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +10,16 @@ import numpy as np
 from ...body.skeleton import Skeleton, other_side
 from ...core.arrays import Array
 from ...core.errors import SolveError
-from ...takes.loading import load_take
-from ...takes.options import LoadOptions
-from ...takes.take import Take, TakeKind
+from ...takes.take import Take
 from .assignment import assign, assign_by_height, mirrored
-from .bodies import BODIES, BODY, TRUNK, BodyTracks
+from .bodies import BODIES, BODY, MIN_BODIES, TRUNK, BodyTracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
 from .options import RigidBodyOptions
 from .stance import STILL, find_tpose, gather_stance, stance_misfit, still_frames_around, with_origins
 from .stance_fit import fit_stance
+from .tpose_file import RECORD_A_TPOSE, use_tpose_file
 
-_MIN_BODIES = 4
 _MAX_STANCE_MISFIT = 0.13  # m of misfit
 _MAX_STANCE_FRAMES = 5000  # frames
 _SIZES = (0.45, 1.4)
@@ -31,7 +30,6 @@ _EXCHANGED = (
     "motion is mirrored, change the take's Handedness."
 )
 _ASSIGN = "Assign the bodies under Take > Trackers, or record a T-pose and give it as T-Pose File"
-_RECORD = "Record the performer in a T-pose with the same bodies, and give it as T-Pose File"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +46,7 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
     if take.orientations is None:
         raise SolveError(f"{take.name}: holds {take.kind.value}, which have no orientations. Choose another solver.")
     tracks = _raw_tracks(take)
-    if (count := tracks.seen.any(axis=0).sum()) < _MIN_BODIES:
+    if (count := tracks.seen.any(axis=0).sum()) < MIN_BODIES:
         raise SolveError(
             f"{take.name}: holds {count} rigid {'body' if count == 1 else 'bodies'}, so not a person. "
             "Export a take with bodies on the head, the chest and all four limbs."
@@ -59,7 +57,20 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
         named, mounting = conventional(_named(take, tracks, bodies), convention, skeleton)
         notes = {"calibration": f"{convention.label}'s segment axes"}
         return _checked(take, Setup(named, mounting, notes, rounds=convention.rounds))
-    source = take if options.tpose_file is None else _tpose_take(take, Path(options.tpose_file))
+    from_pose = partial(_set_up_from_pose, take, tracks, bodies, options, skeleton, misfit)
+    return from_pose(take) if options.tpose_file is None else use_tpose_file(take, Path(options.tpose_file), from_pose)
+
+
+def _set_up_from_pose(
+    take: Take,
+    tracks: BodyTracks,
+    bodies: Array,
+    options: RigidBodyOptions,
+    skeleton: Skeleton | None,
+    misfit: Callable[[Setup], float],
+    source: Take,
+) -> Setup:
+    """`source` shows the calibration pose. It is the take itself or a separate recording."""
     posed = tracks if source is take else _raw_tracks(source)
     if options.tpose_frame is not None and options.tpose_frame >= len(source):
         raise SolveError(
@@ -123,7 +134,7 @@ def _named(take: Take, tracks: BodyTracks, bodies: Array) -> BodyTracks:
 def _enough(tracks: BodyTracks) -> bool:
     worn = set(np.compress(tracks.seen.any(axis=0), BODIES))
     paired = any(name != other_side(name) and other_side(name) in worn for name in worn)
-    return len(worn) >= _MIN_BODIES and paired and bool(tracks.seen[:, TRUNK].any())
+    return len(worn) >= MIN_BODIES and paired and bool(tracks.seen[:, TRUNK].any())
 
 
 def _assigned_by_position(posed: BodyTracks, bodies: Array, frame: int | None) -> Array:
@@ -162,28 +173,11 @@ def _calibrated(source: Take, posed: BodyTracks, frame: int | None, skeleton: Sk
     if misfit > _MAX_STANCE_MISFIT or not _enough(stance):
         raise SolveError(
             f"{source.name}: the performer never stands upright, or the take's Units, Up Axis or names are wrong, "
-            f"so the bodies cannot be calibrated. {_RECORD}."
+            f"so the bodies cannot be calibrated. {RECORD_A_TPOSE}."
         )
-    warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {_RECORD}."
+    warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {RECORD_A_TPOSE}."
     note = "the frames in which each limb hangs straightest"
     return Setup(posed, fit_stance(stance, skeleton, _GUESSED_MOUNT_SIGMA), {"calibration": note}, (warning,), rounds=3)
-
-
-def _tpose_take(take: Take, path: Path) -> Take:
-    """The other recording, with the take's tracks in the take's order."""
-    options = LoadOptions(fps=take.fps, tracks="bodies")
-    other = load_take(path, options)
-    if take.person in other.people and take.person != other.person:
-        other = load_take(path, replace(options, person=take.person))
-    if other.kind is not TakeKind.RIGID_BODIES or other.orientations is None:
-        raise SolveError(f"{path.name}: holds {other.kind.value}, not rigid bodies. {_RECORD}.")
-    columns = {name: index for names in (other.labels, other.source_labels) for index, name in enumerate(names)}
-    pairs = zip(take.source_labels or take.labels, take.labels, strict=True)
-    order = np.array([columns.get(own, columns.get(label, -1)) for own, label in pairs])
-    if (order >= 0).sum() < _MIN_BODIES:
-        raise SolveError(f"{path.name}: its bodies are not those of {take.name}. {_RECORD}.")
-    positions = np.where(order[:, None] >= 0, other.positions[:, order], np.nan)
-    return replace(other, positions=positions, orientations=other.orientations[:, order], labels=take.labels)
 
 
 def _checked(take: Take, setup: Setup) -> Setup:
