@@ -33,7 +33,7 @@ def excess_twist(motion: Motion) -> Array:
 
     def against_pelvis(frames: slice) -> Array:
         world = motion[frames].world_rotations.astype(np.float32)
-        return rot.multiply(rot.inverse(world[:, :1]), world[:, bones])
+        return rot.multiply(rot.inverse(world[:, :1, None]), world[:, bones])
 
     turns = series.by_chunks(against_pelvis, len(motion))
     steps = rot.multiply(rot.inverse(turns[:-1]), turns[1:])
@@ -51,28 +51,29 @@ def without_flips(motion: Motion, limits: JointLimits) -> Motion:
     for limb, spells in zip(LIMBS, near.T, strict=True):
         for start, stop in series.runs(spells):
             held = np.isin(np.arange(start, stop), [start or -1, stop - 1 if stop < len(motion) else -1])
-            rotations[start:stop, 1:] = _spread(rotations[start:stop, 1:], limb, limits, held, motion.fps)
+            rotations[start:stop, 1:] = _spread(replace(motion, rotations=rotations)[start:stop], limb, limits, held)
     return replace(motion, rotations=rotations)
 
 
-def _spread(given: Array, limb: Array, limits: JointLimits, held: Array, fps: float) -> Array:
+def _spread(motion: Motion, limb: Array, limits: JointLimits, held: Array) -> Array:
     """The joints' rotations (T, 23, 4), with one limb's twists and its collar smoothed between the `held` frames."""
+    given = motion.rotations[:, 1:]
     (ball, hinge, _), collar = limb - 1, PARENTS[limb[0]] - 1  # rows of `given`; a leg's collar is -1
     angles = to_angles(given)
     chosen = np.zeros(angles.shape[1:], bool)
     chosen[limb - 1, 2], chosen[collar] = True, collar >= 0
     values = np.where(np.isinf(limits.walls[0][chosen]), np.unwrap(angles[:, chosen], axis=0), angles[:, chosen])
     trust = np.where(held, 1e6, 0.2 + np.sin(angles[:, hinge, 0].clip(0, np.pi / 2)) ** 2)
-    coupling = np.append(np.full(len(trust) - 1, (_SPREAD_SECONDS * fps) ** 2), 0)
+    coupling = np.append(np.full(len(trust) - 1, (_SPREAD_SECONDS * motion.fps) ** 2), 0)
     band = np.stack([trust + coupling + np.roll(coupling, 1), -coupling])
     angles[:, chosen] = solveh_banded(band, trust[:, None] * values, lower=True)
 
-    # Down the limb, each swing makes up for the change of the joints above it.
-    change = rot.multiply(rot.inverse(from_angles(angles)[:, collar]), given[:, collar])
+    # Down the limb, each bone swings back to the direction that it had.
+    turned = from_angles(angles)
+    change = rot.multiply(rot.inverse(turned[:, collar]), given[:, collar])
     for row in (ball, hinge):
-        wanted = given.copy()
-        wanted[:, row] = rot.multiply(change, given[:, row])
-        angles[:, row, :2] = to_angles(wanted)[:, row, :2]
-        angles = np.clip(angles, *limits.walls)
-        change = rot.multiply(rot.inverse(from_angles(angles)[:, row]), wanted[:, row])
-    return from_angles(angles)
+        wanted, bone = rot.multiply(change, given[:, row]), motion.skeleton.bones[row + 1]
+        swing = rot.between(rot.rotate(turned[:, row], bone), rot.rotate(wanted, bone))
+        turned[:, row] = rot.multiply(swing, turned[:, row])
+        change = rot.multiply(rot.inverse(turned[:, row]), wanted)
+    return from_angles(np.clip(limits.angles(turned), *limits.walls))
