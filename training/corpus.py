@@ -32,7 +32,7 @@ from ..addon.skeletons.alignment import fit_alignment
 from ..addon.skeletons.skeleton_animation import SkeletonAnimation
 from ..addon.skeletons.transfer import grounded, transfer
 from ..addon.takes.interpret.bvh_body import find_bones, find_units, find_up
-from ..addon.takes.parsing.access import blaming, read_bytes
+from ..addon.takes.parsing.access import read_bytes, read_errors
 from ..addon.takes.parsing.bvh_file import parse_bvh
 from .data_folder import data_folder
 
@@ -156,7 +156,7 @@ def _motions(entries: list[_Entry], roots: tuple[Path, ...]) -> Iterator[tuple[_
 
 def read_bvh(path: Path, unit: float | None = None) -> tuple[SkeletonAnimation, dict[int, int]]:
     """A file in metres with Z up, and its bones. Where `unit` is given, Y is taken to be up."""
-    with blaming(path):
+    with read_errors(path):
         animation = parse_bvh(read_bytes(path))
         if np.isnan(animation.fps) or np.isnan(animation.positions).any():
             raise TakeError("has gaps or no frame time.")
@@ -171,7 +171,7 @@ def read_bvh(path: Path, unit: float | None = None) -> tuple[SkeletonAnimation, 
 
 def _read_amass(path: Path) -> Motion:
     """Onto the default body, since a shape means nothing without SMPL's own files."""
-    with blaming(path), np.load(path) as file:
+    with read_errors(path), np.load(path) as file:
         rates = [key for key in ("mocap_framerate", "mocap_frame_rate") if key in file]
         if not rates or "poses" not in file or "trans" not in file:
             raise TakeError("holds no poses, trans and frame rate.")

@@ -1,7 +1,7 @@
-"""What a foreign skeleton's bones mean on SMPL's tree: its proportions, and a constant rotation for each bone.
+"""Align another skeleton with SMPL's tree: measure its proportions, and a constant rotation for each bone.
 
-A zero pose says little: legs splay, arms hang, and some files have no human shape until they are posed. So directions,
-hinge axes and flat feet are measured on the motion, and the zero pose only settles the trunk, the head and the palms.
+The zero pose is unreliable: legs splay, arms hang, and some files have no human shape until they are posed. So
+directions, hinge axes and flat feet are measured on the motion. The zero pose only sets the trunk, head and palms.
 """
 
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ _LIMB_BONES = [joint for limb in LIMBS for joint in limb[1:]]
 _HEAD = JOINT["head"]
 _X, _Y, _Z = np.eye(3)
 _OFFSETS = DEFAULT_SKELETON.offsets
-_SLACK = np.radians(8)  # collars, toes and fingers that are further than this from rest on average are mis-set
+_SLACK = np.radians(8)  # a larger mean rotation of a collar, toe or finger is an error of the rest pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Alignment:
 def fit_alignment(animation: SkeletonAnimation, bones: Mapping[int, int], wrist_slack: float = np.pi) -> Alignment:
     """Measure an animation in metres with Z up. The more varied its frames, the better; none may hold NaN.
 
-    A wrist that is bent by more than `wrist_slack` radians on average is taken to be mis-set, and straightened to that.
+    A wrist that is bent by more than `wrist_slack` radians on average is straightened to that angle.
     """
     index = [bones.get(joint, bones[0]) for joint in range(len(JOINTS))]
     rotations, points = animation.rotations[:, index], animation.positions[:, index]
@@ -97,7 +97,7 @@ def _up_of(rest: Array) -> Array:
     return np.eye(3)[axis] * np.sign(tall[axis]) if abs(tall[axis]) > 0.95 else tall
 
 
-def stands(rest: Array) -> bool:
+def is_standing(rest: Array) -> bool:
     """Whether joints (24, 3) have the shape of a standing person."""
     across, trunk = rest[HIPS[0]] - rest[HIPS[1]], _trunk(rest)
     legs = rot.vector_angle(rest[HIPS] - rest[ANKLES], trunk).max()
@@ -106,8 +106,8 @@ def stands(rest: Array) -> bool:
 
 
 def _reference_pose(rest: Array, rotations: Array, points: Array) -> tuple[Array, Array]:
-    """Rotations and joints of the zero pose if that stands, else the mean of the frames that stand most at ease."""
-    if stands(rest):
+    """Rotations and joints of the zero pose if it is upright, or else the mean of the most relaxed standing frames."""
+    if is_standing(rest):
         return np.tile(rot.IDENTITY, (len(JOINTS), 1)), rest
     ease = 2 * points[:, _HEAD, 2] - points[:, ANKLES, 2].max(axis=1) - points[:, WRISTS, 2].max(axis=1)
     chosen = np.argsort(-ease)[: len(ease) // 10 + 1]

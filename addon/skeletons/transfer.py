@@ -1,4 +1,4 @@
-"""A foreign skeleton's motion on SMPL's tree. Limbs keep their directions and lengths exactly."""
+"""Transfer another skeleton's motion to SMPL's tree. Limbs keep their directions and lengths exactly."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from .alignment import HIPS, LIMBS, Alignment, aim
 from .skeleton_animation import SkeletonAnimation
 
-_TWIST_SHARES = (0.25, 0.25, 0.7, 0.7)  # of a foot's or hand's twist, what the shin or forearm takes; by limb
+_TWIST_SHARES = (0.25, 0.25, 0.7, 0.7)  # by limb: the shin's or forearm's share of the end's twist
 _SPINE = [JOINT[name] for name in ("pelvis", "spine1", "spine2", "spine3", "neck", "head")]
 
 
@@ -34,7 +34,7 @@ def transfer(animation: SkeletonAnimation, alignment: Alignment) -> Motion:
 
 
 def grounded(motion: Motion) -> Motion:
-    """Raised or lowered as a whole, so that what is usually lowest rests on Z = 0."""
+    """Shift the whole motion vertically, so that its typical lowest point is at Z = 0."""
     rest, floor = motion.skeleton.rest, motion.skeleton.floor
     clearance = np.minimum(rest[:, 1] - floor, 0.07 * motion.skeleton.size)
     lowest = (motion.joints[..., 2] - clearance).min(axis=1)
@@ -57,7 +57,7 @@ def _bend(world: Array, points: Array, offsets: Array, limb: tuple[int, ...], sh
     axis = AXES[hinge - 1, 0]
     upper, lower = rot.unit(points[:, hinge] - points[:, root]), rot.unit(points[:, end] - points[:, hinge])
     usual, bend = rot.rotate(world[:, root], axis), np.cross(upper, lower)
-    # The plane of a limb is only known as far as it is bent.
+    # A straight limb has no bending plane, so weight the measured normal by the bend.
     normal = 0.2 * usual + bend * np.maximum(np.sum(bend * usual, axis=-1, keepdims=True), 0)
     world[:, root] = aim(offsets[hinge], axis, upper, normal)
     untwisted = aim(offsets[end], axis, lower, normal)

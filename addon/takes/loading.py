@@ -14,7 +14,7 @@ from .interpret.people import choose_person, split_people
 from .interpret.space import find_space, world_motion, world_tracks
 from .name_map import check_name_map
 from .options import LoadOptions
-from .parsing.access import blaming
+from .parsing.access import read_errors
 from .parsing.bounds import check_frames
 from .parsing.source import Source
 from .readers import (
@@ -72,7 +72,7 @@ _VIDEO_RATE = 30.0
 def load_take(path: Path | str, options: LoadOptions = LoadOptions()) -> Take:  # noqa: B008
     """Read one performer from a file, or from a folder with a file a frame. Raises `TakeError`."""
     path = Path(path)
-    with blaming(path):
+    with read_errors(path):
         check_name_map(options.names, path.name)
         return take_from(path.name, _read(path), options)
 

@@ -1,4 +1,4 @@
-"""What a reader finds in a file, before anything is worked out."""
+"""The raw tracks that a reader returns, before names, units, axes and clock are interpreted."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,13 +12,13 @@ from ..core.arrays import Array
 
 @dataclass(frozen=True)
 class Convention:
-    """What a format says or suggests about its space. Axes are keys of `options.UP_AXES`."""
+    """The coordinate system that a format defines or usually has. Axes are keys of `options.UP_AXES`."""
 
-    up: str = "z"  # the usual one; the body can overrule it
+    up: str = "z"  # the format's usual up axis; the body's shape can override it
     sure_of_up: bool = False
-    handedness: str | None = None  # where the format fixes it
-    usual_handedness: str = "right"  # for when the body does not show it
-    runtime: bool = False  # tracks that turn are devices of a VR runtime, not plates in a studio
+    handedness: str | None = None  # set if the format defines it
+    usual_handedness: str = "right"  # used if the body does not show the handedness
+    runtime: bool = False  # tracks with rotations are VR devices, not optical rigid bodies
     camera: bool = False  # the axes are a camera's, even if they are not Y down
 
 
@@ -39,7 +39,7 @@ class Recording:
     times: Array | None = None  # (T,) seconds
     frames: Array | None = None  # (T,) frame numbers
     unit: str | None = None  # a key of `options.UNITS`
-    unit_length: float | None = None  # metres to a unit, where the reader has measured a skeleton in that unit
+    unit_length: float | None = None  # metres per file unit, if the reader measured it on a skeleton
     convention: Convention = Convention()
     layout: str = ""
     from_video: bool = False

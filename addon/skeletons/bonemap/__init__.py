@@ -1,4 +1,4 @@
-"""Which bone of a foreign skeleton is which SMPL joint: by name where names tell, else by hierarchy and geometry."""
+"""Map a skeleton's bones to SMPL's joints: by name where possible, or else by hierarchy and geometry."""
 
 from collections.abc import Sequence
 
@@ -34,13 +34,13 @@ def map_bones(names: Sequence[str], parents: Sequence[int], heads: Array) -> dic
 
 
 def _merged(named: dict[str, int], shaped: dict[str, int]) -> dict[str, int]:
-    """The shape fills the names' gaps if both agree. If not, the names count only if they are complete."""
+    """If names and shape agree, combine them. Otherwise use the names if they are complete, or else the shape."""
     if all(shaped.get(joint, named[joint]) == named[joint] for joint in _LIMB_STARTS if joint in named):
         return {joint: bone for joint, bone in shaped.items() if bone not in named.values()} | named
     return named if named.keys() >= set(_LIMB_STARTS) else shaped
 
 
 def _with_named_sides(shaped: dict[str, int], named: dict[str, int]) -> dict[str, int]:
-    """The limbs found by shape, with left and right as any named bone among them has it."""
+    """The limbs found by shape. Left and right are swapped if a bone's name contradicts them."""
     crossed = any(shaped.get(other_side(joint)) == bone for joint, bone in named.items())
     return {other_side(joint): bone for joint, bone in shaped.items()} if crossed else shaped

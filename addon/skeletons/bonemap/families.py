@@ -20,7 +20,7 @@ FAMILIES = {
 """One word for each of `PARTS`. `|` separates alternatives; `-` stands for a part that the family lacks."""
 
 REFINEMENTS = {"hipjoint": {"wrist": "fingerbase"}}
-"""A telltale bone -> the parts that move to another bone. In CMU's skeleton `Hand` only twists."""
+"""A bone that identifies a variant -> the parts that move to another bone. In CMU's skeleton `Hand` only twists."""
 
 TRUNK = {
     "pelvis": ("hips", "hip", "pelvis"),

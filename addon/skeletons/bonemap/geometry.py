@@ -1,4 +1,4 @@
-"""Arms and legs recognised by their shape: two pairs of like chains, with a trunk between them."""
+"""Arms and legs recognised by their shape: two pairs of similar chains, with a trunk between them."""
 
 import math
 from collections.abc import Iterator
@@ -17,18 +17,18 @@ _SHORTEST_LIMB = 0.1  # of the skeleton's longest chain
 
 
 @dataclass(frozen=True)
-class _Build:
-    """A kind of limb. Lengths are shares of the limb's own."""
+class _LimbShape:
+    """The typical shape of an arm or a leg. Lengths are shares of the limb's length."""
 
     parts: tuple[str, str, str]
     half_width: float  # from the centre line to the limb's first joint
-    extremity: float  # the most that a hand or a foot usually adds
-    lead: float  # the most that usually lies between the trunk's bone and the first joint
-    fingers: float  # the worth of an end joint that branches
+    extremity: float  # the maximum length of a hand or foot
+    lead: float  # the maximum distance from the trunk's bone to the first joint
+    fingers: float  # the cost bonus for an end joint with several children
 
 
-_LEG = _Build(("hip", "knee", "ankle"), half_width=0.12, extremity=0.4, lead=0.3, fingers=0.0)
-_ARM = _Build(("shoulder", "elbow", "wrist"), half_width=0.35, extremity=0.45, lead=0.9, fingers=0.3)
+_LEG = _LimbShape(("hip", "knee", "ankle"), half_width=0.12, extremity=0.4, lead=0.3, fingers=0.0)
+_ARM = _LimbShape(("shoulder", "elbow", "wrist"), half_width=0.35, extremity=0.45, lead=0.9, fingers=0.3)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class _Pair:
 
     fork: int
     chains: tuple[list[int], list[int]]
-    joints: tuple[int, int, int]  # places in either chain
+    joints: tuple[int, int, int]  # indices into both chains
     cost: float
 
     def bones(self, joint: int) -> list[int]:
@@ -47,20 +47,20 @@ class _Pair:
 def limbs_by_shape(tree: BoneTree) -> dict[str, int]:
     """Joint -> bone for both arms and both legs, or nothing."""
     twins = list(_twin_chains(tree))
-    leg_pairs, arm_pairs = ([_read(tree, *twin, build) for twin in twins] for build in (_LEG, _ARM))
+    leg_pairs, arm_pairs = ([_as_limbs(tree, *twin, shape) for twin in twins] for shape in (_LEG, _ARM))
     bodies = [(_body_cost(tree, legs, arms), legs, arms) for legs, arms in product(leg_pairs, arm_pairs)]
     cost, legs, arms = min(bodies, key=lambda body: body[0], default=(math.inf, None, None))
     if legs is None or arms is None or math.isinf(cost):
         return {}
     left = _leftward(tree, legs, arms)
     found: dict[str, int] = {}
-    for pair, build in ((legs, _LEG), (arms, _ARM)):
+    for pair, shape in ((legs, _LEG), (arms, _ARM)):
         chains = pair.chains if _across(tree, pair) @ left > 0 else pair.chains[::-1]
         for side, chain in zip(SIDES, chains, strict=True):
-            bones = {part: chain[at] for part, at in zip(build.parts, pair.joints, strict=True)}
-            if build is _ARM and pair.joints[0] > 0:
+            bones = {part: chain[at] for part, at in zip(shape.parts, pair.joints, strict=True)}
+            if shape is _ARM and pair.joints[0] > 0:
                 bones["collar"] = chain[0]
-            if build is _LEG and (ball := _ball(tree, chain[pair.joints[2] :])) is not None:
+            if shape is _LEG and (ball := _ball(tree, chain[pair.joints[2] :])) is not None:
                 bones["foot"] = ball
             found |= {f"{side}_{part}": bone for part, bone in bones.items()}
     return found
@@ -79,14 +79,14 @@ def _twin_chains(tree: BoneTree) -> Iterator[tuple[int, tuple[list[int], list[in
 def _main_chain(tree: BoneTree, bone: int) -> list[int]:
     chain = [bone]
     while (children := tree.children[chain[-1]]) and len(chain) < _LONGEST_CHAIN:
-        # A lone long bone is a pole target or a prop, so having children counts before reach.
+        # A lone long bone is a pole target or a prop, so prefer a bone that has children.
         chain.append(
             max(children, key=lambda c: (tree.reach[c] + tree.distance(chain[-1], c)) * (1 + bool(tree.children[c])))
         )
     return chain
 
 
-def _read(tree: BoneTree, fork: int, chains: tuple[list[int], list[int]], build: _Build) -> _Pair:
+def _as_limbs(tree: BoneTree, fork: int, chains: tuple[list[int], list[int]], shape: _LimbShape) -> _Pair:
     """The most limb-like choice of three joints along the chains."""
     count = min(map(len, chains))
     points = tree.heads[[chain[:count] for chain in chains]]  # (2, count, 3)
@@ -108,10 +108,10 @@ def _read(tree: BoneTree, fork: int, chains: tuple[list[int], list[int]], build:
             abs(math.log(upper / lower) - 0.05)
             + sum(0.08 + turns[at] for at in passed)
             + max(0, turns[middle] - 1.6)
-            + abs(widths[first] / length - build.half_width)
-            + 2 * max(0, (tree.distance(fork, chains[0][0]) + along[first]) / length - build.lead)
-            + min(1.5, 2 * max(0, (along[-1] - along[last]) / length - build.extremity))
-            - build.fingers * branching
+            + abs(widths[first] / length - shape.half_width)
+            + 2 * max(0, (tree.distance(fork, chains[0][0]) + along[first]) / length - shape.lead)
+            + min(1.5, 2 * max(0, (along[-1] - along[last]) / length - shape.extremity))
+            - shape.fingers * branching
         )
 
     joints = min(combinations(range(count), 3), key=cost)

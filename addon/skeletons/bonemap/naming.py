@@ -8,8 +8,8 @@ from ...body.skeleton import LIMB_PARTS, SIDES
 from .families import DEFORM_PREFIX, FAMILIES, PARTS, REFINEMENTS, TRUNK
 from .tree import BoneTree
 
-_Affix = tuple[str, str]  # what stands before and after the telling part of a name
-_Index = dict[tuple[str, str], list[int]]  # (side, telling part) -> bones, the topmost first
+_Affix = tuple[str, str]  # the prefix and suffix around a name's body part
+_Index = dict[tuple[str, str], list[int]]  # (side, body part) -> bones, the topmost first
 
 _WORD = re.compile(r"(?i:left|right)|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _SIDE_WORDS = ({"left": "left", "right": "right"}, {"l": "left", "r": "right", "lf": "left", "rt": "right"})
@@ -65,8 +65,8 @@ def _by_affix(tree: BoneTree) -> dict[_Affix, _Index]:
 
 def _match_family(tree: BoneTree, index: _Index, family: str) -> dict[str, int]:
     words = dict(zip(PARTS, family.split(), strict=True))
-    for telltale, changes in REFINEMENTS.items():
-        if ("left", telltale) in index:
+    for variant_bone, changes in REFINEMENTS.items():
+        if ("left", variant_bone) in index:
             words |= {part: f"{word}|{words[part]}" for part, word in changes.items()}
     found: dict[str, int] = {}
     for side in SIDES:

@@ -55,7 +55,7 @@ def _neck_and_head(bones: list[int]) -> dict[str, int]:
 
 
 def _head_by_shape(tree: BoneTree, chest: int, shoulders: list[int], hips: Array, leg: float, has_ends: bool) -> int:
-    """The bone above the chest that a face branches from, else the one at a head's height. -1 if there is none."""
+    """The bone above the chest that has the face bones, or else the one at head height. -1 if there is none."""
     base = tree.heads[shoulders].mean(axis=0)
     heights = (tree.heads - base) @ rot.unit(base - hips) / leg
     aside = np.linalg.norm(np.cross(tree.heads - base, rot.unit(base - hips)), axis=-1) / leg  # wings are high too

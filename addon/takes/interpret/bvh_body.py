@@ -42,7 +42,7 @@ def find_bones(animation: SkeletonAnimation) -> dict[int, int]:
 
 
 def find_units(animation: SkeletonAnimation, bones: dict[int, int]) -> tuple[str, float]:
-    """The name and the length in metres of the unit that gives human legs; failing that, of one made to."""
+    """The name and length in metres of the unit that gives the legs a human length. It may be "arbitrary"."""
     hip, knee, ankle = (bones[joint] for joint in LIMBS[0])
     leg = np.nanmedian(_distance(animation, hip, knee) + _distance(animation, knee, ankle))
     exact = DEFAULT_SKELETON.leg_length / float(leg)

@@ -1,4 +1,4 @@
-"""One even clock from whatever a file has: a rate, time stamps, frame numbers, or nothing."""
+"""Put a recording on a constant frame rate, using its rate, time stamps or frame numbers."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,9 +15,9 @@ from ..recording import Recording
 
 _NTSC_RATES = (24000 / 1001, 30000 / 1001, 60000 / 1001, 120000 / 1001)
 _USUAL_RATES = (30, 50, 60, 72, 80, 90, 100, 120, 144)
-_RATES = (0.5, 20_000)  # outside these, a file's rate is not believed
+_RATES = (0.5, 20_000)  # a stored rate outside this range is ignored
 _LONGEST_BRIDGE = 0.25  # seconds between two samples of an uneven clock
-_MOST_STRETCH = 50  # frames out per row in
+_MAX_STRETCH = 50  # output frames per input row
 _BLOCK = 2048  # frames resampled at once, which keeps the temporaries in the cache
 _SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
     "positions": series.sample,
@@ -28,7 +28,7 @@ _SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
 
 
 def in_seconds(stamps: Array, unit: float | None = None) -> Array | None:
-    """Time stamps from 0, in seconds. Without a `unit`, the one that gives a likely rate. None if they only count."""
+    """Time stamps in seconds from 0. A missing `unit` is guessed from the rate. None for a plain frame counter."""
     steps = np.abs(np.diff(stamps[np.isfinite(stamps)]))
     if not (steps > 0).any():
         return None
@@ -42,7 +42,7 @@ def in_seconds(stamps: Array, unit: float | None = None) -> Array | None:
 
 
 def on_even_clock(recording: Recording, options: LoadOptions, default: float) -> tuple[Recording, float]:
-    """The recording with one row a tick, and the rate."""
+    """The recording with one row per frame, and its rate."""
     if options.force_fps and not options.fps:
         raise TakeError("there is no rate to override its own with. Give Frame Rate (--fps) too.")
     stated = recording.fps if recording.fps and _RATES[0] <= recording.fps <= _RATES[1] else None
@@ -80,7 +80,7 @@ def frame_range(recording: Recording, options: LoadOptions) -> Recording:
 
 
 def _in_order(recording: Recording, stamps: Array, what: str) -> tuple[Recording, Array]:
-    """Without rows whose stamp is missing, repeated or stray. A clock that starts again is carried on."""
+    """Drop rows whose stamp is missing, repeated or an outlier. If the clock restarts, join the parts."""
     keep = np.isfinite(stamps)
     valid = stamps[keep]
     if len(valid) > 2 and np.mean(np.diff(valid) < 0) > 0.25:
@@ -122,7 +122,7 @@ def _by_time(recording: Recording, times: Array, stated: float | None) -> tuple[
         return recording, stated, "stored in the file"
     span = np.nanmax(times) - np.nanmin(times)
     if distinct < 0.6 * len(times) and (np.diff(times) >= 0).all() and not _repeats_rows(recording, times):
-        changes = np.flatnonzero(np.diff(times)) + 1  # stamps coarser than the frames are true only where they change
+        changes = np.flatnonzero(np.diff(times)) + 1  # coarse stamps are exact only where they change
         rate = np.ptp(changes) / np.ptp(times[changes]) if len(changes) > 1 else len(times) / span
         return recording, stated or _round_rate(rate, 0.02), "the mean over its coarse time stamps"
     recording, times = _in_order(recording, times, "time")
@@ -160,7 +160,7 @@ def _round_rate(rate: float, tolerance: float) -> float:
 
 def _check_stretch(recording: Recording, frames: float, what: str) -> None:
     rows = len(recording.positions)
-    if frames > _MOST_STRETCH * rows + 10_000:
+    if frames > _MAX_STRETCH * rows + 10_000:
         raise TakeError(f"its {what} spread {rows} rows over {frames:,.0f} frames. Correct or delete that column.")
     check_frames(frames, recording.positions[0].size)
 

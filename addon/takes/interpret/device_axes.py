@@ -1,4 +1,4 @@
-"""The axes of a headset log, from how a person carries a headset and two controllers."""
+"""Infer the axes of a headset log from the poses of the headset and the controllers."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Devices:
         return cls(head, rot.to_matrix(orientations[frames, names.index("head")]), np.stack(hands, axis=1))
 
     def size(self) -> float:
-        """File units to a metre, roughly."""
+        """The approximate number of file units per metre."""
         reach = median(np.linalg.norm(self.hands, axis=-1)) / _REACH
         return reach if reach > 0 else max(median(np.linalg.norm(self.head, axis=-1)) / 1.8, 1.0)
 
@@ -100,9 +100,9 @@ def _forward_odds(devices: Devices, forward: Array, up: Array) -> float:
 
 
 def _lever(devices: Devices) -> Array:
-    """Where the headset sits, in its own axes, from the point that it turns about."""
+    """The offset from the neck's pivot to the headset, in the headset's axes."""
     turns, moves = np.diff(devices.turn, 2, axis=0), np.diff(devices.head, 2, axis=0)
     usable = np.isfinite(turns).all(axis=(1, 2)) & (np.linalg.norm(moves, axis=-1) < 0.05)
     turns, moves = turns[usable].reshape(-1, 3), moves[usable].reshape(-1)
-    doubt = 0.01 + 2000 * np.sum(moves**2) / max(len(moves), 1)  # the body's own movement hides it
-    return np.linalg.solve(turns.T @ turns + doubt * np.eye(3), turns.T @ moves)
+    damping = 0.01 + 2000 * np.sum(moves**2) / max(len(moves), 1)  # regularise more when the body itself moves
+    return np.linalg.solve(turns.T @ turns + damping * np.eye(3), turns.T @ moves)

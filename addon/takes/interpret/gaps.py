@@ -1,4 +1,4 @@
-"""Values that only look like data become gaps: zeros, infinities, and trackers that repeat their last pose."""
+"""Turn placeholder values into gaps: zeros, infinities, and the repeated pose of a lost tracker."""
 
 from dataclasses import replace
 
@@ -9,12 +9,12 @@ from ...core.arrays import Array
 from ..recording import Recording, seen_tracks
 
 _LARGEST = 1e8  # some loggers mark a lost track with the largest float
-_SHORTEST_FREEZE = 24  # rows; a logger that outruns its tracker repeats fewer
-_MOST_NAMED = 6
+_SHORTEST_FREEZE = 24  # rows; a logger that is faster than its tracker repeats fewer rows
+_MAX_NAMED = 6
 
 
 def blank_placeholders(recording: Recording) -> Recording:
-    """NaN for what a file writes in place of a missing value. Orientations come out as unit quaternions."""
+    """Replace a file's placeholders for missing values with NaN, and normalise its quaternions."""
     x, y, z = np.moveaxis(recording.positions, -1, 0)
     lost = ~((np.abs(x) < _LARGEST) & (np.abs(y) < _LARGEST) & (np.abs(z) < _LARGEST))
     if recording.poses is not None:
@@ -50,7 +50,7 @@ def _unit_orientations(recording: Recording, raw: Array, lost: Array, zero: Arra
     invalid = ~((length > 0.5) & (length < 2))
     is_body = np.isfinite(length).any(axis=0)
     turned = ~invalid & (np.abs(raw[..., 0]) < length)
-    # A device that is turned, and alone at the origin, defines that origin.
+    # A rotated device that is the only one at zero defines the origin. It is not lost.
     is_origin = zero & turned & (zero.sum(axis=1, keepdims=True) == 1) & _may_be_root(recording)
     lost = (lost & ~is_origin) | (invalid & is_body)
     orientations = np.where((lost | invalid)[..., None], np.nan, raw / length[..., None])
@@ -60,7 +60,7 @@ def _unit_orientations(recording: Recording, raw: Array, lost: Array, zero: Arra
 
 
 def _scaled_confidence(confidence: Array) -> Array:
-    """From 0 to 1. A file that leaves it all at zero says nothing."""
+    """Confidence from 0 to 1. If all values are zero, the file has no confidence."""
     known = confidence[np.isfinite(confidence)]
     if not known.size or known.max() <= 0:
         return np.ones_like(confidence)
@@ -68,7 +68,7 @@ def _scaled_confidence(confidence: Array) -> Array:
 
 
 def blank_frozen(recording: Recording, names: tuple[str, ...], is_headset: bool) -> Recording:
-    """A live tracker always trembles. One that repeats its position exactly while the others move has been lost."""
+    """Blank a tracker that repeats its position exactly while the others move. A live tracker always has noise."""
     if recording.orientations is None or len(recording.positions) < 2:
         return recording
     seen = np.isfinite(recording.positions[1:, :, 0])
@@ -84,7 +84,7 @@ def blank_frozen(recording: Recording, names: tuple[str, ...], is_headset: bool)
                 if moving >= 0.7 * seen[start:stop, others].any(axis=0).sum():
                     frozen[start + (start > 0) : stop + 1, track] = True
         if name == "head" and frozen[:, track].mean() > 0.5:
-            frozen[:, track] = False  # nothing can be solved without it, and a simulated head may well be still
+            frozen[:, track] = False  # the solver needs the head, and a simulated head can be still
     if not frozen.any():
         return recording
     shares = _shares(frozen, [name or label for name, label in zip(names, recording.labels, strict=True)])
@@ -116,6 +116,4 @@ def _shares(mask: Array, names: list[str]) -> str:
 
 
 def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_MOST_NAMED]) + (
-        f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    )
+    return ", ".join(items[:_MAX_NAMED]) + (f" and {len(items) - _MAX_NAMED} more" if len(items) > _MAX_NAMED else "")

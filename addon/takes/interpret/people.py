@@ -1,4 +1,4 @@
-"""Who is in a file, and whom to take."""
+"""Split a file into people, and choose one."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -10,11 +10,11 @@ from ..recording import Recording
 from . import aliases
 from .naming import candidates, is_metric
 
-_MOST_PREFIXES = 200
+_MAX_PREFIXES = 200
 
 
 def split_people(recording: Recording) -> list[Recording]:
-    """One recording for each label prefix that repeats another's names. Tracks of no one go to everyone."""
+    """One recording per person. People are label prefixes with the same track names. Other tracks are shared."""
     labels = recording.labels
     owners = [label.rpartition(":")[0].strip() for label in labels]
     parts = [label.rpartition(":")[2].strip().lower() for label in labels]
@@ -27,7 +27,7 @@ def split_people(recording: Recording) -> list[Recording]:
     for owner, part in zip(owners, parts, strict=True):
         if owner and not part.removeprefix("marker").strip(" _").isdigit():
             groups.setdefault(owner, set()).add(part)
-    large = [owner for owner, names in groups.items() if len(names) >= 3][:_MOST_PREFIXES]
+    large = [owner for owner, names in groups.items() if len(names) >= 3][:_MAX_PREFIXES]
     alike = {owner for pair in combinations(large, 2) if len(groups[pair[0]] & groups[pair[1]]) >= 3 for owner in pair}
     if not alike:
         return [recording]
@@ -41,7 +41,7 @@ def split_people(recording: Recording) -> list[Recording]:
 
 
 def choose_person(recordings: list[Recording], wanted: str | None) -> Recording:
-    """The one named, else the first of those who are seen about the longest."""
+    """The wanted person. By default, the first who is seen at least 90% as long as anyone else."""
     people = [recording.person for recording in recordings]
     listed = ", ".join(people[:12]) + (", ..." if len(people) > 12 else "")
     if wanted and any(people):

@@ -1,4 +1,4 @@
-"""A recording moved into metres, Z up and right-handed, with what that took."""
+"""Find a recording's units and axes, and convert it to metres, Z up and right-handed."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,7 @@ from .units import METRES, Scale, image_scale, scale_for
 
 # How far a body's size may be from an average adult's before a unit is ruled out.
 _MEASURED, _ESTIMATED, _ROUGH = (0.45, 1.5), (0.8, 1.25), (0.1, 10)
-_STILL = 0.01  # of a metre of body: a root that moves less than this does not move
+_STILL = 0.01  # a root that moves less than this share of the body's scale is fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ def _scale_of_body(identity: Identity, figure: Figure, is_in_image: bool, option
 
 
 def _handedness_of_trackers(identity: Identity, turns: Array, scale: Scale, up: Finding, fps: float) -> Finding | None:
-    """A log's head is a headset, whose own axes are known."""
+    """Infer the handedness from the headset in a tracker log, because a headset's local axes are known."""
     if "head" not in identity.names:
         return None
     devices = Devices.of(identity.names, identity.recording.positions, turns, fps).scaled(float(scale.factors))

@@ -1,4 +1,4 @@
-"""The bytes of a file, and one line for whatever goes wrong with them."""
+"""Read and decompress a file, and turn read errors into one-line messages."""
 
 import bz2
 import lzma
@@ -14,17 +14,17 @@ import numpy as np
 from ...core.errors import TakeError
 from .bounds import MAX_BYTES, check_size
 
-# What parsing raises when the content is not what its own header promised.
-_DAMAGE = (
+# The exceptions that parsers raise for damaged content.
+_PARSE_ERRORS = (
     ValueError, LookupError, TypeError, AttributeError, ArithmeticError, EOFError, NotImplementedError,
     struct.error, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
 )  # fmt: skip
-_MOST_INFLATION = 200  # motion packs 2 to 20 times
+_MAX_COMPRESSION_RATIO = 200  # motion data compresses by a factor of 2 to 20
 _ALWAYS_UNPACKED = 2**28  # bytes
 
 
 @contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def read_errors(path: Path) -> Iterator[None]:
     """Turn failures inside the block into a one-line `TakeError` that starts with the file's name."""
     name = path.name or str(path)
     try:
@@ -37,7 +37,7 @@ def blaming(path: Path) -> Iterator[None]:
         raise TakeError(f"{name}: cannot be read ({error.strerror or error}). Check the path: {path}") from error
     except MemoryError as error:
         raise TakeError(f"{name}: does not fit in memory. Export a shorter range or fewer tracks.") from error
-    except _DAMAGE as error:
+    except _PARSE_ERRORS as error:
         raise TakeError(f"{name}: {_damage(error)}. Copy or export it again.") from error
 
 
@@ -49,7 +49,7 @@ def _damage(error: Exception) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content, unpacked if the whole file is compressed, as joblib does it."""
+    """The file's content. A compressed file, such as joblib writes, is decompressed."""
     size = path.stat().st_size
     if not path.is_file():
         raise TakeError("is not a file. Choose a file.")
@@ -61,7 +61,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def unpacking_limit(packed: int) -> int:
-    return min(MAX_BYTES, max(_ALWAYS_UNPACKED, packed * _MOST_INFLATION))
+    return min(MAX_BYTES, max(_ALWAYS_UNPACKED, packed * _MAX_COMPRESSION_RATIO))
 
 
 def check_unpacked(size: int, packed: int) -> None:

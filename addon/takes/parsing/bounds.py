@@ -1,4 +1,4 @@
-"""How large a file may be. Everything here is well above an hour-long take."""
+"""Size limits for files. An hour-long take is well within all of them."""
 
 from ...core.errors import TakeError
 

@@ -13,7 +13,7 @@ from .bounds import check_frames
 from .text import decode
 
 _CHANNELS = {f"{axis}{kind}": (kind, index) for kind in ("position", "rotation") for index, axis in enumerate("xyz")}
-_MOST_BONES = 2000
+_MAX_BONES = 2000
 
 
 @dataclass
@@ -37,7 +37,7 @@ def parse_bvh(data: bytes) -> SkeletonAnimation:
 
 
 def _statements(lines: Iterator[str]) -> Iterator[list[str]]:
-    """The words of each line up to MOTION. A brace is a statement of its own, wherever it stands."""
+    """The words of each line up to MOTION. Each brace is a separate statement."""
     for line in lines:
         if line.strip().upper() == "MOTION":
             return
@@ -65,7 +65,7 @@ def _read_bones(lines: Iterator[str]) -> list[_Bone]:
             bones[current].offset = _offset(words, bones[current].name)
         elif keyword == "CHANNELS":
             bones[current].channels = _channels(words, bones[current].name)
-    if current >= 0 or not 0 < len(bones) <= _MOST_BONES:
+    if current >= 0 or not 0 < len(bones) <= _MAX_BONES:
         raise ValueError("its braces do not match" if current >= 0 else f"it has {len(bones)} bones")
     return bones
 
@@ -85,7 +85,7 @@ def _channels(words: list[str], bone: str) -> list[tuple[str, int]]:
 
 
 def _read_rows(lines: Iterator[str], width: int) -> tuple[float, Array]:
-    """The rate, and the rows that are there, whatever count the header claims. A cut last row is dropped."""
+    """The rate and all rows. The header's frame count is ignored, and an incomplete last row is dropped."""
     fps, texts = np.nan, []
     for line in lines:
         label, colon, value = line.replace(",", ".").partition(":")

@@ -1,4 +1,4 @@
-"""Finding numbers and facts in the nested lists and mappings of a JSON or pickle file."""
+"""Find arrays, rates and units in the nested lists and mappings of a JSON or pickle file."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,7 +19,7 @@ def is_sequence(value: Any) -> bool:
 
 
 def is_numeric(value: Any) -> bool:
-    """Whether the first thing inside, past any empty frames, is a number."""
+    """Whether the first value in these nested lists is a number. Empty frames are skipped."""
     for depth in range(1, 1000):
         check_nesting(depth)
         if not isinstance(value, list | tuple):
@@ -53,7 +53,7 @@ def frames_of_numbers(value: Any) -> Array | None:
     return array
 
 
-def stated_facts(recording: Recording, document: Any) -> Recording:
+def with_stated_metadata(recording: Recording, document: Any) -> Recording:
     """The recording with the rate and unit that the document states at its top or in a header."""
     headers = [document, *document.values()] if isinstance(document, dict) else []
     for header in reversed([header for header in headers[:50] if isinstance(header, dict)]):
@@ -66,7 +66,7 @@ def stated_facts(recording: Recording, document: Any) -> Recording:
 
 
 def by_person(detections: Iterable[tuple[Any, int, Any]]) -> dict[str, tuple[Array, list[Any]]]:
-    """Person, frame and value, regrouped as each person's frames and values."""
+    """Group (person, frame, value) detections into the frame numbers and values of each person."""
     people: dict[str, dict[int, Any]] = {}
     for person, frame, value in detections:
         people.setdefault(str(person)[:80], {}).setdefault(int(frame), value)

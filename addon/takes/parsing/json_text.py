@@ -9,14 +9,14 @@ from typing import Any
 from ...core.errors import TakeError
 from .bounds import MAX_NESTING, check_nesting
 
-_FILLER = r"(?:[\s,]|//[^\n]*|```\w*)*+"  # between values: also comments, and a fence copied along with the text
+_FILLER = r"(?:[\s,]|//[^\n]*|```\w*)*+"  # may stand between values: spaces, comments and Markdown fences
 _START = re.compile(_FILLER.encode() + rb"""(\{\s*["'}]|\[\s*[-\d\[\]{"nN])""")
 _LANDMARK_KEYS = {"x", "y", "z", "visibility", "presence"}
 _DOUBLES = struct.Struct("4d")
 
 
 class Landmark(bytes):
-    """x, y, z and perhaps visibility, as four doubles. An hour of video has millions, which as dicts take gigabytes."""
+    """x, y, z and perhaps visibility, as four doubles. As dicts, an hour of video would take gigabytes."""
 
     __slots__ = ()
     KEYS = ("x", "y", "z", "visibility")

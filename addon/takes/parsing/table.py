@@ -1,4 +1,4 @@
-"""The numbers of a text table, read in blocks by numpy, and cell by cell only where a block is untidy."""
+"""Read the numbers of a text table. numpy reads regular blocks; irregular blocks are read cell by cell."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ class Table:
     def words(self, column: int) -> list[str]:
         """Any column of the same rows, as text."""
         rows = (split(line, self.text.delimiter) for line, _, _ in self.text.lines(self.start))
-        kept = (cells for cells in rows if not _is_aside(cells, self.columns))
+        kept = (cells for cells in rows if not _is_not_data(cells, self.columns))
         return [cells[column][:80] if column < len(cells) else "" for cells in islice(kept, len(self.values))]
 
 
@@ -49,9 +49,9 @@ def read_table(text: Text, header: Row, columns: Sequence[int], start: int = 0, 
     values, filled = np.empty((capacity, len(columns))), 0
     for offset, block in _blocks(text.data, start, stop):
         try:
-            rows = _tidy_rows(block, text.delimiter, decimal, columns)
+            rows = _regular_rows(block, text.delimiter, decimal, columns)
         except ValueError:
-            rows = _untidy_rows(text, offset, block, decimal, columns)
+            rows = _irregular_rows(text, offset, block, decimal, columns)
         values[filled : filled + len(rows)] = rows
         filled += len(rows)
     if not filled:
@@ -86,16 +86,16 @@ def _blocks(data: bytes, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
         start = end
 
 
-def _tidy_rows(block: bytes, delimiter: str, decimal: str, columns: Sequence[int]) -> Array:
+def _regular_rows(block: bytes, delimiter: str, decimal: str, columns: Sequence[int]) -> Array:
     """Raises ValueError unless every cell is a plain number or empty."""
     mark = delimiter.encode()
-    has_asides = (
+    has_other_rows = (
         (b'"' in block and _OPEN_QUOTE.search(block))
         or (b"#" in block and b"\n#" in b"\n" + block)
         or _TOTAL_ROW.search(block[-50_000:])
         or block.isspace()
     )
-    if has_asides or (decimal == "," and (b"." in block or mark == b",")):
+    if has_other_rows or (decimal == "," and (b"." in block or mark == b",")):
         raise ValueError("not plain")
     if decimal == ",":
         block = block.replace(b",", b".")
@@ -118,7 +118,7 @@ def _tidy_rows(block: bytes, delimiter: str, decimal: str, columns: Sequence[int
 
 
 def _with_nan(block: bytes, mark: bytes) -> bytes:
-    """Empty cells spelled out."""
+    """The block with "nan" in each empty cell."""
     codes = np.frombuffer(b"\n" + block.rstrip(b"\n") + b"\n", np.uint8)
     is_mark = codes == mark[0]
     is_edge = is_mark | (codes == 10)
@@ -126,8 +126,8 @@ def _with_nan(block: bytes, mark: bytes) -> bytes:
     return np.insert(codes, empty, 1).tobytes().replace(b"\x01", b"nan")
 
 
-def _is_aside(cells: list[str], columns: Sequence[int]) -> bool:
-    """A blank row, a comment, a total, or words without numbers: a note, a rule, the units, the header."""
+def _is_not_data(cells: list[str], columns: Sequence[int]) -> bool:
+    """Whether a row is blank, a comment, a total, or only text, such as a note, the units or a header."""
     filled = [cell for cell in cells if cell]
     if not filled or (filled[0].startswith(("#", "//")) and not _MISSING.fullmatch(filled[0])):
         return True
@@ -138,14 +138,14 @@ def _is_aside(cells: list[str], columns: Sequence[int]) -> bool:
     return not is_gap or all(set(cell) == {"-"} for cell in filled)
 
 
-def _untidy_rows(text: Text, offset: int, block: bytes, decimal: str, columns: Sequence[int]) -> Array:
+def _irregular_rows(text: Text, offset: int, block: bytes, decimal: str, columns: Sequence[int]) -> Array:
     rows = []
     for index, line in enumerate(decode(block).split("\n")):
         cells = split(line, text.delimiter)
         if line.count('"') % 2:
             where = f"line {text.line_number(offset) + index}"
             raise TakeError(f"{where} has a line break or a stray quote inside a cell. Correct that cell.")
-        if _is_aside(cells, columns):
+        if _is_not_data(cells, columns):
             continue
         row = []
         for column in columns:

@@ -12,7 +12,7 @@ from itertools import islice
 from ...core.errors import TakeError
 from .bounds import check_columns
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
@@ -28,7 +28,7 @@ def as_utf8(data: bytes) -> bytes | None:
 
     Bytes of a legacy code page are left as they are; `decode` reads them.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:4096]
     if encoding is None and max(head[::2].count(0), head[1::2].count(0)) > 0.4 * len(head) > head.count(b"\0\0") * 20:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -100,7 +100,7 @@ class Text:
                 yield decode(match[0]), match.start(), match.end() + 1
 
     def rows(self, start: int = 0, count: int = _HEAD_ROWS) -> list[Row]:
-        """The first rows from an offset on that hold anything."""
+        """The first non-empty rows after a byte offset."""
         rows = [Row(split(line, self.delimiter), *span) for line, *span in islice(self.lines(start), count)]
         check_columns(max((len(row.cells) for row in rows), default=0))
         return [row for row in rows if row.filled]
@@ -111,13 +111,13 @@ class Text:
 
     @cached_property
     def delimiter(self) -> str:
-        """The one that cuts the most numbers out of the first rows."""
+        """The delimiter that splits the first rows into the most numbers."""
         lines = [line[:2000] for line, _, _ in islice(self.lines(), _HEAD_ROWS)]
 
         def score(mark: str) -> float:
             cells = [cell for line in lines for cell in split(line, mark) if cell]
             numbers = sum(map(is_number, cells))
-            # Cut at its decimal commas, a row leaves pieces that hold the true delimiter.
+            # If a row is split at its decimal commas, the pieces still contain the true delimiter.
             strays = sum(bool(re.search(r"\d[;\t|]", cell)) for cell in cells)
             return (numbers - 2 * strays + 0.01 * len(cells)) * (0.45 if mark == " " else 1)
 
@@ -128,7 +128,7 @@ class Text:
 
 
 def decimal_mark(cells: list[str]) -> str:
-    """A point or a comma, going by the numbers in which it cannot be a thousands separator."""
+    """The decimal mark, judged from the numbers in which it cannot be a thousands separator."""
     numbers = [cell for cell in cells if is_number(cell)]
     marked = [(cell, max(".,", key=cell.rfind)) for cell in numbers if "." in cell or "," in cell]
     sure = [mark for cell, mark in marked if not _GROUPED[mark].fullmatch(cell)] or [mark for _, mark in marked]

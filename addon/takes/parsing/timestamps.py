@@ -16,7 +16,7 @@ def looks_like_stamp(cell: str) -> bool:
 
 
 def stamp_seconds(cells: Iterable[str]) -> Array:
-    """Only the time of day is read, so the order of day and month does not matter. Midnight may pass."""
+    """Only the time of day is read, so the order of day and month does not matter. A take may span midnight."""
     seconds = np.array([_seconds(cell) for cell in cells], dtype=float)
     known = np.isfinite(seconds)
     seconds[known] = np.unwrap(seconds[known], period=_DAY / 2)  # also right for a twelve-hour clock

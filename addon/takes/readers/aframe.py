@@ -12,7 +12,7 @@ from ..recording import Convention, Recording
 from .columns.flatten import columns_of
 from .columns.tracks import Track, from_euler, recording_of
 
-_LONGEST_WAIT = 250  # milliseconds between two poses of a device that is still tracked
+_MAX_INTERVAL = 250  # milliseconds between two poses of a device that is still tracked
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -50,7 +50,7 @@ def _track(label: str, rows: Array, clock: Array) -> Track:
     if not np.array_equal(rows[:, 0], clock, equal_nan=True):
         stamps = np.maximum.accumulate(np.nan_to_num(rows[:, 0]))
         at = np.nan_to_num(np.interp(clock, stamps, np.arange(len(rows))))
-        is_lost = np.abs(stamps[np.round(at).astype(int)] - clock) > _LONGEST_WAIT / 2
+        is_lost = np.abs(stamps[np.round(at).astype(int)] - clock) > _MAX_INTERVAL / 2
         positions = np.where(is_lost[:, None], np.nan, series.sample(positions, at))
         turns = series.sample_rotations(turns, at)
     return Track(label, list(positions.T), turns)

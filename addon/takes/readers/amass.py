@@ -7,7 +7,7 @@ import numpy as np
 
 from ...body.skeleton import JOINTS, Skeleton
 from ...core.errors import TakeError
-from ..parsing.documents import is_numeric, stated_facts
+from ..parsing.documents import is_numeric, with_stated_metadata
 from ..parsing.source import Source
 from ..recording import Convention, Recording
 from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
@@ -35,7 +35,7 @@ def read(source: Source) -> list[Recording] | None:
     is_smplx = "pose_jaw" in document or "jaw_pose" in document or np.shape(whole)[-1:] == (165,)
     up = Convention("z" if "poses" in document or "root_orient" in document else "y")
     recording = pose_recording("SMPL motion", poses, travel, up, document.get("betas"), pelvis=rest_pelvis(is_smplx))
-    recording = stated_facts(recording, document)
+    recording = with_stated_metadata(recording, document)
     return [_own_result(recording, document) if source.has("format_version", "rest_joints") else recording]
 
 
@@ -70,4 +70,4 @@ def read_smpl_codec(source: Source) -> list[Recording] | None:
         document.get("shapeParameters"),
         pelvis=rest_pelvis(version in _SMPLX),
     )
-    return [stated_facts(recording, document)]
+    return [with_stated_metadata(recording, document)]

@@ -9,29 +9,29 @@ from ...core.arrays import Array
 from ...core.errors import TakeError
 from ..interpret.clock import in_seconds
 from ..interpret.layouts import COUNTS
-from ..parsing.documents import frames_of_numbers, is_sequence, stated_facts
+from ..parsing.documents import frames_of_numbers, is_sequence, with_stated_metadata
 from ..parsing.source import Source
 from ..recording import Convention, Recording
 from .columns.headings import is_time, time_unit
 
-_BEST_FIRST = ("world", "3d", "reconstruction", "keypoints", "joints", "landmarks", "positions", "frames", "data")
+_PREFERRED_KEYS = ("world", "3d", "reconstruction", "keypoints", "joints", "landmarks", "positions", "frames", "data")
 _SCORES = ("scores", "keypoint_scores", "confidence", "confidences", "visibility")
 
 
 def read(source: Source) -> list[Recording] | None:
     document = source.document
     holder = document if isinstance(document, dict) else {"": document}
-    keys = sorted(holder, key=lambda key: next((i for i, w in enumerate(_BEST_FIRST) if w in str(key).lower()), 99))
+    keys = sorted(holder, key=lambda key: next((i for i, w in enumerate(_PREFERRED_KEYS) if w in str(key).lower()), 99))
     arrays = (frames_of_numbers(holder[key]) for key in keys)
     points = next((array for array in arrays if array is not None and _is_points(array, holder is not document)), None)
     if points is None:
         return None
     recordings = keypoint_recordings("JSON keypoints" if source.is_json else "Keypoint array", points)
-    return [_with_neighbours(recording, holder) for recording in recordings]
+    return [_with_metadata(recording, holder) for recording in recordings]
 
 
 def _is_points(array: Array, is_alone: bool) -> bool:
-    """Among other arrays, only one that clearly holds a body's points."""
+    """If the file holds several arrays, accept only one that has the shape of a body's points."""
     return is_alone or (array.ndim in (3, 4) and array.shape[-1] in (3, 4, 5) and array.shape[-2] >= 8)
 
 
@@ -71,10 +71,10 @@ def _check_depth(points: Array) -> None:
         )
 
 
-def _with_neighbours(recording: Recording, holder: dict[Any, Any]) -> Recording:
-    """What the other entries say about the array: rate, unit, names, time stamps and confidence."""
+def _with_metadata(recording: Recording, holder: dict[Any, Any]) -> Recording:
+    """Add the rate, unit, names, time stamps and confidence that the file's other entries give."""
     frames, count = recording.positions.shape[:2]
-    recording = stated_facts(recording, holder)
+    recording = with_stated_metadata(recording, holder)
     for key, value in holder.items():
         if not is_sequence(value):
             continue

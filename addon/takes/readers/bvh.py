@@ -1,4 +1,4 @@
-"""BVH skeletons, carried onto SMPL's tree with their own proportions."""
+"""BVH files. The motion is transferred to SMPL's joint tree and keeps its proportions."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def read(source: Source) -> list[Recording] | None:
     unit, length = find_units(whole, bones)
     turn = find_up(whole, bones, length)[1]
     upright = whole.converted(length, turn)
-    # Back in the file's axes, so that doubts and the user's overrides work as for any format.
+    # Return to the file's axes, so that axis detection and the user's overrides work as for other formats.
     motion = transfer(upright, fit_alignment(upright, bones)).moved(rot.inverse(turn))
     return [
         Recording(

@@ -10,7 +10,7 @@ import numpy as np
 from ...body import rotations as rot
 from ...core.arrays import Array
 from ...core.errors import TakeError
-from ..parsing.access import blaming
+from ..parsing.access import read_errors
 from ..parsing.bounds import MAX_FILES, check_size
 from ..parsing.documents import by_person
 from ..parsing.source import Source
@@ -29,7 +29,7 @@ def is_take_folder(path: Path) -> bool:
 
 
 def _start(file: Path) -> bytes:
-    with blaming(file), file.open("rb") as stream:
+    with read_errors(file), file.open("rb") as stream:
         return stream.read(400)
 
 
@@ -42,7 +42,7 @@ def _frame_files(folder: Path) -> list[Path]:
 
 
 def read(source: Source) -> list[Recording] | None:
-    """A file browser offers files, so any one frame stands for its folder."""
+    """A file browser selects files, so choosing one frame loads its whole folder."""
     is_frame = bool(_FRAME_FILE.fullmatch(source.path.name))
     if _people(source.document):
         return read_folder(source.path.parent) if is_frame else _recordings({0: source.document})
@@ -59,7 +59,7 @@ def read_folder(folder: Path) -> list[Recording]:
     check_size(sum(file.stat().st_size for file in files))
     documents = {}
     for file in files:
-        with blaming(file):
+        with read_errors(file):
             documents[int(file.stem)] = Source(file).document
     return _recordings(documents)
 

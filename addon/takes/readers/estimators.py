@@ -64,7 +64,7 @@ def read_wham(source: Source) -> list[Recording] | None:
 
 
 def read_vibe(source: Source) -> list[Recording] | None:
-    """The weak-perspective camera places the body across the image in metres, and says nothing true of depth."""
+    """VIBE's weak-perspective camera gives the position in the image plane in metres, but no depth."""
     people = _entries(source.document, "pose", "frame_ids")
     if people is None:
         return None
@@ -84,7 +84,7 @@ def read_4d_humans(source: Source) -> list[Recording] | None:
         (person, frame.get("time", index), (frame["smpl"][place], frame["camera"][place]))
         for index, frame in enumerate(frames.values())
         for place, person in enumerate(frame["tid"])
-        if "tracked_time" not in frame or frame["tracked_time"][place] == 0  # else the tracker is only guessing
+        if "tracked_time" not in frame or frame["tracked_time"][place] == 0  # other entries are predicted, not detected
     )
     recordings = []
     for person, (numbers, seen) in people.items():
@@ -96,7 +96,7 @@ def read_4d_humans(source: Source) -> list[Recording] | None:
 
 
 def _at_likely_distance(recording: Recording) -> Recording:
-    """A nominal focal length of thousands of pixels stretches depth, and its noise, by as much."""
+    """Scale the depth down. The nominal focal length is far too long, which exaggerates depth and its noise."""
     distance = median(recording.positions[..., 2])
     if not distance > _FARTHEST:
         return recording
@@ -105,7 +105,7 @@ def _at_likely_distance(recording: Recording) -> Recording:
 
 
 def read_romp(source: Source) -> list[Recording] | None:
-    """A video's results by track if it was tracked, else by frame; or one image's."""
+    """Read a video's results by track or by frame, or the results of one image."""
     if not source.has("results") and not source.has("sequence_results"):
         return None
     results = source.document.get("results")
@@ -137,7 +137,7 @@ def read_trace(source: Source) -> list[Recording] | None:
     if not isinstance(found, dict) or "smpl_thetas" not in found:
         return None
     poses, travel = as_rotations(found["smpl_thetas"]), np.asarray(found["cam_trans"])
-    if "world_trans" in found and "world_global_rots" in found:  # the first frame's camera, held still
+    if "world_trans" in found and "world_global_rots" in found:  # in the first frame's camera space
         poses[:, :1], travel = joint_rotations(found["world_global_rots"]), np.asarray(found["world_trans"])
     people = by_person(zip(np.ravel(found["track_ids"]), found["reorganize_idx"], range(len(poses)), strict=True))
     betas, space = np.asarray(found["smpl_betas"]), Convention("y-down")

@@ -17,7 +17,7 @@ from ..parsing.timestamps import looks_like_stamp, stamp_seconds
 from ..recording import Recording
 from .arrays import keypoint_recordings
 from .columns.headings import channel, is_frame, is_rate, is_time
-from .columns.recordings import Columns, from_columns, useful
+from .columns.recordings import Columns, data_columns, from_columns
 
 _TRACK_KEYS = (
     "keypoint", "landmarkname", "jointname", "markername", "devicename", "role", "name", "landmark", "joint", "marker",
@@ -25,21 +25,21 @@ _TRACK_KEYS = (
     "keypointid", "jointid", "deviceid", "id", "index",
 )  # fmt: skip
 _PERSON_KEYS = ("person", "personid", "trackid", "bodyid", "poseid", "subject", "player", "playerid")
-_MOST_PEOPLE = 100
+_MAX_PEOPLE = 100
 
 
 def read(source: Source) -> list[Recording] | None:
     rows, text = source.head, source.text
     for at, header in enumerate(rows):
         headings = _headings(rows[:at], header) if not header.is_data else []
-        if used := useful(headings):
+        if used := data_columns(headings):
             recordings = _read_named(text, header, headings, used)
             return [replace(recording, fps=recording.fps or _rate(rows[:at])) for recording in recordings]
-    return _read_bare(text, rows)
+    return _read_headerless(text, rows)
 
 
 def _headings(above: list[Row], header: Row) -> list[str]:
-    """Bare axes get the names from the row above them."""
+    """The headings of a row. A heading that is only X, Y or Z gets the name from the row above it."""
     cells = [header.cells[0].lstrip("#/ "), *header.cells[1:]]
     if not above or sum(cell.lower() == "x" for cell in cells) < 2:
         return cells
@@ -69,12 +69,12 @@ def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -
 
     is_long = any(not part.track for part in map(channel, columns) if part)
     names, people = labels_under(_TRACK_KEYS) if is_long else None, labels_under(_PERSON_KEYS)
-    everyone = [""] if people is None else list(dict.fromkeys(people))[:_MOST_PEOPLE]
+    everyone = [""] if people is None else list(dict.fromkeys(people))[:_MAX_PEOPLE]
     recordings = []
     for person in everyone:
         rows = np.s_[:] if len(everyone) == 1 else people == person
         own = {heading: values[rows] for heading, values in columns.items()}
-        found = from_columns("CSV table", own if names is None else _widened(own, names[rows]))
+        found = from_columns("CSV table", own if names is None else _long_to_wide(own, names[rows]))
         recordings += [replace(one, person=one.person or person).warning(*table.warnings) for one in found]
     return recordings
 
@@ -83,13 +83,13 @@ def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> t
     """The numbers under each heading, with times of day as seconds."""
     sample = [row.cells for row in text.rows(header.stop, 12) if row.is_data]
     cells = {c: [row[c] for row in sample if c < len(row) and row[c]] for c in used if _is_clock(headings[c])}
-    wordy = [column for column, some in cells.items() if some and not any(map(is_number, some))]
-    numeric = [column for column in used if column not in wordy]
+    textual = [column for column, some in cells.items() if some and not any(map(is_number, some))]
+    numeric = [column for column in used if column not in textual]
     _check_unique([headings[column] for column in numeric])
     table = read_table(text, header, numeric)
     columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
     warnings = table.warnings
-    for column in wordy:
+    for column in textual:
         if looks_like_stamp(cells[column][0]):
             columns[f"{headings[column]} s"] = stamp_seconds(table.words(column))
         elif is_time(headings[column]):
@@ -108,8 +108,8 @@ def _check_unique(headings: list[str]) -> None:
         raise TakeError(f"has two columns called {twice!r}. Rename or delete one.")
 
 
-def _widened(columns: Columns, names: Array) -> Columns:
-    """One row a frame, from one row for each track in each frame."""
+def _long_to_wide(columns: Columns, names: Array) -> Columns:
+    """Convert a table with one row per track and frame to one row per frame."""
     index = {name: place for place, name in enumerate(dict.fromkeys(names))}
     check_columns(len(index))
     track = np.array([index[name] for name in names])
@@ -129,7 +129,7 @@ def _widened(columns: Columns, names: Array) -> Columns:
 
 
 def _frame_of_rows(columns: Columns, track: Array) -> Array:
-    """By the frame or time that rows share; if each has its own time, a frame ends when a track comes round again."""
+    """Each row's frame, from a shared frame number or time. Without one, a repeated track starts a new frame."""
     for heading in sorted(filter(lambda h: is_frame(h) or is_time(h), columns), key=is_time):
         stamps, frame = np.unique(columns[heading], return_inverse=True)
         if 1 < len(stamps) < 0.6 * len(track):
@@ -143,7 +143,7 @@ def _frame_of_rows(columns: Columns, track: Array) -> Array:
     return frame
 
 
-def _read_bare(text: Text, rows: list[Row]) -> list[Recording] | None:
+def _read_headerless(text: Text, rows: list[Row]) -> list[Recording] | None:
     """Numbers with no headings, as numpy.savetxt writes a reshaped array of keypoints."""
     if len(rows) < 2 or not all(row.is_data for row in rows):
         return None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..interpret.naming import same_spelling, words
-from ..parsing.documents import is_sequence, stated_facts
+from ..parsing.documents import is_sequence, with_stated_metadata
 from ..parsing.source import Source
 from ..recording import Recording
 from .columns.flatten import columns_of, name_key
@@ -31,7 +31,7 @@ def read(source: Source) -> list[Recording] | None:
         recordings = [one.assuming("rotations", "quaternions as WXYZ (the head is upright so)") for one in recordings]
     elif guessed:
         recordings = [one.assuming("rotations", "quaternions as XYZW (the usual order)") for one in recordings]
-    recordings = [stated_facts(recording, source.document) for recording in recordings]
+    recordings = [with_stated_metadata(recording, source.document) for recording in recordings]
     return [replace(one, format="JSON keypoints") if one.from_video else one for one in recordings] or None
 
 
@@ -45,7 +45,7 @@ def _is_scalar_first(columns: Columns, scalars: list[str]) -> bool:
 
 
 def _frames(document: Any, depth: int = 0) -> list[Any]:
-    """The records, be they a list, a mapping by frame number, or one list for each track."""
+    """The frames' records, from a list, a mapping by frame number, or one list for each track."""
     if isinstance(document, list):
         return _merged(document)
     if not isinstance(document, dict) or depth > 3:
@@ -64,7 +64,7 @@ def _frames(document: Any, depth: int = 0) -> list[Any]:
 
 
 def _merged(records: list[Any]) -> list[Any]:
-    """A log with a record for each device in turn, as one record a frame."""
+    """Merge a log that has one record per device into one record per frame."""
     last = records[-1] if records else None
     if not isinstance(last, dict) or not (key := name_key(last)) or not any(clock in last for clock in _CLOCK_KEYS):
         return records

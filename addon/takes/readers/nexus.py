@@ -18,8 +18,8 @@ from .columns.tracks import Track, recording_of
 
 _WANTED = ("trajectories", "segments", "objects", "model outputs")
 _TITLES = (*_WANTED, "devices", "joints", "events", "analog", "force plates", "gait cycle parameters")
-_WORDY_LINE = re.compile(rb'\n[ "]*[A-Za-z]')
-_NOT_A_PLACE = re.compile(r"(Angles?|Force|Moment|Power|GRF)$")
+_TEXT_LINE = re.compile(rb'\n[ "]*[A-Za-z]')
+_NOT_A_POSITION = re.compile(r"(Angles?|Force|Moment|Power|GRF)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def read(source: Source) -> list[Recording] | None:
     if not titles:
         return None
     text = source.text
-    later = (match.start() + 1 for match in _WORDY_LINE.finditer(text.data, titles[0]))
+    later = (match.start() + 1 for match in _TEXT_LINE.finditer(text.data, titles[0]))
     starts = [titles[0], *(at for at in later if _opens_section(text.rows(at, 2)))]
     sections = [_section(text, start, stop) for start, stop in zip(starts, [*starts[1:], len(text.data)], strict=True)]
     found = sorted(filter(None, sections), key=lambda section: _WANTED.index(section.title))
@@ -69,7 +69,7 @@ def _title(row: Row) -> str:
 
 
 def _opens_section(rows: list[Row]) -> bool:
-    """A known title, or any title over a rate."""
+    """Whether the rows start with a known title, or with any title followed by a rate."""
     return any(map(_title, rows[:1])) or [len(row.filled) for row in rows] == [1, 1]
 
 
@@ -83,7 +83,7 @@ def _section(text: Text, start: int, stop: int) -> _Section | None:
     units = rows[at + 1] if at + 1 < len(rows) and not rows[at + 1].is_data else header
     unit_of = dict(enumerate(cell.lower().strip("-()[]") for cell in units.cells)) if units is not header else {}
     names = max(reversed(rows[1:at]), key=lambda row: 0 if row.cells[0] else len(row.filled))
-    groups = [(label, columns) for label, columns in _groups(names, header) if _is_place(label, columns, unit_of)]
+    groups = [(label, columns) for label, columns in _groups(names, header) if _is_position(label, columns, unit_of)]
     if not groups or not any(row.is_data for row in rows[at + 1 :]):
         return None
     used = sorted({0, *(column for _, columns in groups for column in columns.values())})
@@ -98,7 +98,7 @@ def _section(text: Text, start: int, stop: int) -> _Section | None:
 
 
 def _groups(names: Row, header: Row) -> Iterator[tuple[str, dict[str, int]]]:
-    """A name stands over the first column of its group. Translations are keyed X, Y and Z."""
+    """Each name is above the first column of its group. Translations are keyed X, Y and Z."""
     starts = [column for column, cell in enumerate(names.cells) if cell]
     for start, stop in zip(starts, [*starts[1:], len(header.cells)], strict=True):
         subject, _, part = re.sub(r"(?i)^global angle( \(\w+\))? ", "", names.cells[start]).rpartition(":")
@@ -109,8 +109,8 @@ def _groups(names: Row, header: Row) -> Iterator[tuple[str, dict[str, int]]]:
         yield f"{subject}:{part}" if subject not in ("", part) else part, columns
 
 
-def _is_place(label: str, columns: dict[str, int], unit_of: dict[int, str]) -> bool:
-    if not columns.keys() >= set("XYZ") or _NOT_A_PLACE.search(label):
+def _is_position(label: str, columns: dict[str, int], unit_of: dict[int, str]) -> bool:
+    if not columns.keys() >= set("XYZ") or _NOT_A_POSITION.search(label):
         return False
     return unit_of.get(columns["X"], "") in ("", *METRES)
 

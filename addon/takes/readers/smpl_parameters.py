@@ -16,7 +16,7 @@ _SMPLX_PELVIS = np.array([0.003, -0.351, 0.012])
 
 
 def rest_pelvis(is_smplx: bool = False) -> Array:
-    """What a model adds to its translation to get the pelvis."""
+    """The offset from a model's translation to its pelvis."""
     return _SMPLX_PELVIS if is_smplx else DEFAULT_SKELETON.rest[0]
 
 

@@ -1,4 +1,4 @@
-"""The only things that a pickle can make.
+"""The allow-list of objects that a pickle may create.
 
 numpy's own unpickling trusts its input with raw pointers, so arrays are rebuilt here from checked parts.
 """
@@ -15,7 +15,7 @@ from ....core.arrays import Array
 from ....core.errors import TakeError
 from ..bounds import check_size
 
-_MOST_SPARSE_VALUES = 50_000_000
+_MAX_SPARSE_VALUES = 50_000_000
 _RENAMED = (
     ("numpy._core", "numpy.core"), ("__builtin__", "builtins"), ("copy_reg", "copyreg"), ("sklearn.externals.", ""),
     ("sparse._", "sparse."), ("_array", "_matrix"),
@@ -37,8 +37,8 @@ class Name:
 
 
 @dataclass(eq=False)
-class Shell:
-    """An object whose state is still to come."""
+class PendingObject:
+    """A placeholder for an object whose state comes later in the pickle."""
 
     name: str
     arguments: tuple[Any, ...] = ()
@@ -116,11 +116,11 @@ def _mapping(pairs: Any = ()) -> dict[Any, Any]:
     return {checked_key(key): value for key, value in (pairs.items() if isinstance(pairs, dict) else _sequence(pairs))}
 
 
-def _dtype(shell: Shell, state: Any) -> np.dtype:
-    return plain_dtype(state[1] + shell.arguments[0])
+def _dtype(pending: PendingObject, state: Any) -> np.dtype:
+    return plain_dtype(state[1] + pending.arguments[0])
 
 
-def _array(_: Shell, state: Any) -> Any:
+def _array(_: PendingObject, state: Any) -> Any:
     shape, dtype, fortran, data = state[-4:]
     if not dtype.hasobject:
         return array_from(data, dtype, shape, "F" if fortran else "C")
@@ -140,27 +140,27 @@ def _part(state: Any, key: str | int) -> Array:
     return state[key]
 
 
-def _chumpy_selection(_: Shell, state: Any) -> Array:
+def _chumpy_selection(_: PendingObject, state: Any) -> Array:
     return _part(state, "a").ravel()[_part(state, "idxs")].reshape(state.get("preferred_shape") or -1)
 
 
-def _sparse(shell: Shell, state: Any) -> Array:
+def _sparse(pending: PendingObject, state: Any) -> Array:
     shape = state["_shape" if "_shape" in state else "shape"]
-    if element_count(shape) > _MOST_SPARSE_VALUES:
+    if element_count(shape) > _MAX_SPARSE_VALUES:
         raise ValueError("a sparse matrix is too large")
     dense, values = np.zeros(shape), _part(state, "data")
-    if "coo" in shell.name:
+    if "coo" in pending.name:
         holder, keys = (state["coords"], (0, 1)) if "coords" in state else (state, ("row", "col"))
         at = tuple(_part(holder, key) for key in keys)
     else:
         major = np.searchsorted(_part(state, "indptr"), np.arange(len(values)), side="right") - 1
-        at = (major, _part(state, "indices"))[:: 1 if "csr" in shell.name else -1]
+        at = (major, _part(state, "indices"))[:: 1 if "csr" in pending.name else -1]
     np.add.at(dense, at, values)
     return dense
 
 
 CALLS: dict[str, Callable[..., Any]] = {
-    "numpy.core.multiarray._reconstruct": lambda *_: Shell("numpy.ndarray"),
+    "numpy.core.multiarray._reconstruct": lambda *_: PendingObject("numpy.ndarray"),
     "numpy.core.multiarray.scalar": _scalar,
     "numpy.core.numeric._frombuffer": lambda buffer, dtype, shape, order, *_: array_from(buffer, dtype, shape, order),
     "_codecs.encode": lambda text, _: text.encode("latin-1"),
@@ -179,7 +179,7 @@ CALLS: dict[str, Callable[..., Any]] = {
 }
 """Called with a pickle's arguments."""
 
-STATES: dict[str, Callable[[Shell, Any], Any]] = {
+STATES: dict[str, Callable[[PendingObject, Any], Any]] = {
     "numpy.dtype": _dtype,
     "numpy.ndarray": _array,
     "chumpy.ch.Ch": lambda _, state: _part(state, "x"),

@@ -89,7 +89,7 @@ def _storage_values(kind: str, buffer: bytes) -> Array:
 
 
 def _old_torch(data: bytes) -> Any:
-    """Three pickles of preamble, the content, the storages' keys, then the storages that the content's tensors view."""
+    """Torch's old format: five pickles (three headers, the content, the storage keys), then the raw storages."""
     stream = BytesIO(data)
     storages: dict[str, tuple[str, Array]] = {}
 

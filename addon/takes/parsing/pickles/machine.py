@@ -11,7 +11,7 @@ import numpy as np
 from ....core.errors import TakeError
 from ..bounds import check_nesting
 from . import builders
-from .builders import Name, Shell
+from .builders import Name, PendingObject
 
 _OPCODES = {opcode.code.encode("latin-1"): opcode for opcode in pickletools.opcodes}
 _LITERALS = {
@@ -19,7 +19,7 @@ _LITERALS = {
     "SHORT_BINSTRING", "BINBYTES", "SHORT_BINBYTES", "BINBYTES8", "BYTEARRAY8", "UNICODE", "SHORT_BINUNICODE",
     "BINUNICODE", "BINUNICODE8",
 }  # fmt: skip
-_FRESH: dict[str, Callable[[], Any]] = {
+_EMPTY_VALUES: dict[str, Callable[[], Any]] = {
     "NONE": lambda: None, "NEWTRUE": lambda: True, "NEWFALSE": bool, "EMPTY_LIST": list, "EMPTY_SET": list,
     "EMPTY_TUPLE": tuple, "EMPTY_DICT": dict,
 }  # fmt: skip
@@ -39,7 +39,7 @@ class Machine:
         self._stack: list[Any] = []
         self._marks: list[int] = []
         self._memo: dict[int, Any] = {}
-        self._allowance = 2**28 + 16 * len(stream.getvalue())  # bytes; a short file could ask for copies without end
+        self._allowance = 2**28 + 16 * len(stream.getvalue())  # bytes that the pickle may allocate
         self._nested = False
 
     def run(self) -> Any:
@@ -51,8 +51,8 @@ class Machine:
             argument = self._argument(opcode)
             if opcode.name in _LITERALS:
                 self._stack.append(argument)
-            elif opcode.name in _FRESH:
-                self._stack.append(_FRESH[opcode.name]())
+            elif opcode.name in _EMPTY_VALUES:
+                self._stack.append(_EMPTY_VALUES[opcode.name]())
             elif opcode.name in steps:
                 steps[opcode.name](argument)
             elif opcode.name not in _IGNORED:
@@ -114,7 +114,7 @@ class Machine:
 
     def _remember(self, slot: int) -> None:
         self._memo[slot] = self._stack[-1]
-        if isinstance(self._stack[-1], Shell):
+        if isinstance(self._stack[-1], PendingObject):
             self._stack[-1].slots.append(slot)
 
     def _counted(self, made: Any) -> Any:
@@ -123,7 +123,7 @@ class Machine:
         elif isinstance(made, bytes | str | list | dict):
             self._allowance -= len(made) * (1 if isinstance(made, bytes) else 8)
         if self._allowance < 0:
-            raise _swollen()
+            raise _expansion_error()
         return made
 
     def _call(self, function: Name, arguments: tuple[Any, ...]) -> Any:
@@ -133,21 +133,21 @@ class Machine:
         if name == "copyreg._reconstructor":  # protocols 0 and 1 make every object this way
             name, arguments = arguments[0].text, ()
         if name in builders.STATES or name == builders.JOBLIB_ARRAY:
-            return Shell(name, arguments)
+            return PendingObject(name, arguments)
         if name == builders.TORCH_BYTES and self._embedded:
             return self._embedded(*arguments)
         if name not in builders.CALLS:
             raise builders.refusal(name)
         return builders.CALLS[name](*arguments)
 
-    def _build(self, shell: Any, state: Any) -> Any:
-        if isinstance(shell, dict):
-            return shell  # attributes of a mapping, such as torch's metadata, are not data
-        if not isinstance(shell, Shell):
+    def _build(self, pending: Any, state: Any) -> Any:
+        if isinstance(pending, dict):
+            return pending  # attributes of a mapping, such as torch's metadata, are not data
+        if not isinstance(pending, PendingObject):
             raise ValueError("the pickle gives a state to something that has none")
-        is_inline = shell.name == builders.JOBLIB_ARRAY
-        made = self._inline_array(state) if is_inline else builders.STATES[shell.name](shell, state)
-        self._memo.update(dict.fromkeys(shell.slots, made))
+        is_inline = pending.name == builders.JOBLIB_ARRAY
+        made = self._inline_array(state) if is_inline else builders.STATES[pending.name](pending, state)
+        self._memo.update(dict.fromkeys(pending.slots, made))
         return made
 
     def _inline_array(self, state: dict[str, Any]) -> Any:
@@ -175,7 +175,7 @@ def _paired(items: list[Any]) -> dict[Any, Any]:
     return dict(zip(map(builders.checked_key, items[::2]), items[1::2], strict=True))
 
 
-def _swollen() -> TakeError:
+def _expansion_error() -> TakeError:
     return TakeError("repeats its data until it is far larger than the file, past the limit. Choose a motion file.")
 
 
@@ -185,7 +185,7 @@ def check_plain(content: Any, file_size: int) -> None:
 
     def measure(value: Any, depth: int) -> tuple[int, int]:
         """The number of values when written out, and the levels below."""
-        if isinstance(value, Name | Shell):
+        if isinstance(value, Name | PendingObject):
             raise builders.refusal(value.text if isinstance(value, Name) else value.name)
         if not isinstance(value, dict | list | tuple):
             return 1 + (value.size // 16 if isinstance(value, np.ndarray) else 0), 0
@@ -198,4 +198,4 @@ def check_plain(content: Any, file_size: int) -> None:
     size, levels = measure(content, 1)
     check_nesting(levels)
     if size > 2_000_000 + 4 * file_size:
-        raise _swollen()
+        raise _expansion_error()

@@ -1,4 +1,4 @@
-"""Nested records as columns: every number goes under a heading that is made of the keys on the way to it."""
+"""Flatten nested records into columns. A number's heading is the path of keys that leads to it."""
 
 from functools import lru_cache
 from typing import Any
@@ -24,7 +24,7 @@ def columns_of(frames: list[Any]) -> Columns:
 
 
 def name_key(record: dict[Any, Any]) -> str | None:
-    """The key under which a record states what it is of."""
+    """The key that holds the record's name, such as "role" or "joint"."""
     return next((key for key in _NAME_KEYS if isinstance(record.get(key), str) and record[key]), None)
 
 
@@ -68,7 +68,7 @@ class _Sheet:
 
 
 def _children(heading: str, value: Any) -> Any:
-    """Keys and items. A short list of numbers is a vector, and an item that states its name goes by it."""
+    """A value's keys and items. A short list of numbers is a vector. An item with a name has that as its key."""
     if isinstance(value, dict | Landmark):
         return (value if isinstance(value, dict) else value.unpacked()).items()
     items = value.tolist() if isinstance(value, np.ndarray) else value

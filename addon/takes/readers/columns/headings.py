@@ -48,12 +48,12 @@ def channel(heading: str) -> Channel | None:
     stated = _QUANTITIES[quantities[-1][0].lower()] if quantities else "p"
     for match in reversed(found):
         if reading := _part(match[0].lower(), stated):
-            spent = [
+            used = [
                 match,
                 *quantities,
                 *(word for word in found if reading[0] == "tracked" and word[0].lower() == "is"),
             ]
-            track = _without(heading, spent) + reading[1]
+            track = _without(heading, used) + reading[1]
             return Channel(track, reading[0], unit and (unit_named(unit) or unit))
     if fused := _FUSED.fullmatch(heading):
         return Channel(
@@ -63,7 +63,7 @@ def channel(heading: str) -> Channel | None:
 
 
 def _part(word: str, stated: str) -> tuple[str, str] | None:
-    """The part that a word names, and any number of a track that is joined to it."""
+    """The channel that a word names, and the track number that follows it, as in `x12`."""
     if axis := _AXIS.fullmatch(word):
         return _QUANTITIES.get(axis[1], axis[1] or stated) + axis[2], axis[3]
     if numbered := _NUMBERED_QUATERNION.fullmatch(word):
@@ -73,8 +73,8 @@ def _part(word: str, stated: str) -> tuple[str, str] | None:
     return (word, "") if word in _ANGLES else ("tracked", "") if word in _TRACKED else None
 
 
-def _without(heading: str, spent: list[re.Match[str]]) -> str:
-    for start, stop in sorted({match.span() for match in spent}, reverse=True):
+def _without(heading: str, used: list[re.Match[str]]) -> str:
+    for start, stop in sorted({match.span() for match in used}, reverse=True):
         heading = heading[:start] + heading[stop:]
     return re.sub(r"([\s_.])[\s_.]+", r"\1", re.sub(r"[(\[]\s*[)\]]", "", heading)).strip(" _.-/:")
 
@@ -86,7 +86,7 @@ def is_time(heading: str) -> bool:
 
 
 def time_unit(heading: str) -> float | None:
-    """Seconds to a unit, if the heading names one."""
+    """Seconds per unit, if the heading names one."""
     return next((_TIME_UNITS[word] for word in reversed(words(heading)) if word in _TIME_UNITS), None)
 
 

@@ -1,4 +1,4 @@
-"""Recordings from columns that are found by their headings, be they a table's or a JSON log's."""
+"""Build recordings from the named columns of a table or a JSON log."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,10 +21,10 @@ Columns = Mapping[str, Array]  # heading -> values (T,)
 _NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d{1,3})")
 _NOT_A_BODY = re.compile(r"(?i)face|hand|marker|unlabel|^m$|\*")
 _UNITY = re.compile(r"(?i)unity|anchor|sincestartup|main ?camera")
-_FEWEST_NUMBERED = 12
+_MIN_NUMBERED = 12
 
 
-def useful(headings: Sequence[str]) -> list[int]:
+def data_columns(headings: Sequence[str]) -> list[int]:
     """The columns of whole tracks and of the clock; none if there is no track."""
     channels = [channel(heading) for heading in headings]
     parts = {(found.track, found.part) for found in channels if found}
@@ -50,7 +50,7 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
     turning = [track for track in tracks if track.orientation is not None]
     is_video = any(track.confidence is not None for track in tracks) or any("nose" in words(t.label) for t in tracks)
     unit = next(iter(by_track.values()))["px"][0].unit
-    is_engine = "rotations" in notes or any(_UNITY.search(heading) for heading in columns)  # Euler angles, or its terms
+    is_engine = "rotations" in notes or any(map(_UNITY.search, columns))  # Euler angles or Unity's names
     fixed = "right" if "LeftTouchOrientationW" in columns else None  # Questset, straight from the Oculus SDK
     up = "y" if turning and not is_z_up else "y-down" if is_video else "z"
     recording = recording_of(
@@ -64,13 +64,13 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
         from_video=is_video,
         assumptions=notes,
     )
-    if recording.times is not None:  # a rate column beside time stamps is only the rate of the moment
+    if recording.times is not None:  # a rate column beside time stamps holds the momentary rate
         recording = replace(recording, fps=None)
     return (not turning and _numbered_bodies(recording)) or [recording]
 
 
 def times_of(columns: Columns) -> Array | None:
-    """Seconds, from the finest column of time that runs on; else summed from one that holds each frame's duration."""
+    """Times in seconds, from the finest increasing time column, or else summed from a column of frame durations."""
     clocks = {heading: values for heading, values in columns.items() if is_time(heading)}
     steps = {heading: np.sign(np.diff(values[np.isfinite(values)])) for heading, values in clocks.items()}
     running = [heading for heading, signs in steps.items() if abs(signs.sum()) > np.abs(signs).sum() / 2]
@@ -111,7 +111,7 @@ def _track(label: str, parts: dict[str, tuple[Channel, Array]], is_z_up: bool, n
 
 
 def _euler(angles: Array, unit: str | None, is_z_up: bool, notes: dict[str, str]) -> Array:
-    """As Unity and A-Frame apply them if Y is up, and as Unreal does if Z is."""
+    """Convert Euler angles with Unity's and A-Frame's order if Y is up, and with Unreal's if Z is up."""
     in_degrees = unit.startswith(("deg", "°")) if unit else bool((np.abs(angles) > 6.3).any())
     in_degrees |= "degrees" in notes.get("rotations", "")
     order = "zyx" if is_z_up else "yxz"
@@ -120,12 +120,12 @@ def _euler(angles: Array, unit: str | None, is_z_up: bool, notes: dict[str, str]
 
 
 def _numbered_bodies(recording: Recording) -> list[Recording]:
-    """Tracks that have only numbers, as one recording without labels for each run of them."""
+    """One unlabelled recording for each group of tracks that are only numbered."""
     groups: dict[str, dict[int, int]] = {}
     for track, label in enumerate(recording.labels):
         if (match := _NUMBERED.fullmatch(label)) and not _NOT_A_BODY.search(match[1]):
             groups.setdefault(match[1], {})[int(match[2])] = track
-    groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _FEWEST_NUMBERED}
+    groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _MIN_NUMBERED}
     groups = {prefix: tracks for prefix, tracks in groups.items() if is_metric(prefix)} or groups
     bodies = []
     for prefix, tracks in groups.items():

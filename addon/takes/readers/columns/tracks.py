@@ -20,7 +20,7 @@ class Track:
 
 
 def from_euler(angles: Array, order: str) -> Array:
-    """Quaternions from radians (T, 3) about x, y and z, applied about the turning axes in `order`."""
+    """Quaternions from radians (T, 3) about x, y and z, applied intrinsically in `order`."""
     first, second, third = (rot.from_rotvec(angles[:, [i]] * np.eye(3)[i]) for i in map("xyz".index, order))
     return rot.multiply(rot.multiply(first, second), third)
 
