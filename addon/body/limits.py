@@ -1,16 +1,17 @@
 """Ranges of motion, their presets and their JSON file."""
 
 import json
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import KinesolveError
-from ..core.files import ASSETS, atomic, read_versioned
+from ..core.files import ASSETS, as_number, atomic, read_versioned
 from .angles import AXES, AXIS_NAMES, from_angles, to_angles
 from .motion import Motion
 from .series import chunks, runs
@@ -82,21 +83,24 @@ def load_limits(source: str | Path) -> JointLimits:
 
 def _read(path: Path, base: JointLimits) -> JointLimits:
     bounds = np.stack([base.lower, base.upper], axis=-1)
-    for joint, axes in read_versioned(path, "joints", FORMAT_VERSION).items():
+    for name, axes in read_versioned(path, "joints", FORMAT_VERSION).items():
+        joint = _spelling(name, _ROWS)
         if joint not in _ROWS:
             raise KinesolveError(f"{path.name}: unknown joint {joint!r}. The joints are {', '.join(_ROWS)}.")
         names = AXIS_NAMES[joint]
-        if not isinstance(axes, dict) or not axes.keys() <= set(names):
+        if not isinstance(axes, dict) or any(_spelling(axis, names) not in names for axis in axes):
             raise KinesolveError(f"{path.name}: {joint} takes a range for each of {', '.join(names)}.")
         for axis, degrees in axes.items():
-            if not _is_range(degrees):
+            ends = [as_number(end) for end in degrees] if isinstance(degrees, list) else []
+            if len(ends) != 2 or not -180 <= ends[0] <= ends[1] <= 180:
                 raise KinesolveError(
                     f"{path.name}: {joint} {axis} is {degrees}. Give [lowest, highest] in degrees, within -180 to 180."
                 )
-            bounds[_ROWS[joint], names.index(axis)] = np.radians(degrees)
+            bounds[_ROWS[joint], names.index(_spelling(axis, names))] = np.radians(ends)
     return JointLimits(bounds[..., 0], bounds[..., 1])
 
 
-def _is_range(value: Any) -> bool:
-    is_pair = isinstance(value, list) and len(value) == 2 and all(isinstance(end, int | float) for end in value)
-    return is_pair and -180 <= value[0] <= value[1] <= 180
+def _spelling(name: str, known: Iterable[str]) -> str:
+    """The known name that differs from `name` only in case and separators, or else `name`."""
+    letters = re.sub(r"[\W_]", "", name).lower()
+    return next((candidate for candidate in known if re.sub(r"[\W_]", "", candidate) == letters), name)

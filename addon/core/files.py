@@ -1,6 +1,8 @@
 """Kinesolve's own files: where the assets are, atomic writing, and versioned JSON."""
 
+import errno
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +25,13 @@ def atomic(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise KinesolveError(f"{path}: cannot be written ({error.strerror}). Choose another folder.") from error
+        raise write_error(path, error) from error
+
+
+def write_error(path: Path, error: OSError) -> KinesolveError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return KinesolveError(f"{path}: cannot be written, because the disk is full. Free some space.")
+    return KinesolveError(f"{path}: cannot be written ({error.strerror or 'a write failed'}). Choose another folder.")
 
 
 def write_versioned(path: Path, key: str, version: int, content: dict[str, Any]) -> None:
@@ -36,14 +44,31 @@ def write_versioned(path: Path, key: str, version: int, content: dict[str, Any])
 def read_versioned(path: Path, key: str, version: int) -> dict[str, Any]:
     """The content of a file in the layout of `write_versioned`. A file of a later version is refused."""
     try:
-        document = json.loads(path.read_bytes())
+        document = _parse_json(path.read_bytes())
     except OSError as error:
         raise KinesolveError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     except (ValueError, RecursionError) as error:
-        raise KinesolveError(f"{path.name}: not valid JSON ({error}). Save it again from the panel.") from error
+        where = f" at line {error.lineno}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise KinesolveError(f"{path.name}: not valid JSON{where}. Save it again from the panel.") from error
     if not isinstance(document, dict) or not isinstance(document.get(key), dict):
         raise KinesolveError(f'{path.name}: has no "{key}" table. Choose a file that was saved for this purpose.')
     found = document.get("format_version", version)
-    if not isinstance(found, int) or found > version:
+    if not as_number(found) <= version:
         raise KinesolveError(f"{path.name}: format version {found} is not known to this release. Update Kinesolve.")
     return document[key]
+
+
+def _parse_json(data: bytes) -> Any:
+    """JSON in any Unicode encoding, or in the Western code page that older Windows editors write."""
+    try:
+        return json.loads(data)
+    except UnicodeDecodeError:
+        return json.loads(data.decode("cp1252"))
+
+
+def as_number(value: Any) -> float:
+    """A JSON number, even if it is in quotes or has a decimal comma. NaN for any other value."""
+    try:
+        return float(value.replace(",", ".").replace("\u2212", "-") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

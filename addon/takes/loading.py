@@ -12,7 +12,7 @@ from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
 from .interpret.identify import Identity, identify
 from .interpret.people import choose_person, split_people
 from .interpret.space import find_space, world_motion, world_tracks
-from .name_map import check_name_map
+from .name_map import checked_name_map
 from .options import LoadOptions
 from .parsing.access import read_errors
 from .parsing.bounds import check_frames
@@ -24,14 +24,17 @@ from .readers import (
     bsor,
     bvh,
     c3d,
+    captury,
     easymocap,
     estimators,
     flat,
     json_frames,
+    keypoints_2d,
     mmpose,
     motive,
     nexus,
     trc,
+    zed,
 )
 from .readers.easymocap import is_take_folder
 from .readers.unsupported import why_unreadable
@@ -47,6 +50,7 @@ READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     trc.read,
     motive.read,
     nexus.read,
+    captury.read,
     flat.read,
     estimators.read_gvhmr,
     estimators.read_hybrik,
@@ -55,10 +59,13 @@ READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     estimators.read_4d_humans,
     estimators.read_romp,
     estimators.read_trace,
+    estimators.read_glamr,
     amass.read_smpl_codec,
     amass.read,
     easymocap.read,
     mmpose.read,
+    zed.read,
+    keypoints_2d.read,
     aframe.read,
     arrays.read,
     json_frames.read,
@@ -73,7 +80,7 @@ def load_take(path: Path | str, options: LoadOptions = LoadOptions()) -> Take:  
     """Read one performer from a file, or from a folder with a file a frame. Raises `TakeError`."""
     path = Path(path)
     with read_errors(path):
-        check_name_map(options.names, path.name)
+        options = replace(options, names=checked_name_map(options.names, path.name))
         return take_from(path.name, _read(path), options)
 
 

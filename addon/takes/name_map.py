@@ -6,6 +6,8 @@ from pathlib import Path
 
 from ..core.errors import TakeError
 from ..core.files import read_versioned, write_versioned
+from .interpret import aliases
+from .interpret.naming import recognise, words
 from .take import TakeKind
 from .vocabulary import DEVICES, KEYPOINTS, MARKERS, RIGID_BODIES
 
@@ -20,18 +22,24 @@ ASSIGNABLE = {
 """The names that a track can be given. The empty name leaves a track unused."""
 
 
-def check_name_map(names: Mapping[str, str], where: str) -> None:
-    known = {"", *KEYPOINTS, *MARKERS, *RIGID_BODIES}
+def checked_name_map(names: Mapping[str, str | None], where: str) -> dict[str, str]:
+    """The map with each name spelled as in `vocabulary`. Case, separators and aliases match as they do in a take."""
+    known = {"".join(words(name)): name for name in ("", *KEYPOINTS, *MARKERS, *RIGID_BODIES)}
+    checked = {}
     for label, name in names.items():
-        if not isinstance(name, str) or name not in known:
-            close = get_close_matches(str(name), sorted(known), cutoff=0.3) or ["head", "left_hand", "LASI"]
-            raise TakeError(f"{where}: {label!r} is given the unknown name {name!r}. Try {', '.join(close)}.")
+        text = "" if name is None else str(name)
+        key, tables = "".join(words(text)), (aliases.MARKERS, aliases.ESTIMATOR, aliases.BODIES)
+        meanings = {known[key]} if key in known else {match for table in tables for match in recognise([text], table)}
+        if len(meanings) != 1:
+            close = sorted(meanings) or [known[match] for match in get_close_matches(key, known, cutoff=0.3)]
+            hints = ", ".join(close or ["head", "left_hand", "LASI"])
+            raise TakeError(f"{where}: {label!r} is given the unknown name {name!r}. Try {hints}.")
+        checked[label] = meanings.pop()
+    return checked
 
 
 def load_name_map(path: Path) -> dict[str, str]:
-    names = read_versioned(Path(path), "names", FORMAT_VERSION)
-    check_name_map(names, Path(path).name)
-    return names
+    return checked_name_map(read_versioned(Path(path), "names", FORMAT_VERSION), Path(path).name)
 
 
 def save_name_map(names: Mapping[str, str], path: Path) -> None:

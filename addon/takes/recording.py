@@ -46,6 +46,7 @@ class Recording:
     person: str = ""
     assumptions: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()  # the warnings that say which frames or tracks of the file were left out
 
     def tracks(self, which: Sequence[int]) -> "Recording":
         """Only these tracks, in this order."""
@@ -66,6 +67,10 @@ class Recording:
 
     def warning(self, *texts: str) -> "Recording":
         return replace(self, warnings=(*self.warnings, *texts))
+
+    def left_out(self, *texts: str) -> "Recording":
+        """Record that a part of the file was not read."""
+        return replace(self, unread=(*self.unread, *texts)).warning(*texts)
 
     def _each(self, names: tuple[str, ...], index: Any) -> dict[str, Any]:
         return {name: getattr(self, name)[index] for name in names if getattr(self, name) is not None}

@@ -10,9 +10,11 @@ from ...addon.core.arrays import Array
 from ...addon.takes.take import TakeKind
 from ...addon.takes.vocabulary import LAYOUTS
 from ..samples.points import simulate_points
-from .example import CAMERA, FPS, Example, motion, write_rows
+from .example import CAMERA, FPS, Y_UP, Example, motion, write_rows
 
 _MEDIAPIPE = [name.replace("_toe", "_foot_index").upper() for name in LAYOUTS["mediapipe-33"]]
+_ZED_LIMBS = "shoulder elbow wrist hip knee ankle big_toe small_toe heel"
+_CAPTURY = "wrist elbow shoulder toe ankle knee hip"
 
 
 def keypoints(layout: str, centred: bool = False) -> Array:
@@ -111,7 +113,42 @@ def easymocap_keypoints(folder: Path) -> Example:
     return _example(folder / "keypoints3d" / "000002.json", "body-25", world)
 
 
+def zed(folder: Path) -> Example:
+    """BODY_38, in frames that are keyed by their time in milliseconds."""
+    limbs = [f"{side}_{part}" for part in _ZED_LIMBS.split() for side in ("left", "right")]
+    take = simulate_points(motion(), ["mid_hip", "thorax", "nose", *limbs])
+    points = np.zeros((len(take), 38, 3))
+    points[:, [0, 4, 5, *range(12, 30)]] = rot.rotate(Y_UP, take.positions)
+    frames = {
+        str(stamp // 10**6): {"timestamp": stamp, "body_list": [{"id": 3, "keypoint": frame.tolist()}]}
+        for stamp, frame in zip(range(17 * 10**17, 18 * 10**17, int(1e9 / FPS)), points, strict=False)
+    }
+    return Example(_json(folder / "bodies.json", frames), TakeKind.KEYPOINTS, take.labels, take.positions)
+
+
+def captury(folder: Path) -> Example:
+    joints = {
+        f"{side}_{part}": f"{side[0].upper()}{part.title()}" for side in ("left", "right") for part in _CAPTURY.split()
+    }
+    take = simulate_points(motion(), list(joints))
+    values = np.concatenate([1000 * rot.rotate(Y_UP, take.positions), np.full(take.positions.shape, 9.0)], axis=-1)
+    names = [cell for name in joints.values() for cell in (f"{name}Positions", "", "", f"{name}Angles", "", "")]
+    rows: list[list[object]] = [
+        ["Frames", len(take)],
+        ["", "", "", *names],
+        ["Frame", "Sub Frame", "Annotations", *"XYZXYZ" * len(joints)],
+        ["", "", "", *(["mm"] * 3 + ["deg"] * 3) * len(joints)],
+        *([frame, 0, "", *row.ravel()] for frame, row in enumerate(values)),
+        [],
+        ["Camera Calibration", "Origin"],
+        ["Camera 1", 1.0, 2.0, 3.0],
+    ]
+    return Example(
+        write_rows(folder / "take.csv", rows, ";"), TakeKind.KEYPOINTS, take.labels, take.positions, fps=None
+    )
+
+
 WRITERS = (
     mediapipe_nested, mediapipe_named, mediapipe_records, mediapipe_wide, freemocap_long, videopose3d, coco_archive,
-    mmpose, easymocap_keypoints,
+    mmpose, easymocap_keypoints, zed, captury,
 )  # fmt: skip

@@ -121,6 +121,14 @@ def trace(folder: Path) -> Example:
     return _example(folder / "clip.npz")
 
 
+def glamr(folder: Path) -> Example:
+    pose, root, betas = _parameters(rot.IDENTITY)
+    person = {"smpl_orient_world": pose[:, :3], "smpl_pose": pose[:, 3:], "root_trans_world": root, "smpl_beta": betas}
+    content = {"person_data": {0: person}, "cam_pose": np.tile(np.eye(4), (len(pose), 1, 1))}
+    (folder / "clip_seed1.pkl").write_bytes(pickle.dumps(content))
+    return _example(folder / "clip_seed1.pkl")
+
+
 def easymocap_poses(folder: Path) -> Example:
     pose, root, betas = _parameters(rot.IDENTITY)
     origins = root - rot.rotate(motion().rotations[:, 0], _PELVIS)
@@ -132,4 +140,4 @@ def easymocap_poses(folder: Path) -> Example:
     return _example(folder / "smpl" / "000000.json")
 
 
-WRITERS = (amass, smpl_codec, wham, vibe, four_d_humans, hybrik, romp, romp_tracked, trace, easymocap_poses)
+WRITERS = (amass, smpl_codec, wham, vibe, four_d_humans, hybrik, romp, romp_tracked, trace, glamr, easymocap_poses)

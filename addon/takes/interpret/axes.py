@@ -99,7 +99,8 @@ def up_of_body(figure: Figure, convention: Convention, has_floor: bool) -> Findi
     if upward @ TO_Z_UP[found.value][2] > 0.5:
         return found
     stands_otherwise = any(upward @ TO_Z_UP[axis][2] > 0.8 for axis in TO_Z_UP.keys() - RARITY.keys())
-    return Finding(found.value, "the body is not upright in it", found.is_doubtful or stands_otherwise)
+    is_unusual = found.value != convention.up or upward @ TO_Z_UP[found.value][2] < -0.3
+    return Finding(found.value, "the body is not upright in it", found.is_doubtful or stands_otherwise or is_unusual)
 
 
 def _longest_axis(points: Array, centre: Array) -> Array:

@@ -18,6 +18,7 @@ _USUAL_RATES = (30, 50, 60, 72, 80, 90, 100, 120, 144)
 _RATES = (0.5, 20_000)  # a stored rate outside this range is ignored
 _LONGEST_BRIDGE = 0.25  # seconds between two samples of an uneven clock
 _MAX_STRETCH = 50  # output frames per input row
+_MAX_DROPPED = 0.02  # the share of rows that may be dropped for their stamps before that is listed as a problem
 _BLOCK = 2048  # frames resampled at once, which keeps the temporaries in the cache
 _SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
     "positions": series.sample,
@@ -81,6 +82,7 @@ def frame_range(recording: Recording, options: LoadOptions) -> Recording:
 
 def _in_order(recording: Recording, stamps: Array, what: str) -> tuple[Recording, Array]:
     """Drop rows whose stamp is missing, repeated or an outlier. If the clock restarts, join the parts."""
+    stamps = _with_blanks_filled(stamps)
     keep = np.isfinite(stamps)
     valid = stamps[keep]
     if len(valid) > 2 and np.mean(np.diff(valid) < 0) > 0.25:
@@ -102,7 +104,22 @@ def _in_order(recording: Recording, stamps: Array, what: str) -> tuple[Recording
     if keep.all():
         return recording, valid
     dropped = f"{len(keep) - keep.sum()} rows with a repeated, stray or missing {what} were left out."
-    return recording.rows(keep).warning(dropped), valid[rising]
+    kept, drops_poses = recording.rows(keep), keep.mean() < 1 - _MAX_DROPPED and not _repeats_rows(recording, ~keep)
+    return kept.left_out(dropped) if drops_poses else kept.warning(dropped), valid[rising]
+
+
+def _with_blanks_filled(stamps: Array) -> Array:
+    """Fill in a missing stamp where the rows around it, or the rows after the first one, leave exactly room for it."""
+    rows = np.flatnonzero(np.isfinite(stamps))
+    if not 2 < len(rows) < len(stamps):
+        return stamps
+    steps = np.diff(stamps[rows]) / np.diff(rows)
+    usual, filled = np.median(steps), stamps.copy()
+    for start, stop in series.runs(np.isnan(stamps[: rows[-1]])):
+        step = (stamps[stop] - stamps[start - 1]) / (stop - start + 1) if start else usual
+        if abs(step - usual) < 0.2 * usual:
+            filled[start:stop] = stamps[stop] - step * np.arange(stop - start, 0, -1)
+    return filled
 
 
 def _by_number(recording: Recording, numbers: Array) -> tuple[Recording, int]:
@@ -121,7 +138,11 @@ def _by_time(recording: Recording, times: Array, stated: float | None) -> tuple[
     if distinct < 2:
         return recording, stated, "stored in the file"
     span = np.nanmax(times) - np.nanmin(times)
-    if distinct < 0.6 * len(times) and (np.diff(times) >= 0).all() and not _repeats_rows(recording, times):
+    if (
+        distinct < 0.6 * len(times)
+        and (np.diff(times) >= 0).all()
+        and not _repeats_rows(recording, np.r_[False, np.diff(times) == 0])
+    ):
         changes = np.flatnonzero(np.diff(times)) + 1  # coarse stamps are exact only where they change
         rate = np.ptp(changes) / np.ptp(times[changes]) if len(changes) > 1 else len(times) / span
         return recording, stated or _round_rate(rate, 0.02), "the mean over its coarse time stamps"
@@ -145,8 +166,9 @@ def _by_time(recording: Recording, times: Array, stated: float | None) -> tuple[
     return _resampled(recording, times, fps).warning(uneven), fps, "resampled evenly from its time stamps"
 
 
-def _repeats_rows(recording: Recording, times: Array) -> bool:
-    same = np.flatnonzero(np.diff(times) == 0)[:200]
+def _repeats_rows(recording: Recording, rows: Array) -> bool:
+    """Whether the rows in a mask only repeat the rows before them."""
+    same = np.flatnonzero(rows[1:])[:200]
     return bool(np.allclose(recording.positions[same], recording.positions[same + 1], equal_nan=True))
 
 

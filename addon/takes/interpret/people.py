@@ -54,6 +54,6 @@ def choose_person(recordings: list[Recording], wanted: str | None) -> Recording:
         return recordings[0]
     seen = np.array([np.isfinite(recording.positions[..., 0]).any(axis=1).sum() for recording in recordings])
     chosen = recordings[int(np.argmax(seen >= 0.9 * seen.max()))]
-    return chosen.assuming("person", f"{chosen.person} (the first of those seen longest)").warning(
+    return chosen.assuming("person", f"{chosen.person} (the first of those seen longest)").left_out(
         f"The file holds {len(people)} people ({listed}); {chosen.person} was taken. Choose with Person (--person)."
     )

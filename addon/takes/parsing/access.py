@@ -23,6 +23,10 @@ _MAX_COMPRESSION_RATIO = 200  # motion data compresses by a factor of 2 to 20
 _ALWAYS_UNPACKED = 2**28  # bytes
 
 
+class DamageError(ValueError):
+    """Damage in a file, described for the user. The text of any other exception is never shown."""
+
+
 @contextmanager
 def read_errors(path: Path) -> Iterator[None]:
     """Turn failures inside the block into a one-line `TakeError` that starts with the file's name."""
@@ -34,7 +38,9 @@ def read_errors(path: Path) -> Iterator[None]:
         message = " ".join(str(error).split())
         raise TakeError(message if message.startswith(f"{name}:") else f"{name}: {message}") from error
     except OSError as error:
-        raise TakeError(f"{name}: cannot be read ({error.strerror or error}). Check the path: {path}") from error
+        raise TakeError(
+            f"{name}: cannot be read ({error.strerror or 'the data is damaged'}). Check the path: {path}"
+        ) from error
     except MemoryError as error:
         raise TakeError(f"{name}: does not fit in memory. Export a shorter range or fewer tracks.") from error
     except _PARSE_ERRORS as error:
@@ -44,8 +50,11 @@ def read_errors(path: Path) -> Iterator[None]:
 def _damage(error: Exception) -> str:
     if isinstance(error, EOFError | struct.error | zipfile.BadZipFile | zlib.error | lzma.LZMAError):
         return "is cut short or damaged"
-    detail = " ".join(str(error).split())[:100]
-    return f"is damaged or laid out unusually ({'it lacks ' * isinstance(error, KeyError)}{detail})"
+    if isinstance(error, DamageError):
+        return f"is damaged ({' '.join(str(error).split())[:100]})"
+    if isinstance(error, KeyError) and isinstance(error.args[0], str):
+        return f"lacks the entry {error.args[0][:40]!r}"
+    return "is damaged, or its values are not laid out as its format requires"
 
 
 def read_bytes(path: Path) -> bytes:

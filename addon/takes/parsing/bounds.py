@@ -8,6 +8,7 @@ MAX_FRAMES = 5_000_000
 MAX_VALUES = MAX_BYTES // 8
 MAX_COLUMNS = 20_000
 MAX_NESTING = 64
+MAX_PEOPLE = 100
 MAX_FILES = 500_000  # in a folder with one file a frame
 
 _WAY_OUT = "Export a shorter range or fewer tracks."
@@ -28,6 +29,11 @@ def check_frames(frames: float, values_per_frame: int = 1) -> None:
 def check_columns(columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise TakeError(f"its {columns:,} columns are over the limit of {MAX_COLUMNS:,}. {_WAY_OUT}")
+
+
+def too_many_people(count: int) -> tuple[str, ...]:
+    """A note if some people are left out."""
+    return (f"Only the first {MAX_PEOPLE} of the file's {count} people were read.",) if count > MAX_PEOPLE else ()
 
 
 def check_nesting(depth: int) -> None:

@@ -9,6 +9,7 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 from ...core.errors import TakeError
 from ...skeletons.skeleton_animation import SkeletonAnimation
+from .access import DamageError
 from .bounds import check_frames
 from .text import decode
 
@@ -31,7 +32,8 @@ def parse_bvh(data: bytes) -> SkeletonAnimation:
         bones = _read_bones(lines)
         fps, rows = _read_rows(lines, sum(len(bone.channels) for bone in bones))
     except ValueError as error:
-        raise TakeError(f"is not a valid BVH file ({str(error)[:80]}). Export it again.") from error
+        cause = str(error)[:80] if isinstance(error, DamageError) else "it has text in place of a number"
+        raise TakeError(f"is not a valid BVH file ({cause}). Export it again.") from error
     check_frames(len(rows), 7 * len(bones))
     return _pose(bones, rows, fps)
 
@@ -43,7 +45,7 @@ def _statements(lines: Iterator[str]) -> Iterator[list[str]]:
             return
         parts = line.replace("{", "\n{\n").replace("}", "\n}\n").split("\n")
         yield from filter(None, map(str.split, parts))
-    raise ValueError("it has no MOTION section")
+    raise DamageError("it has no MOTION section")
 
 
 def _read_bones(lines: Iterator[str]) -> list[_Bone]:
@@ -66,21 +68,21 @@ def _read_bones(lines: Iterator[str]) -> list[_Bone]:
         elif keyword == "CHANNELS":
             bones[current].channels = _channels(words, bones[current].name)
     if current >= 0 or not 0 < len(bones) <= _MAX_BONES:
-        raise ValueError("its braces do not match" if current >= 0 else f"it has {len(bones)} bones")
+        raise DamageError("its braces do not match" if current >= 0 else f"it has {len(bones)} bones")
     return bones
 
 
 def _offset(words: list[str], bone: str) -> list[float]:
     offset = [float(word.replace(",", ".")) for word in words]
     if len(offset) != 3 or not all(abs(value) < 1e9 for value in offset):
-        raise ValueError(f"the offset of {bone} is not three numbers")
+        raise DamageError(f"the offset of {bone} is not three numbers")
     return offset
 
 
 def _channels(words: list[str], bone: str) -> list[tuple[str, int]]:
     names = [word.lower() for word in words[1:]]
     if not words or int(words[0]) != len(names):
-        raise ValueError(f"the channels of {bone} do not match their count")
+        raise DamageError(f"the channels of {bone} do not match their count")
     return [_CHANNELS.get(name, ("other", 0)) for name in names]
 
 
@@ -97,11 +99,11 @@ def _read_rows(lines: Iterator[str], width: int) -> tuple[float, Array]:
     if texts and len(texts[-1].split()) < width:
         texts.pop()
     if not texts:
-        raise ValueError("it holds no whole frame")
+        raise DamageError("it holds no whole frame")
     rows = [np.array(text.split(), dtype=float) for text in texts]
     for frame, row in enumerate(rows):
         if len(row) != width:
-            raise ValueError(f"frame {frame} has {len(row)} values for {width} channels")
+            raise DamageError(f"frame {frame} has {len(row)} values for {width} channels")
     values = np.array(rows)
     return float(fps), np.where(np.abs(values) < 1e9, values, np.nan)
 

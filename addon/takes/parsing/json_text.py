@@ -51,6 +51,5 @@ def parse_json(text: str) -> Any:
         check_nesting(MAX_NESTING + 1)
     except json.JSONDecodeError as error:
         cause = "is not valid JSON" if re.compile(r"[\]}]").search(text, error.pos) else "is cut short"
-        where = f"line {error.lineno}, column {error.colno}: {error.msg}"
-        raise TakeError(f"{cause} ({where}). Export it again.") from error
+        raise TakeError(f"{cause} at line {error.lineno}, column {error.colno}. Export it again.") from error
     return values[0] if len(values) == 1 else values

@@ -19,13 +19,14 @@ _MISSING = re.compile(
 )
 _TOTAL_ROW = re.compile(rb"\n(?i:total|sum\b|average|mean\b)")
 _OPEN_QUOTE = re.compile(rb'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')
+_FRAME_COUNT = re.compile(rb'(?im)(?:^"?(?:no_of_)?frames|total exported frames)"?[\t ,;:=]+"?(\d{1,9})"?(?:[\t,;]|$)')
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     values: Array  # (rows, columns asked for); NaN for an empty cell
-    warnings: tuple[str, ...]
+    unread: tuple[str, ...]  # notes about rows that are missing or were left out
     text: Text
     start: int  # offset of the first row
     columns: Sequence[int]
@@ -40,7 +41,7 @@ class Table:
 def read_table(text: Text, header: Row, columns: Sequence[int], start: int = 0, stop: int | None = None) -> Table:
     """Some columns of the rows between two offsets; by default from the header to the end of the file."""
     start, stop = start or header.stop, len(text.data) if stop is None else stop
-    stop, warnings = _whole_rows(text, start, stop, max(columns) + 1)
+    stop, unread = _whole_rows(text, start, stop, max(columns) + 1)
     sample = [row for row in text.rows(start) if row.start < stop]
     decimal = decimal_mark([cell for row in sample for cell in row.cells[:200]])
     _check_width(text, header, sample)
@@ -56,7 +57,18 @@ def read_table(text: Text, header: Row, columns: Sequence[int], start: int = 0, 
         filled += len(rows)
     if not filled:
         raise TakeError("has a header but no rows of numbers. Export it again, with its frames.")
-    return Table(values[:filled], warnings, text, start, columns)
+    return Table(values[:filled], unread + _missing_rows(text, header, filled), text, start, columns)
+
+
+def _missing_rows(text: Text, header: Row, rows: int) -> tuple[str, ...]:
+    """A note if the lines above the header state more frames than the table has."""
+    stated = _FRAME_COUNT.search(text.data, 0, header.start)
+    return fewer_frames(rows, int(stated[1])) if stated else ()
+
+
+def fewer_frames(found: int, stated: int) -> tuple[str, ...]:
+    """A note if a file holds fewer frames than its header says. Some tools count one frame too many."""
+    return (f"The file holds {found} of the {stated} frames that its header counts.",) if stated > found + 1 else ()
 
 
 def _whole_rows(text: Text, start: int, stop: int, width: int) -> tuple[int, tuple[str, ...]]:

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import islice
 
 from ...core.errors import TakeError
+from .access import DamageError
 from .bounds import check_columns
 
 _BYTE_ORDER_MARKS = (
@@ -61,7 +62,7 @@ def split(line: str, delimiter: str) -> list[str]:
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
-            raise ValueError(f"a quoted cell cannot be read: {error}") from error
+            raise DamageError("a cell in quotes cannot be read") from error
     else:
         cells = line.split(delimiter)
     return [cell.strip().strip('"') for cell in cells]
@@ -141,5 +142,5 @@ def number(cell: str, decimal: str | None = None) -> float:
     grouping = "," if decimal == "." else "."
     cell = re.sub(r"['\u00a0\u202f]|(?<=\d) (?=\d{3})", "", cell).replace("\u2212", "-")
     if grouping in cell and not _GROUPED[grouping].fullmatch(cell.partition(decimal)[0]):
-        raise ValueError(f"{cell[:20]!r} has another decimal mark than the rest")
+        raise DamageError(f"{cell[:20]!r} has another decimal mark than the rest")
     return float(cell.replace(grouping, "").replace(decimal, "."))

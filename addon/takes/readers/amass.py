@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from ...body.motion import Motion
 from ...body.skeleton import JOINTS, Skeleton
 from ...core.errors import TakeError
+from ..interpret.anatomy import Figure, median
+from ..parsing.access import DamageError
 from ..parsing.documents import is_numeric, with_stated_metadata
 from ..parsing.source import Source
-from ..recording import Convention, Recording
+from ..recording import Convention, Recording, sampled
 from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
 
 _NEWEST_RESULT = 1
 _WHOLE = ("poses", "pose", "smpl_poses", "fullpose", "smpl_pose", "thetas")
 _ROOT, _BODY = ("global_orient", "root_orient"), ("body_pose", "pose_body")
 _TRAVEL = ("trans", "transl", "smpl_trans", "translation", "root_trans")
-_SMPLX, _SKEL = (2, 3), 5  # of smplVersion; SUPR shares SMPL-X's template
+_SMPLX = (2, 3)  # of smplVersion; SUPR shares SMPL-X's template
+_UNSUPPORTED = {4: "SMPL++", 5: "SKEL"}  # these have anatomical angles in place of SMPL's rotations
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -36,7 +40,19 @@ def read(source: Source) -> list[Recording] | None:
     up = Convention("z" if "poses" in document or "root_orient" in document else "y")
     recording = pose_recording("SMPL motion", poses, travel, up, document.get("betas"), pelvis=rest_pelvis(is_smplx))
     recording = with_stated_metadata(recording, document)
+    if _stands_on_y(recording):
+        recording = replace(recording, convention=Convention("y"))
     return [_own_result(recording, document) if source.has("format_version", "rest_joints") else recording]
+
+
+def _stands_on_y(recording: Recording) -> bool:
+    """Whether the body stands in SMPL's own Y-up space. In AMASS's Z-up space, the same pose lies on its back."""
+    assert recording.poses is not None
+    pelvis = sampled(recording.positions)[:, 0] + recording.pelvis
+    joints = Motion(recording.skeleton, sampled(recording.poses), pelvis, 1).joints
+    is_on_floor = -0.1 < median(joints[..., 1].min(axis=1)) < 0.15
+    is_too_low_to_lie = median(pelvis[:, 2]) < 0.06
+    return bool(Figure(JOINTS, joints).upward()[1] > 0.8) and (is_on_floor or is_too_low_to_lie)
 
 
 def _first(document: dict[Any, Any], keys: tuple[str, ...]) -> Any:
@@ -50,7 +66,7 @@ def _own_result(recording: Recording, document: dict[str, Any]) -> Recording:
         )
     rest = np.asarray(document["rest_joints"], dtype=float).reshape(len(JOINTS), 3)
     if not (np.abs(rest) < 100).all():
-        raise ValueError("rest_joints is not a skeleton")
+        raise DamageError("rest_joints is not a skeleton")
     sure = Convention("z", sure_of_up=True)
     return replace(recording, format="Kinesolve result", skeleton=Skeleton(rest), pelvis=rest[0], convention=sure)
 
@@ -59,7 +75,9 @@ def read_smpl_codec(source: Source) -> list[Recording] | None:
     if not source.has("smplVersion"):
         return None
     document, version = source.document, int(source.document["smplVersion"])
-    if version == _SKEL or "bodyPose" not in document:
+    if version in _UNSUPPORTED:
+        raise TakeError(f"holds {_UNSUPPORTED[version]} poses, which are not supported. Export it as SMPL or SMPL-X.")
+    if "bodyPose" not in document:
         raise TakeError("is a .smpl file with no SMPL body pose. Export it as SMPL, SMPL-H or SMPL-X, with its motion.")
     body = np.asarray(document["bodyPose"])
     recording = pose_recording(

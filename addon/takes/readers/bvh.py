@@ -1,14 +1,18 @@
 """BVH files. The motion is transferred to SMPL's joint tree and keeps its proportions."""
 
+import re
+
 import numpy as np
 
 from ...body import rotations as rot
+from ...core.arrays import Array
 from ...core.errors import TakeError
 from ...skeletons.alignment import fit_alignment
 from ...skeletons.transfer import transfer
 from ..interpret.bvh_body import find_bones, find_units, find_up
 from ..parsing.bvh_file import parse_bvh
 from ..parsing.source import Source
+from ..parsing.table import fewer_frames
 from ..recording import Convention, Recording
 
 
@@ -37,5 +41,13 @@ def read(source: Source) -> list[Recording] | None:
             unit=unit,
             unit_length=length,
             convention=Convention("y"),
-        )
+        ).left_out(*_unread(source.data, is_whole))
     ]
+
+
+def _unread(data: bytes, is_whole: Array) -> tuple[str, ...]:
+    """Notes about frames that the header counts and the file lacks, and about damaged frames at either end."""
+    stated = re.search(rb"(?im)^\s*frames:\s*(\d{1,9})\b", data)
+    notes = fewer_frames(len(is_whole), int(stated[1])) if stated else ()
+    trimmed = int(is_whole.argmax() + is_whole[::-1].argmax())
+    return (*notes, f"{trimmed} frames at the start or end lack values and were left out.") if trimmed else notes

@@ -30,7 +30,7 @@ def is_take_folder(path: Path) -> bool:
 
 def _start(file: Path) -> bytes:
     with read_errors(file), file.open("rb") as stream:
-        return stream.read(400)
+        return stream.read(2**14)  # SMPL-X's poses can come first
 
 
 def _frame_files(folder: Path) -> list[Path]:
@@ -89,7 +89,8 @@ def _poses(entries: list[dict[str, Any]]) -> Recording:
         return np.array([np.ravel(entry[key]) for entry in entries], dtype=float)
 
     turn, body = gathered("Rh"), gathered("poses")
-    poses = as_rotations(np.concatenate([turn, body[:, :63] if body.shape[1] == 69 else body[:, 3:66]], axis=1))
+    poses = as_rotations(np.concatenate([turn, body[:, :63] if body.shape[1] in (63, 69) else body[:, 3:66]], axis=1))
+    is_smplx = body.shape[1] in (87, 165) or "expression" in entries[0]
     # Rh turns the body about the model's origin, not about its pelvis.
-    pelvis = gathered("Th") + rot.rotate(poses[:, 0], rest_pelvis(is_smplx=body.shape[1] in (87, 165)))
+    pelvis = gathered("Th") + rot.rotate(poses[:, 0], rest_pelvis(is_smplx))
     return pose_recording("EasyMocap", poses, pelvis, _CALIBRATED, entries[0].get("shapes"), from_video=True)

@@ -1,4 +1,4 @@
-"""SMPL poses from video: GVHMR, HybrIK, WHAM, VIBE, 4D-Humans, ROMP, BEV and TRACE."""
+"""SMPL poses from video: GVHMR, HybrIK, WHAM, VIBE, 4D-Humans, ROMP, BEV, TRACE and GLAMR."""
 
 import re
 from dataclasses import replace
@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...body.motion import Motion
+from ...body.skeleton import DEFAULT_SKELETON
 from ...core.arrays import Array
 from ..interpret.anatomy import median
+from ..interpret.linking import link_people
 from ..parsing.documents import by_person
 from ..parsing.source import Source
 from ..recording import Convention, Recording
@@ -15,6 +18,7 @@ from .smpl_parameters import as_rotations, joint_rotations, pose_recording, rest
 
 _CAMERA, _WORLD = Convention("y-down", sure_of_up=True), Convention("y", sure_of_up=True)
 _FARTHEST, _USUAL_DISTANCE = 15.0, 5.0  # metres from the camera
+_DEPTH_WEIGHT = 0.3  # in following people: estimated depth is much noisier than the position in the image
 
 
 def _estimate(format: str, poses: Array, travel: Any, convention: Convention, betas: Any, **facts: Any) -> Recording:
@@ -119,17 +123,41 @@ def read_romp(source: Source) -> list[Recording] | None:
     keys, numbers = ("smpl_thetas", "cam_trans", "smpl_betas"), {str(name): n for n, name in enumerate(results)}
     people = by_person(
         (person, numbers.get(name, 0), {key: frame[key][place] for key in keys if key in frame})
-        for name, frame in frames.items()
-        for place, person in enumerate(frame.get("track_ids", range(len(frame["smpl_thetas"]))))
+        for (name, frame), present in zip(frames.items(), _romp_people(list(frames.values())), strict=True)
+        for place, person in enumerate(present)
     )
     return [
         _romp({key: [one[key] for one in seen] for key in seen[0]}, person, at) for person, (at, seen) in people.items()
     ]
 
 
+def _romp_people(frames: list[dict[str, Any]]) -> list[Any]:
+    """The person of each detection in each frame: its track, if the file has tracks."""
+    if all("track_ids" in frame for frame in frames):
+        return [frame["track_ids"] for frame in frames]
+    poses = as_rotations(np.concatenate([frame["smpl_thetas"] for frame in frames]))
+    places = np.concatenate([frame.get("cam_trans", np.zeros((len(frame["smpl_thetas"]), 3))) for frame in frames])
+    joints = Motion(DEFAULT_SKELETON, poses, places * [1, 1, _DEPTH_WEIGHT], 1).joints
+    return link_people(np.split(joints, np.cumsum([len(frame["smpl_thetas"]) for frame in frames])[:-1]))
+
+
 def _romp(found: dict[str, Any], person: str, frames: Any) -> Recording:
     poses, travel = as_rotations(found["smpl_thetas"]), found.get("cam_trans")
     return _estimate("ROMP", poses, travel, _CAMERA, found.get("smpl_betas"), person=person, frames=frames)
+
+
+def read_glamr(source: Source) -> list[Recording] | None:
+    """GLAMR fills in the frames in which a person is hidden, from their first frame to their last."""
+    people = _entries(source.document["person_data"], "smpl_pose") if source.has("person_data") else None
+    if people is None:
+        return None
+    recordings = []
+    for person, found in people.items():
+        poses, world = as_rotations(found["smpl_orient_world"], found["smpl_pose"]), Convention("z", sure_of_up=True)
+        facts = {"person": person, "frames": np.arange(len(poses))}
+        recording = _estimate("GLAMR", poses, found["root_trans_world"], world, found.get("smpl_beta"), **facts)
+        recordings.append(recording.rows(np.asarray(found.get("exist_frames", np.ones(len(poses))), dtype=bool)))
+    return recordings
 
 
 def read_trace(source: Source) -> list[Recording] | None:

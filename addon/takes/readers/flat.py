@@ -9,7 +9,7 @@ from ...core.arrays import Array
 from ...core.errors import TakeError
 from ..interpret.layouts import COUNTS
 from ..interpret.naming import same_spelling, words
-from ..parsing.bounds import check_columns, check_frames
+from ..parsing.bounds import MAX_PEOPLE, check_columns, check_frames, too_many_people
 from ..parsing.source import Source
 from ..parsing.table import Table, read_table
 from ..parsing.text import Row, Text, is_number, number
@@ -17,6 +17,7 @@ from ..parsing.timestamps import looks_like_stamp, stamp_seconds
 from ..recording import Recording
 from .arrays import keypoint_recordings
 from .columns.headings import channel, is_frame, is_rate, is_time
+from .columns.incomplete import check_complete
 from .columns.recordings import Columns, data_columns, from_columns
 
 _TRACK_KEYS = (
@@ -25,7 +26,8 @@ _TRACK_KEYS = (
     "keypointid", "jointid", "deviceid", "id", "index",
 )  # fmt: skip
 _PERSON_KEYS = ("person", "personid", "trackid", "bodyid", "poseid", "subject", "player", "playerid")
-_MAX_PEOPLE = 100
+_MODEL_KEYS = ("model", "bodypart", "group")
+_NOT_THE_BODY = re.compile(r"(?i)(^|[\W_])(hands?|face|com)$")
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -33,8 +35,9 @@ def read(source: Source) -> list[Recording] | None:
     for at, header in enumerate(rows):
         headings = _headings(rows[:at], header) if not header.is_data else []
         if used := data_columns(headings):
+            unread = check_complete(headings)
             recordings = _read_named(text, header, headings, used)
-            return [replace(recording, fps=recording.fps or _rate(rows[:at])) for recording in recordings]
+            return [replace(one, fps=one.fps or _rate(rows[:at])).left_out(*unread) for one in recordings]
     return _read_headerless(text, rows)
 
 
@@ -60,7 +63,7 @@ def _rate(preamble: list[Row]) -> float | None:
 
 
 def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -> list[Recording]:
-    columns, table = _columns(text, header, headings, used)
+    columns, table, warnings = _columns(text, header, headings, used)
     keys = ["".join(words(heading)) for heading in headings]
 
     def labels_under(candidates: tuple[str, ...]) -> Array | None:
@@ -69,18 +72,33 @@ def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -
 
     is_long = any(not part.track for part in map(channel, columns) if part)
     names, people = labels_under(_TRACK_KEYS) if is_long else None, labels_under(_PERSON_KEYS)
-    everyone = [""] if people is None else list(dict.fromkeys(people))[:_MAX_PEOPLE]
+    everyone = [""] if people is None else list(dict.fromkeys(people))
+    is_body = _body_rows(labels_under(_MODEL_KEYS) if is_long else None)
     recordings = []
-    for person in everyone:
+    for person in everyone[:MAX_PEOPLE]:
         rows = np.s_[:] if len(everyone) == 1 else people == person
+        if is_body is not None:
+            rows = is_body if len(everyone) == 1 else is_body & rows
         own = {heading: values[rows] for heading, values in columns.items()}
         found = from_columns("CSV table", own if names is None else _long_to_wide(own, names[rows]))
-        recordings += [replace(one, person=one.person or person).warning(*table.warnings) for one in found]
-    return recordings
+        recordings += [replace(one, person=one.person or person) for one in found]
+    if is_body is not None:
+        recordings = [
+            one.assuming("tracks", "the body (hands, face and mass centres are not used)") for one in recordings
+        ]
+    return [one.warning(*warnings).left_out(*table.unread, *too_many_people(len(everyone))) for one in recordings]
 
 
-def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> tuple[Columns, Table]:
-    """The numbers under each heading, with times of day as seconds."""
+def _body_rows(models: Array | None) -> Array | None:
+    """A mask of the body's rows, if a table also has rows for hands, face or centres of mass, as FreeMoCap's does."""
+    if models is None:
+        return None
+    is_body = np.isin(models, [model for model in set(models) if not _NOT_THE_BODY.search(model)])
+    return is_body if 0 < is_body.sum() < len(models) else None
+
+
+def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> tuple[Columns, Table, list[str]]:
+    """The numbers under each heading, with times of day as seconds; the table; and warnings."""
     sample = [row.cells for row in text.rows(header.stop, 12) if row.is_data]
     cells = {c: [row[c] for row in sample if c < len(row) and row[c]] for c in used if _is_clock(headings[c])}
     textual = [column for column, some in cells.items() if some and not any(map(is_number, some))]
@@ -88,13 +106,13 @@ def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> t
     _check_unique([headings[column] for column in numeric])
     table = read_table(text, header, numeric)
     columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
-    warnings = table.warnings
+    warnings = []
     for column in textual:
         if looks_like_stamp(cells[column][0]):
             columns[f"{headings[column]} s"] = stamp_seconds(table.words(column))
         elif is_time(headings[column]):
-            warnings += (f"The column {headings[column]!r} holds text such as {cells[column][0][:20]!r}, not times.",)
-    return columns, replace(table, warnings=warnings)
+            warnings += [f"The column {headings[column]!r} holds text such as {cells[column][0][:20]!r}, not times."]
+    return columns, table, warnings
 
 
 def _is_clock(heading: str) -> bool:
@@ -153,4 +171,5 @@ def _read_headerless(text: Text, rows: list[Row]) -> list[Recording] | None:
         return None
     is_numbering = rows[0].cells[:3] == ["0", "1", "2"]  # pandas' default header
     table = read_table(text, rows[0] if is_numbering else Row(["x"] * width, 0, 0), range(width))
-    return keypoint_recordings("CSV table", table.values.reshape(len(table.values), -1, each))
+    points = table.values.reshape(len(table.values), -1, each)
+    return [recording.left_out(*table.unread) for recording in keypoint_recordings("CSV table", points)]

@@ -25,8 +25,10 @@ def read(source: Source) -> list[Recording] | None:
     if types is None:
         raise TakeError("is a Motive export with no markers, rigid bodies or bones. Export it with its headers on.")
     groups = _groups(rows[types], rows[types + 1], rows[at - 1], rows[at])
-    if facts.get("coordinate space", "").lower() == "local":
+    unread: tuple[str, ...] = ()
+    if facts.get("coordinate space", "").lower() == "local" and any(kind == "bone" for kind, _ in groups):
         groups = {key: columns for key, columns in groups.items() if key[0] != "bone"}
+        unread = ("The skeleton's bones were left out. Export them from Motive with Use World Coordinates on.",)
     if not groups:
         raise TakeError("holds no positions in the room. Export it from Motive with Use World Coordinates on.")
     used = sorted({0, 1, *(column for columns in groups.values() for column in columns.values())})
@@ -43,8 +45,7 @@ def read(source: Source) -> list[Recording] | None:
             times=values[1],
             unit=unit_named(facts.get("length units")),
             convention=Convention("y", handedness="right"),
-            warnings=table.warnings,
-        )
+        ).left_out(*unread, *table.unread)
     ]
 
 

@@ -29,7 +29,7 @@ class _Section:
     frames: Array
     tracks: list[Track]
     unit: str
-    warnings: tuple[str, ...]
+    unread: tuple[str, ...]
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -48,7 +48,13 @@ def read(source: Source) -> list[Recording] | None:
             "is a Vicon export with no values under Trajectories, Segments or Objects. Export one of those."
         )
     main = found[0]
-    tracks = [t for s in found if s.unit == main.unit and np.array_equal(s.frames, main.frames) for t in s.tracks]
+    used = [s for s in found if s.unit == main.unit and _same_frames(s.frames, main.frames)]
+    tracks = [track for section in used for track in section.tracks]
+    unread = [note for section in used for note in section.unread] + [
+        f"The section {section.title.title()} was left out: its frames or units differ from {main.title.title()}."
+        for section in found
+        if section not in used
+    ]
     parts = {track.label.rpartition(":")[2] for track in tracks if track.orientation is not None}
     return [
         recording_of(
@@ -59,9 +65,13 @@ def read(source: Source) -> list[Recording] | None:
             unit=main.unit,
             convention=Convention("z", handedness="right"),
             layout="plug-in-gait" if len(parts & {"PEL", "TRX", "LFE", "RFE", "LHU"}) >= 2 else "",
-            warnings=tuple(warning for section in found for warning in section.warnings),
-        )
+        ).left_out(*unread)
     ]
+
+
+def _same_frames(first: Array, second: Array) -> bool:
+    """An empty cell matches any frame number."""
+    return len(first) == len(second) and not (np.abs(first - second) > 0).any()
 
 
 def _title(row: Row) -> str:
@@ -94,7 +104,7 @@ def _section(text: Text, start: int, stop: int) -> _Section | None:
         return None
     rate = rows[1].filled[0]
     unit = unit_named(unit_of.get(groups[0][1]["X"])) or "mm"
-    return _Section(_title(rows[0]), number(rate) if is_number(rate) else None, values[0], tracks, unit, table.warnings)
+    return _Section(_title(rows[0]), number(rate) if is_number(rate) else None, values[0], tracks, unit, table.unread)
 
 
 def _groups(names: Row, header: Row) -> Iterator[tuple[str, dict[str, int]]]:

@@ -3,7 +3,7 @@
 from ...core.errors import TakeError
 from ..interpret.units import unit_named
 from ..parsing.source import Source
-from ..parsing.table import read_table
+from ..parsing.table import fewer_frames, read_table
 from ..parsing.text import is_number, number
 from ..recording import Convention, Recording
 
@@ -20,9 +20,8 @@ def read(source: Source) -> list[Recording] | None:
     labels = tuple(header.filled[2:])
     axes = next((row for row in rows if row.start >= header.stop and row.starts_with("x")), header)
     table = read_table(source.text, axes, range(2 + 3 * len(labels)))
-    rate, frames, warnings = facts.get("datarate", ""), facts.get("numframes", ""), table.warnings
-    if frames.isdecimal() and int(frames) > len(table.values) + 1:
-        warnings += (f"The file holds {len(table.values)} of the {frames} frames that its header counts.",)
+    rate, frames = facts.get("datarate", ""), facts.get("numframes", "")
+    missing = fewer_frames(len(table.values), int(frames)) if frames.isdecimal() else ()
     return [
         Recording(
             "TRC",
@@ -33,6 +32,5 @@ def read(source: Source) -> list[Recording] | None:
             times=table.values[:, 1],
             unit=unit_named(facts.get("units")),
             convention=Convention("y"),
-            warnings=warnings,
-        )
+        ).left_out(*table.unread, *missing)
     ]

@@ -13,6 +13,7 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.errors import TakeError
+from ..access import DamageError
 from ..bounds import check_size
 
 _MAX_SPARSE_VALUES = 50_000_000
@@ -64,7 +65,7 @@ def checked_key(key: Any) -> Any:
     """Hashing a deeply nested tuple would overflow the C stack."""
     parts = key if isinstance(key, tuple) and len(key) < 16 else (key,)
     if not all(part is None or isinstance(part, str | bytes | int | float) for part in parts):
-        raise ValueError("a key is neither text nor a number")
+        raise DamageError("a key is neither text nor a number")
     return key
 
 
@@ -76,7 +77,7 @@ def plain_dtype(code: Any) -> np.dtype:
 
 def element_count(shape: Any) -> int:
     if len(shape) > 32 or not all(isinstance(extent, int) and extent >= 0 for extent in shape):
-        raise ValueError("an array's shape is not valid")
+        raise DamageError("an array's shape is not valid")
     check_size(math.prod(max(extent, 1) for extent in shape), "an array in it is")
     return math.prod(shape)
 
@@ -85,7 +86,7 @@ def array_from(buffer: Any, dtype: np.dtype, shape: Any, order: str = "C") -> Ar
     """A view of `buffer`, which must be of exactly the right length."""
     buffer = buffer.encode("latin-1") if isinstance(buffer, str) else buffer  # Python 2 kept bytes in strings
     if not isinstance(buffer, bytes | bytearray | memoryview) or not isinstance(dtype, np.dtype):
-        raise ValueError("an array has no data")
+        raise DamageError("an array has no data")
     if len(buffer) != element_count(shape) * dtype.itemsize:
         raise EOFError("an array is shorter than its shape says")
     values = np.frombuffer(buffer, dtype) if len(buffer) else np.zeros(0, dtype)
@@ -101,14 +102,14 @@ def _tensor(storage: Array, offset: int, shape: Any, strides: Any, *_: Any) -> A
     if not element_count(shape):
         return np.zeros(shape)
     if not isinstance(storage, np.ndarray) or not all(0 <= step <= storage.size for step in (offset, *strides)):
-        raise ValueError("a tensor lies outside its storage")
+        raise DamageError("a tensor lies outside its storage")
     size = storage.itemsize
     return np.ndarray(shape, storage.dtype, storage, offset * size, [step * size for step in strides])
 
 
 def _sequence(items: Any = ()) -> list[Any]:
     if not isinstance(items, list | tuple):
-        raise ValueError("a container is made from something that is not a list")
+        raise DamageError("a container is made from something that is not a list")
     return list(items)
 
 
@@ -136,7 +137,7 @@ def _array(_: PendingObject, state: Any) -> Any:
 
 def _part(state: Any, key: str | int) -> Array:
     if not isinstance(state[key], np.ndarray):
-        raise ValueError(f"{key} is not an array")
+        raise DamageError(f"{key} is not an array")
     return state[key]
 
 
@@ -147,7 +148,7 @@ def _chumpy_selection(_: PendingObject, state: Any) -> Array:
 def _sparse(pending: PendingObject, state: Any) -> Array:
     shape = state["_shape" if "_shape" in state else "shape"]
     if element_count(shape) > _MAX_SPARSE_VALUES:
-        raise ValueError("a sparse matrix is too large")
+        raise DamageError("a sparse matrix is too large")
     dense, values = np.zeros(shape), _part(state, "data")
     if "coo" in pending.name:
         holder, keys = (state["coords"], (0, 1)) if "coords" in state else (state, ("row", "col"))

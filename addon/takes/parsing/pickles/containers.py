@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.errors import TakeError
-from ..access import check_unpacked
+from ..access import DamageError, check_unpacked
 from . import builders
 from .machine import Machine, check_plain
 
@@ -43,7 +43,7 @@ def _npy(data: bytes) -> Any:
         data[start : min(stop, 1000)].decode("latin-1"),
     )
     if not data.startswith(_NPY) or not fields:
-        raise ValueError("an array's header is not valid")
+        raise DamageError("an array's header is not valid")
     dtype = builders.plain_dtype(fields[1].strip("'"))
     if dtype.hasobject:
         return Machine(BytesIO(data[stop:]), _old_torch).run()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import TakeError
+from ..access import DamageError
 from ..bounds import check_nesting
 from . import builders
 from .builders import Name, PendingObject
@@ -98,7 +99,7 @@ class Machine:
     def _last(self, count: int) -> list[Any]:
         start = len(self._stack) - count
         if not 0 <= start <= len(self._stack):
-            raise ValueError("the pickle's stack is empty")
+            raise DamageError("the pickle's stack is empty")
         items = self._stack[start:]
         del self._stack[start:]
         return items
@@ -128,7 +129,7 @@ class Machine:
 
     def _call(self, function: Name, arguments: tuple[Any, ...]) -> Any:
         if not isinstance(function, Name) or not isinstance(arguments, tuple):
-            raise ValueError("the pickle calls something that is not a function")
+            raise DamageError("the pickle calls something that is not a function")
         name = function.text
         if name == "copyreg._reconstructor":  # protocols 0 and 1 make every object this way
             name, arguments = arguments[0].text, ()
@@ -144,7 +145,7 @@ class Machine:
         if isinstance(pending, dict):
             return pending  # attributes of a mapping, such as torch's metadata, are not data
         if not isinstance(pending, PendingObject):
-            raise ValueError("the pickle gives a state to something that has none")
+            raise DamageError("the pickle gives a state to something that has none")
         is_inline = pending.name == builders.JOBLIB_ARRAY
         made = self._inline_array(state) if is_inline else builders.STATES[pending.name](pending, state)
         self._memo.update(dict.fromkeys(pending.slots, made))
@@ -155,7 +156,7 @@ class Machine:
         dtype, shape = state["dtype"], state["shape"]
         if dtype.hasobject:
             if self._nested:
-                raise ValueError("object arrays are nested")
+                raise DamageError("object arrays are nested")
             inner = Machine(self._stream, self._embedded)
             inner._nested = True
             return inner.run()
@@ -167,7 +168,7 @@ class Machine:
 
 def _text(value: Any) -> str:
     if not isinstance(value, str):
-        raise ValueError("a name in the pickle is not text")
+        raise DamageError("a name in the pickle is not text")
     return value
 
 

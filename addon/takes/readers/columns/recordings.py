@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Array
+from ...interpret import aliases
 from ...interpret.anatomy import median
 from ...interpret.clock import in_seconds
 from ...interpret.layouts import COUNTS
-from ...interpret.naming import is_metric, words
+from ...interpret.naming import is_metric, recognise, words
 from ...interpret.units import METRES
 from ...recording import Convention, Recording
 from .headings import Channel, channel, is_frame, is_rate, is_time, time_unit
@@ -19,7 +20,7 @@ from .tracks import Track, from_euler, recording_of
 Columns = Mapping[str, Array]  # heading -> values (T,)
 
 _NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d{1,3})")
-_NOT_A_BODY = re.compile(r"(?i)face|hand|marker|unlabel|^m$|\*")
+_NOT_A_BODY = re.compile(r"(?i)face|hand|marker|unlabel|^m$|\*|(^|[\W_])(left|right)$")
 _UNITY = re.compile(r"(?i)unity|anchor|sincestartup|main ?camera")
 _MIN_NUMBERED = 12
 
@@ -42,6 +43,7 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
         if found := channel(heading):
             by_track.setdefault(found.track, {}).setdefault(found.part, (found, values))
     by_track = {label: parts for label, parts in by_track.items() if {"px", "py", "pz"} <= parts.keys()}
+    by_track = {label: parts for label, parts in by_track.items() if "com" not in words(label)[:-1]}  # centres of mass
     if not by_track:
         return []
     notes: dict[str, str] = {}
@@ -126,6 +128,8 @@ def _numbered_bodies(recording: Recording) -> list[Recording]:
         if (match := _NUMBERED.fullmatch(label)) and not _NOT_A_BODY.search(match[1]):
             groups.setdefault(match[1], {})[int(match[2])] = track
     groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _MIN_NUMBERED}
+    if groups and len(recognise(recording.labels, aliases.ESTIMATOR)) >= _MIN_NUMBERED:
+        return []  # the body has names, so the numbered points are its hands or face
     groups = {prefix: tracks for prefix, tracks in groups.items() if is_metric(prefix)} or groups
     bodies = []
     for prefix, tracks in groups.items():
