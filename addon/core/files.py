@@ -4,6 +4,7 @@ import errno
 import json
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 from .errors import KinesolveError
 
 ASSETS = Path(__file__).parents[1] / "assets"
+_JSON_EXTRAS = re.compile(r'("(?:[^"\\]|\\.)*+"?)|//.*|```\w*|,(?=(?:\s|//.*+)*+[\]}])')  # group 1 is a string
 
 
 @contextmanager
@@ -61,9 +63,15 @@ def read_versioned(path: Path, key: str, version: int) -> dict[str, Any]:
 def _parse_json(data: bytes) -> Any:
     """JSON in any Unicode encoding, or in the Western code page that older Windows editors write."""
     try:
-        return json.loads(data)
+        text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
-        return json.loads(data.decode("cp1252"))
+        text = data.decode("cp1252")
+    return json.loads(strict_json(text))
+
+
+def strict_json(text: str) -> str:
+    """The text with spaces in place of comments, Markdown fences and trailing commas. Line numbers stay the same."""
+    return _JSON_EXTRAS.sub(lambda match: match[1] or " " * len(match[0]), text)
 
 
 def as_number(value: Any) -> float:

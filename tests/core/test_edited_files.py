@@ -21,8 +21,10 @@ def test_numbers_in_quotes_are_numbers(data):
     assert knee_flexion(data / "faults/rom_version_text.json") == pytest.approx([0, 60.5])
 
 
-def test_limits_take_any_case_and_a_decimal_comma(tmp_path):
-    (tmp_path / "a.json").write_text('{"format_version": 1.0, "joints": {"Left Knee": {"Flexion": [0, "60,5"]}}}')
+def test_limits_take_any_case_a_decimal_comma_comments_and_trailing_commas(tmp_path):
+    (tmp_path / "a.json").write_text(
+        '// mine\n{"see": "a//b,]", "joints": {"Left Knee": {"Flexion": [0, "60,5"], // stiff\n}}}'
+    )
     assert knee_flexion(tmp_path / "a.json") == pytest.approx([0, 60.5])
 
 
@@ -31,7 +33,7 @@ def test_limits_take_any_case_and_a_decimal_comma(tmp_path):
     [
         ('{"format_version": "2", "joints": {}}', "version 2 is not known"),
         ('{"joints": {"left_knee": {"flexion": [0, "much"]}}}', r"Give \[lowest, highest\]"),
-        ('{"joints":\n{,}}', r"not valid JSON at line 2, column 2\. Save"),
+        ('{"joints":\n{;}}', r"not valid JSON at line 2, column 2\. Save"),
     ],
 )
 def test_a_bad_limits_file_is_refused_with_its_cause(text, cause, tmp_path):

@@ -118,6 +118,19 @@ def test_frames_that_are_keyed_by_time_load_whole(key, example, load, assert_mat
     assert load(tmp_path / "a.json").fps == 20
 
 
+def test_a_log_with_a_trailing_comma_loads(example, load, assert_matches, tmp_path):
+    (tmp_path / "a.json").write_text(example("mediapipe_named").path.read_text()[:-1] + ",\n]")
+    assert_matches(load(tmp_path / "a.json"), example("mediapipe_named"))
+
+
+def test_a_rigid_body_that_lacks_a_column_or_its_rotations_is_listed(example, load, tmp_path):
+    text = example("tracker_helical").path.read_text()
+    (tmp_path / "a.csv").write_text(text.replace("TZ", "", 1))
+    assert "lack a column" in unread(load(tmp_path / "a.csv"))
+    (tmp_path / "a.csv").write_text(re.sub(r"(?m)^(\d+,0,)[^,]*", r"\1", text))
+    assert "have no rotations" in unread(load(tmp_path / "a.csv"))
+
+
 def test_numbered_arrays_are_frames_or_people(load, tmp_path):
     points = keypoints("h36m-17")
     np.savez(tmp_path / "frames.npz", **{f"frame_{t}": frame[None] for t, frame in enumerate(points)})

@@ -7,6 +7,7 @@ import struct
 from typing import Any
 
 from ...core.errors import TakeError
+from ...core.files import strict_json
 from .bounds import MAX_NESTING, check_nesting
 
 _FILLER = r"(?:[\s,]|//[^\n]*|```\w*)*+"  # may stand between values: spaces, comments and Markdown fences
@@ -50,6 +51,8 @@ def parse_json(text: str) -> Any:
     except RecursionError:
         check_nesting(MAX_NESTING + 1)
     except json.JSONDecodeError as error:
+        if (cleaned := strict_json(text)) != text:
+            return parse_json(cleaned)
         cause = "is not valid JSON" if re.compile(r"[\]}]").search(text, error.pos) else "is cut short"
         raise TakeError(f"{cause} at line {error.lineno}, column {error.colno}. Export it again.") from error
     return values[0] if len(values) == 1 else values

@@ -9,7 +9,7 @@ from ..recording import Convention, Recording
 from .columns.tracks import Track, recording_of
 
 _POSITIONS = re.compile(r"(\w+?) ?Positions?")
-_CAMERAS = re.compile(rb'\n[ "]*Camera Calibration')
+_CAMERAS = re.compile(rb'\n[ "]*Camera')
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -17,7 +17,8 @@ def read(source: Source) -> list[Recording] | None:
     at = next((i for i, row in enumerate(rows[:-1]) if i and "annotations" in map(str.lower, row.cells[:4])), None)
     if at is None:
         return None
-    names, header, units = rows[at - 1 : at + 2]
+    header, units = rows[at : at + 2]
+    names = max(rows[:at], key=lambda row: sum(bool(_POSITIONS.fullmatch(cell)) for cell in row.cells))
     joints = {column: match[1] for column, cell in enumerate(names.cells) if (match := _POSITIONS.fullmatch(cell))}
     if not joints:
         return None

@@ -42,7 +42,7 @@ def read(source: Source) -> list[Recording] | None:
             "Motive CSV",
             tracks,
             fps=number(rate) if is_number(rate) else None,
-            times=values[1],
+            times=values[1] if rows[at].cells[1].lower().startswith("time") else None,
             unit=unit_named(facts.get("length units")),
             convention=Convention("y", handedness="right"),
         ).left_out(*unread, *table.unread)

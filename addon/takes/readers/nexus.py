@@ -102,9 +102,18 @@ def _section(text: Text, start: int, stop: int) -> _Section | None:
     tracks = [_track(label, columns, values, unit_of) for label, columns in groups]
     if not any(np.isfinite(track.position[0]).any() for track in tracks):
         return None
+    partial = [repr(label) for label, columns in _groups(names, header) if _lacks_a_column(columns)]
+    unread = (f"These tracks lack a column, and were read in part or not at all: {', '.join(partial[:6])}.",)
     rate = rows[1].filled[0]
     unit = unit_named(unit_of.get(groups[0][1]["X"])) or "mm"
-    return _Section(_title(rows[0]), number(rate) if is_number(rate) else None, values[0], tracks, unit, table.unread)
+    return _Section(
+        _title(rows[0]),
+        number(rate) if is_number(rate) else None,
+        values[0],
+        tracks,
+        unit,
+        table.unread + unread * bool(partial),
+    )
 
 
 def _groups(names: Row, header: Row) -> Iterator[tuple[str, dict[str, int]]]:
@@ -117,6 +126,10 @@ def _groups(names: Row, header: Row) -> Iterator[tuple[str, dict[str, int]]]:
             if re.fullmatch(r"[RT]?[XYZ]|RW", cell.upper()):
                 columns.setdefault(cell.upper().removeprefix("T"), column)
         yield f"{subject}:{part}" if subject not in ("", part) else part, columns
+
+
+def _lacks_a_column(columns: dict[str, int]) -> bool:
+    return any(len(columns.keys() & axes) == 2 for axes in ({"X", "Y", "Z"}, {"RX", "RY", "RZ"}))
 
 
 def _is_position(label: str, columns: dict[str, int], unit_of: dict[int, str]) -> bool:
