@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import TakeError
+from ..core.problem import Problem
 from .interpret.clock import frame_range, on_even_clock
 from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
 from .interpret.identify import Identity, identify
 from .interpret.people import choose_person, split_people
-from .interpret.space import find_space, world_motion, world_tracks
+from .interpret.space import Space, find_space, world_motion, world_tracks
+from .interpret.unused import unused_tracks
 from .name_map import checked_name_map
 from .options import LoadOptions
 from .parsing.access import read_errors
@@ -108,7 +110,11 @@ def _chosen(recordings: list[Recording], options: LoadOptions) -> tuple[Identity
     recording = choose_person(everyone, options.person)
     check_frames(len(recording.positions), recording.positions[0].size)
     people = tuple(person.person for person in everyone if person.person)
-    return identify(blank_placeholders(recording), options), people
+    recording = blank_placeholders(recording)
+    identity = identify(recording, options)
+    return replace(
+        identity, recording=identity.recording.left_out(*unused_tracks(recording, identity, options))
+    ), people
 
 
 def _timed(identity: Identity, options: LoadOptions) -> tuple[Identity, float]:
@@ -121,6 +127,15 @@ def _timed(identity: Identity, options: LoadOptions) -> tuple[Identity, float]:
 def _check_seen(recording: Recording, where: str) -> None:
     if np.isnan(recording.positions[..., 0]).all():
         raise TakeError(f"holds no positions{where}: every value is empty or zero. Check the recording.")
+
+
+def _problems(recording: Recording, space: Space) -> tuple[Problem, ...]:
+    found = [("unread", text) for text in recording.unread]
+    if space.axes.up.is_doubtful:
+        found.append(
+            ("up_axis", f"The up axis is in doubt, and {space.axes.up_label} was assumed; check Up Axis (--up).")
+        )
+    return tuple(Problem(kind, (), 0, len(recording.positions) - 1, text) for kind, text in found)
 
 
 def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], options: LoadOptions) -> Take:
@@ -156,6 +171,7 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         person=recording.person,
         assumptions=recording.assumptions,
         warnings=recording.warnings,
+        problems=_problems(recording, space),
         first_frame=options.first_frame or 0,
         load_options=replace(options, up=space.axes.up.value, handedness=space.axes.handedness.value),
         metres_per_unit=float(np.mean(space.scale.factors)),

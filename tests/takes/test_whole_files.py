@@ -20,7 +20,7 @@ def unread(take):
     ("file", "seconds", "tracks"),
     [
         ("takes/video/zed_bodies.json", 8.6, 18),
-        ("takes/video/captury_gait.csv", 159 / 30, 15),
+        ("takes/video/captury_gait.csv", 159 / 30, 14),
         ("takes/video/glamr_running.pkl", 203 / 30, 24),
         ("faults/bsor_super_fast_song.bsor", 2, 3),
         ("faults/bsor_practice_half_speed.bsor", 2, 3),

@@ -1,5 +1,6 @@
 """Say which of a file's body tracks no solver will use."""
 
+from ..options import LoadOptions
 from ..recording import Recording, seen_tracks
 from ..take import TakeKind
 from . import aliases
@@ -10,13 +11,13 @@ _LIMB_JOINTS = {f"{side}_{part}" for side in ("left", "right") for part in ("elb
 _WORN_TRACKERS = ("pelvis", "chest", "upper_arm", "thigh", "shin", "foot")
 
 
-def unused_tracks(recording: Recording, identity: Identity) -> tuple[str, ...]:
+def unused_tracks(recording: Recording, identity: Identity, options: LoadOptions) -> tuple[str, ...]:
     """Notes about the tracks of `recording` that seem to be on the body, and have no role in `identity`."""
     kept = identity.recording
     if identity.kind is TakeKind.POSES:
         return ()
     tracks = zip(identity.names, kept.labels, seen_tracks(kept.positions), strict=True)
-    unnamed = [label for name, label, is_seen in tracks if is_seen and not name]
+    unnamed = [label for name, label, is_seen in tracks if is_seen and not name and label not in options.names]
     if identity.kind is TakeKind.HEADSET:
         worn = [unnamed[i] for name, i in recognise(unnamed, aliases.BODIES).items() if name.endswith(_WORN_TRACKERS)]
         return _note("A headset take is solved from the head and hands, so these trackers are not used", worn)

@@ -60,8 +60,8 @@ def _stem(key: Any) -> str:
 def _numbered_arrays(format: str, arrays: dict[Any, Array]) -> list[Recording]:
     """Arrays whose keys differ only in a number. They are frames if they are many and short, and otherwise people."""
     if len(arrays) <= max(map(len, arrays.values())):
-        people = ((str(key), keypoint_recordings(format, array)) for key, array in arrays.items())
-        return [replace(one, person=f"{key} {one.person}".strip()) for key, found in people for one in found]
+        by_key = ((str(key), keypoint_recordings(format, array)) for key, array in arrays.items())
+        return [replace(one, person=f"{key} {one.person}".strip()) for key, found in by_key for one in found]
     frames = sorted(((float(_NUMBER.findall(str(key))[-1]), array) for key, array in arrays.items()), key=itemgetter(0))
     numbers = np.array([number for number, _ in frames])
     people = keypoint_recordings(format, _by_person([array for _, array in frames]), people_first=True)

@@ -66,7 +66,7 @@ def _frames(document: Any, depth: int = 0) -> tuple[list[Any], list[str]]:
     parallel = {key: value for key, value in lists.items() if len(value) == longest}
     inner = {key: _frames(value, depth + 1) for key, value in document.items() if isinstance(value, list | dict)}
     if len(parallel) > 1:
-        used, skipped = list(parallel), []
+        used, skipped = list(parallel), list[str]()
         frames = [dict(zip(parallel, values, strict=True)) for values in zip(*parallel.values(), strict=True)]
     else:
         used = sorted(inner, key=lambda key: -len(inner[key][0]))[:1]
