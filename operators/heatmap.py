@@ -8,7 +8,7 @@ from ..addon.core.errors import KinesolveError
 from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.scene.animation.reference import reference_action
-from ..addon.scene.heatmap.display import joint_errors
+from ..addon.scene.heatmap.display import joint_errors, shown_options
 from ..addon.scene.properties.access import current_body, load_options, refresh_heatmap
 from ..addon.scene.properties.limits import title
 from ..addon.takes.options import LoadOptions
@@ -48,12 +48,14 @@ class KINESOLVE_OT_jump_to_worst(Operator):
         return no_motion(context)
 
     def run(self, context: bpy.types.Context) -> None:
-        rows = [row for row in joint_errors(current_body(context.scene)) if self.joint in ("any", row.joint)]
+        body = current_body(context.scene)
+        rows = [row for row in joint_errors(body) if self.joint in ("any", row.joint)]
         if not rows:
             raise KinesolveError("The heatmap has no error to jump to. Turn it on, or compare with something else.")
         worst = max(rows, key=lambda row: row.worst)
         context.scene.frame_set(worst.worst_frame)
-        self.report({"INFO"}, f"{title(worst.joint)}: {worst.worst:.1f}° on frame {worst.worst_frame}")
+        unit = shown_options(body).unit
+        self.report({"INFO"}, f"{title(worst.joint)}: {worst.worst:.1f}{unit} on frame {worst.worst_frame}")
 
 
 class KINESOLVE_OT_load_reference(OpenFile, JobOperator):

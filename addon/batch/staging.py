@@ -70,7 +70,7 @@ def _render(task: Task, solution: Solution, progress: Progress) -> None:
         set_up_shot(context.scene, armatures.subject, armatures.bones, rendering)
     else:  # a rig of bare bones would leave the picture empty
         set_up_shot(context.scene, armatures.body, _OWN_BONES, rendering)
-    place_legend(context.scene, armatures.body, options.colouring.error_range)
+    place_legend(context.scene, armatures.body)
     with task.writing(SUFFIXES[rendering.render_format]) as scratch:
         write_render(context.scene, rendering.render_format, scratch, progress)
 

@@ -34,6 +34,26 @@ class HeatmapOptions:
     error_range: float = setting(
         float, 10.0, "Range (°)", "The error in degrees that gets the brightest colour", bounds=(0.1, 180)
     )
+    measure: str = setting(
+        str,
+        "angle",
+        "Measure",
+        "Show each joint's error as a geodesic angle in degrees, or as a distance in centimetres",
+        choices={"angle": "Angle", "distance": "Distance"},
+    )
+    distance_range: float = setting(
+        float, 5.0, "Range (cm)", "The distance in centimetres that gets the brightest colour", bounds=(0.1, 500)
+    )
+
+    @property
+    def unit(self) -> str:
+        """What follows a figure of the chosen measure."""
+        return "°" if self.measure == "angle" else " cm"
+
+    @property
+    def full_range(self) -> float:
+        """The error, in `unit`, that gets the brightest colour."""
+        return self.error_range if self.measure == "angle" else self.distance_range
 
 
 def changed_load_options(options: LoadOptions) -> dict[str, Any]:

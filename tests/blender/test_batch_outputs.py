@@ -8,6 +8,7 @@ from kinesolve.addon.body.limits import preset
 from kinesolve.addon.cli import main
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.scene.body.armature import bodies
+from kinesolve.addon.scene.options import HeatmapOptions
 from kinesolve.addon.scene.properties.limits import read_limits, write_limits
 from kinesolve.addon.scene.render.camera import add_corner_legend, add_follow_camera
 
@@ -83,7 +84,7 @@ def test_the_camera_keeps_a_runner_and_the_legend_in_view(scene, make_solution, 
     scene.frame_end = 30
     tracks = make_solution().motion.joints + np.arange(30)[:, None, None] * [0.2, 0, 0]
     add_follow_camera(scene, tracks, heading=1.0)
-    add_corner_legend(scene, 15)
+    add_corner_legend(scene, HeatmapOptions())
     (legend,) = scene.camera.children
     for frame in (1, 15, 30):
         scene.frame_set(frame)

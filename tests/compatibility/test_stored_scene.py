@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -43,8 +44,11 @@ def test_solving_again_uses_the_stored_body_and_retargets_to_the_stored_rig(bpy,
     assert actions < {action.name for action in bpy.data.actions}
 
 
-@pytest.mark.parametrize("against", ["take", "unsmoothed", "reference"])
-def test_a_stored_action_has_its_heatmap(bpy, scene, against):
+@pytest.mark.parametrize(
+    ("against", "measure"), [("take", "angle"), *product(["unsmoothed", "reference"], ["angle", "distance"])]
+)
+def test_a_stored_action_has_its_heatmap(bpy, scene, against, measure):
+    scene.kinesolve.heatmap.measure = measure
     scene.kinesolve.reference = bpy.data.actions["markers"]
     scene.kinesolve.heatmap.against = against
     assert bpy.ops.kinesolve.refresh_heatmap() == {"FINISHED"}

@@ -1,12 +1,13 @@
 """Bakes a solution into a new action. The action also stores the data of the heatmap and the contact markers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
 
 from ...body import series
 from ...body.limits import JointLimits
+from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...finish.solution import Solution
@@ -18,7 +19,10 @@ from .posing import motion_action
 
 @dataclass(frozen=True, eq=False)
 class Baked:
-    """The parts of a `Solution` that are not keys, with a row for each baked frame."""
+    """The parts of a `Solution` that are not keys, with a row for each baked frame.
+
+    An action of release 0.1.0 lacks the fields that may be None.
+    """
 
     solver: str
     betas: Array
@@ -26,11 +30,19 @@ class Baked:
     errors: Array  # (T, 24) radians
     unsmoothed: Array  # (T, 24, 4)
     contacts: Array  # (T, 2)
-    limits: JointLimits | None  # release 0.1.0 stored none
+    limits: JointLimits | None
+    unsmoothed_root: Array | None  # (T, 3)
+    distances: Array | None  # (T, 24) metres
+    twist_observed: Array | None  # (24,)
 
     @property
     def frames(self) -> Array:
         return self.first_frame + np.arange(len(self.errors))
+
+    def unsmoothed_motion(self, played: Motion) -> Motion:
+        """The solver's own result. `played` is the action on `frames`; it supplies the root if none is stored."""
+        root = played.root if self.unsmoothed_root is None else self.unsmoothed_root
+        return replace(played, rotations=self.unsmoothed, root=root)
 
 
 def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, first_frame: int) -> bpy.types.Action:
@@ -55,6 +67,9 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
         unsmoothed=unsmoothed.rotations,
         contacts=solution.contacts[nearest],
         limits=np.ravel([solution.limits.lower, solution.limits.upper]).tolist(),  # a list keeps double precision
+        unsmoothed_root=unsmoothed.root,
+        distances=None if solution.distances is None else solution.distances[nearest],
+        twist_observed=solution.twist_observed,
     )
     for name in JOINTS:
         body.pose.bones[name].rotation_mode = "QUATERNION"
@@ -77,4 +92,7 @@ def baked_with(action: bpy.types.Action | None) -> Baked | None:
         unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
         contacts=read_array(record, "contacts", 2) > 0,
         limits=JointLimits(*read_array(record, "limits", len(JOINTS) - 1, 3)) if "limits" in record else None,
+        unsmoothed_root=read_array(record, "unsmoothed_root", 3) if "unsmoothed_root" in record else None,
+        distances=read_array(record, "distances", len(JOINTS)) if "distances" in record else None,
+        twist_observed=read_array(record, "twist_observed") > 0 if "twist_observed" in record else None,
     )

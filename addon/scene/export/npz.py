@@ -23,15 +23,20 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
     if not is_body(body):
         raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
     source, baked = read_source(body), baked_with(action_of(body))
-    motion = unsmoothed = source.motion
+    motion = source.motion
     errors = np.full((len(motion), len(JOINTS)), np.nan)
-    if baked and np.array_equal(baked.frames, source.frames):
-        errors, unsmoothed = baked.errors, replace(motion, rotations=baked.unsmoothed)
     solver, betas = (baked.solver, baked.betas) if baked else ("", np.zeros(10))
     limits = baked.limits if baked and baked.limits else _scene_limits(context.scene)
-    save_npz(
-        Solution(source.name, solver, motion, unsmoothed, errors, source.contacts, limits, betas, {}, (), {}), path
-    )
+    solution = Solution(source.name, solver, motion, motion, errors, source.contacts, limits, betas, {}, (), {})
+    if baked and np.array_equal(baked.frames, source.frames):
+        solution = replace(
+            solution,
+            unsmoothed=baked.unsmoothed_motion(motion),
+            errors=baked.errors,
+            distances=baked.distances,
+            twist_observed=baked.twist_observed,
+        )
+    save_npz(solution, path)
 
 
 def _scene_limits(scene: bpy.types.Scene) -> JointLimits:

@@ -1,13 +1,14 @@
 """Turns a body's heatmap on and off, and reads what it shows."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 
 import bpy
 import numpy as np
 
 from ...body.skeleton import JOINT, JOINTS
 from ...core.errors import KinesolveError
+from ..animation.bake import baked_with
 from ..body.armature import skins_of
 from ..compat import action_of
 from ..custom_properties import drop_record, read_record, write_record
@@ -19,12 +20,13 @@ from .paint import error_table, paint, painted_from, prepare, unpaint
 
 @dataclass(frozen=True)
 class JointError:
-    """One row of the heatmap's table, in degrees."""
+    """One row of the heatmap's table, in the unit of its measure."""
 
     joint: str
     mean: float
     worst: float
     worst_frame: int
+    twist_observed: bool | None  # whether the take saw the turn about the bone; None if the action does not say
 
 
 def update_heatmap(
@@ -35,7 +37,7 @@ def update_heatmap(
         _hide(scene, body)
         return
     try:
-        errors, problem = measure(body, options.against, reference), ""
+        errors, problem = measure(body, options, reference), ""
     except KinesolveError as error:
         errors, problem = NOTHING, str(error)
     for skin in skins_of(body):
@@ -44,9 +46,10 @@ def update_heatmap(
     if skins := painted_skins(body):
         table = error_table(errors)
         for skin in skins:
-            paint(skin, table, errors, options.error_range)
-    show_legend(scene, body, options.error_range)
-    shown = {"against": options.against, "error_range": options.error_range, "reference": reference}
+            paint(skin, table, errors, options.full_range)
+    show_legend(scene, body, options)
+    baked = baked_with(action_of(body))
+    shown = {**asdict(options), "reference": reference, "twist_observed": baked and baked.twist_observed}
     write_record(body, "heatmap", action=_action_name(body), problem=problem, joints=_summary(errors), **shown)
     _show_attribute_colours(scene)
 
@@ -57,11 +60,15 @@ def extend_heatmap(
     """Show the body's heatmap on other meshes too. `groups` gives the joint of each of their vertex groups."""
     for skin in skins:
         prepare(skin, body, groups)
-    if shown := read_record(body, "heatmap"):
-        options = HeatmapOptions(against=shown["against"], error_range=shown["error_range"])
-        update_heatmap(scene, body, options, shown.get("reference"))
-    else:
-        update_heatmap(scene, body, HeatmapOptions())
+    update_heatmap(scene, body, shown_options(body), (read_record(body, "heatmap") or {}).get("reference"))
+
+
+def shown_options(body: bpy.types.Object | None) -> HeatmapOptions:
+    """The options of the heatmap that the body shows. The defaults if it shows none."""
+    shown = read_record(body, "heatmap") or {}
+    return HeatmapOptions(
+        **{option.name: shown[option.name] for option in fields(HeatmapOptions) if option.name in shown}
+    )
 
 
 def painted_skins(body: bpy.types.Object) -> list[bpy.types.Object]:
@@ -83,15 +90,18 @@ def grey_reason(body: bpy.types.Object | None) -> str:
 def joint_errors(body: bpy.types.Object | None) -> list[JointError]:
     """The joints that have an error, the largest mean first."""
     record = read_record(body, "heatmap")
-    rows = record["joints"].items() if record else ()
-    table = [JointError(joint, mean, worst, round(frame)) for joint, (mean, worst, frame) in rows]
+    if record is None:
+        return []
+    twist = dict(zip(JOINTS, map(bool, record.get("twist_observed", ())), strict=False))
+    rows = record["joints"].items()
+    table = [JointError(joint, mean, worst, round(frame), twist.get(joint)) for joint, (mean, worst, frame) in rows]
     return sorted(table, key=lambda row: -row.mean)
 
 
 def _summary(errors: Errors) -> dict[str, list[float]]:
     return {
         joint: [float(np.nanmean(row)), float(np.nanmax(row)), float(errors.first_frame + np.nanargmax(row))]
-        for joint, row in zip(JOINTS, errors.degrees.T, strict=True)
+        for joint, row in zip(JOINTS, errors.values.T, strict=True)
         if np.isfinite(row).any()
     }
 

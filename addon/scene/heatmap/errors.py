@@ -1,12 +1,13 @@
-"""The error of each joint of a body's action, against one of three things."""
+"""The error of each joint of a body's action, as an angle or a distance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
 
 from ...body import rotations as rot
-from ...body.skeleton import JOINTS
+from ...body.motion import Motion
+from ...body.skeleton import JOINTS, PARENTS
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
 from ..animation.bake import baked_with
@@ -18,38 +19,54 @@ from ..animation.reference import facing_as
 from ..body.armature import is_body
 from ..compat import action_of
 from ..custom_properties import is_from_later_release
+from ..options import HeatmapOptions
+
+_CENTIMETRES = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """Geodesic angles in `degrees` (T, 24) on successive frames. NaN where there is nothing to compare."""
+    """`values` (T, 24) on successive frames, in degrees or centimetres. NaN where there is nothing to compare."""
 
     first_frame: int
-    degrees: Array
+    values: Array
 
 
 NOTHING = Errors(0, np.full((1, len(JOINTS)), np.nan))
 
 
-def measure(body: bpy.types.Object, against: str, reference: bpy.types.Action | None) -> Errors:
-    """Compare the body's action with one of the choices of `HeatmapOptions.against`."""
+def measure(body: bpy.types.Object, options: HeatmapOptions, reference: bpy.types.Action | None = None) -> Errors:
+    """Compare the body's action with what `options.against` names."""
     action = action_of(body)
     if action is None:
         raise KinesolveError(f"{body.name} has no action. Solve a take.")
-    if against == "reference":
-        return _against_action(body, action, reference)
+    if options.against == "reference":
+        return _against_action(body, action, reference, options.measure)
     if is_from_later_release(action, "solution"):
         raise KinesolveError(f"{action.name} was solved by a later release. Update Kinesolve, or solve again.")
     baked = baked_with(action)
     if baked is None:
         raise KinesolveError(f"{action.name} was not solved from a take. Compare it with a reference.")
-    if against == "take":
+    if options.against == "unsmoothed":
+        played = read_motion(body, action, baked.frames)
+        return Errors(baked.first_frame, _difference(played, baked.unsmoothed_motion(played), options.measure))
+    if options.measure == "angle":
         return Errors(baked.first_frame, np.degrees(baked.errors))
-    played = read_motion(body, action, baked.frames).rotations
-    return Errors(baked.first_frame, np.degrees(rot.angle_between(played, baked.unsmoothed)))
+    if baked.distances is None:
+        raise KinesolveError(f"{action.name} stores no distances from its take. Solve again, or set Measure to Angle.")
+    return Errors(baked.first_frame, _CENTIMETRES * baked.distances)
 
 
-def _against_action(body: bpy.types.Object, action: bpy.types.Action, reference: bpy.types.Action | None) -> Errors:
+def _difference(played: Motion, wanted: Motion, kind: str) -> Array:
+    """(T, 24). Distances are measured with the bones of `played`, so that other proportions are not an error."""
+    if kind == "angle":
+        return np.degrees(rot.angle_between(played.rotations, wanted.rotations))
+    return _CENTIMETRES * rot.length(played.joints - replace(wanted, skeleton=played.skeleton).joints)
+
+
+def _against_action(
+    body: bpy.types.Object, action: bpy.types.Action, reference: bpy.types.Action | None, kind: str
+) -> Errors:
     if reference is None:
         raise KinesolveError("Choose a reference action, or load a BVH file.")
     rig, frames = armature_for(reference, body), action_frames(action)
@@ -65,6 +82,10 @@ def _against_action(body: bpy.types.Object, action: bpy.types.Action, reference:
     else:
         wanted, keyed = foreign_motion(rig, reference, frames[shared])
         wanted = facing_as(wanted, played)
-    degrees = np.full((len(frames), len(JOINTS)), np.nan)
-    degrees[shared] = np.where(keyed, np.degrees(rot.angle_between(played.rotations, wanted.rotations)), np.nan)
-    return Errors(int(frames[0]), degrees)
+    if kind == "distance":
+        keyed = np.array([rig == body and keyed[0], *keyed[list(PARENTS[1:])]])  # a joint's parent places it
+        if rig != body:  # another armature has its own size and place, so the pelvises are put together
+            wanted = replace(wanted, root=played.root)
+    values = np.full((len(frames), len(JOINTS)), np.nan)
+    values[shared] = np.where(keyed, _difference(played, wanted, kind), np.nan)
+    return Errors(int(frames[0]), values)

@@ -7,11 +7,14 @@ from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ..body.meshes import new_mesh, remove_object
 from ..custom_properties import read_record, write_record
+from ..options import HeatmapOptions
 from .colours import heatmap_material, set_colours
 from .ramp import GREY, RAMP
 
 LEGEND_WIDTH = 0.36
 _NAME = "Kinesolve Legend"
+_TITLES = {"angle": "Joint error", "distance": "Distance"}
+_FIGURE_SIZES = {"angle": 0.075, "distance": 0.06}
 _PLATE, _INK = (0.012, 0.012, 0.014, 1.0), (1.0, 1.0, 1.0, 1.0)
 _BAR_LEFT, _BAR_RIGHT, _BAR_BOTTOM, _BAR_TOP = 0.04, 0.12, 0.17, 0.84
 _RAISED = 0.002  # above the plate
@@ -21,18 +24,18 @@ _BESIDE_BODY = np.array([0.7, 0.0, 0.5])  # metres from the floor under the pelv
 _Part = tuple[Array, Array]  # the corners (N, 3) of triangles, and their colours (N, 4)
 
 
-def legend_mesh(error_range: float) -> bpy.types.Mesh:
+def legend_mesh(options: HeatmapOptions) -> bpy.types.Mesh:
     """A legend in the XY plane, from the origin to (`LEGEND_WIDTH`, 1), that faces +Z."""
-    return _mesh(*_front(error_range))
+    return _mesh(*_front(options))
 
 
 def legend_of(body: bpy.types.Object) -> bpy.types.Object | None:
     return next((child for child in body.children if read_record(child, "legend")), None)
 
 
-def show_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: float) -> None:
+def show_legend(scene: bpy.types.Scene, body: bpy.types.Object, options: HeatmapOptions) -> None:
     """Stand a two-sided legend beside the body. It travels with the pelvis and turns to the scene's camera."""
-    corners, colours = _front(error_range)
+    corners, colours = _front(options)
     both_sides = np.concatenate([corners, corners * [-1, 1, -1] + [LEGEND_WIDTH, 0, -_RAISED]])
     mesh = _mesh(both_sides[:, [0, 2, 1]] * [1, -1, 1] * _HEIGHT + _BESIDE_BODY, np.tile(colours, (2, 1)))
     if legend := legend_of(body):
@@ -58,20 +61,20 @@ def remove_legend(body: bpy.types.Object) -> None:
         remove_object(legend)
 
 
-def _front(error_range: float) -> _Part:
+def _front(options: HeatmapOptions) -> _Part:
     levels = np.linspace(_BAR_BOTTOM, _BAR_TOP, len(RAMP))
     parts = [
         _rectangle(0, LEGEND_WIDTH, 0, 1, 0, _PLATE, _PLATE),
         _rectangle(_BAR_LEFT, _BAR_RIGHT, 0.04, 0.11, _RAISED, GREY, GREY),
-        _text("Joint error", _BAR_LEFT, 0.935, 0.066),
+        _text(_TITLES[options.measure], _BAR_LEFT, 0.935, 0.066),
         _text("no data", _BAR_RIGHT + 0.025, 0.075, 0.06),
     ]
     for stop in range(len(RAMP) - 1):
         parts.append(
             _rectangle(_BAR_LEFT, _BAR_RIGHT, levels[stop], levels[stop + 1], _RAISED, RAMP[stop], RAMP[stop + 1])
         )
-    for level, degrees in zip(levels, np.linspace(0, error_range, len(levels)), strict=True):
-        parts.append(_text(f"{degrees:.3g}°", _BAR_RIGHT + 0.025, level, 0.075))
+    for level, error in zip(levels, np.linspace(0, options.full_range, len(levels)), strict=True):
+        parts.append(_text(f"{error:.3g}{options.unit}", _BAR_RIGHT + 0.025, level, _FIGURE_SIZES[options.measure]))
     corners, colours = zip(*parts, strict=True)
     return np.concatenate(corners), np.concatenate(colours)
 

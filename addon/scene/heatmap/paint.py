@@ -26,8 +26,8 @@ _WEIGHT_STEPS = 24
 
 def error_table(errors: Errors) -> bpy.types.Object:
     """A vertex for each frame and joint: X is the error, and Y is 1 if there is one."""
-    degrees = errors.degrees.ravel()
-    rows = np.stack([np.nan_to_num(degrees), np.isfinite(degrees), np.zeros_like(degrees)], axis=-1)
+    values = errors.values.ravel()
+    rows = np.stack([np.nan_to_num(values), np.isfinite(values), np.zeros_like(values)], axis=-1)
     return new_table("Kinesolve Errors", rows)
 
 
@@ -63,7 +63,7 @@ def painted_from(skin: bpy.types.Object) -> bpy.types.Object | None:
 def paint(skin: bpy.types.Object, table: bpy.types.Object, errors: Errors, error_range: float) -> None:
     """Show the `error_table` of `errors` on a prepared mesh."""
     nodes = GeometryTree(MODIFIER)
-    rows = len(errors.degrees)
+    rows = len(errors.values)
     row = nodes.current_row(errors.first_frame, errors.first_frame + rows - 1, rows, len(JOINTS))
     colour = _colour(nodes, _blended(nodes, nodes.table(table), row), error_range)
     blends = nodes.table(read_record(skin, "paint")["blends"])
@@ -123,7 +123,7 @@ def _blended(nodes: GeometryTree, table: Socket, row: Socket) -> Socket:
 def _colour(nodes: GeometryTree, blended: Socket, error_range: float) -> Socket:
     """The ramp's colour for the mean of the known errors. The weight of joints with no error fades it to grey."""
     error, known, _ = nodes.node("ShaderNodeSeparateXYZ", {0: blended}).outputs
-    share = nodes.math("DIVIDE", nodes.math("DIVIDE", error, known), error_range, label="Range in degrees")
+    share = nodes.math("DIVIDE", nodes.math("DIVIDE", error, known), error_range, label="Range")
     ramp = nodes.node("ShaderNodeValToRGB", {0: share})
     stops = ramp.color_ramp.elements
     for position in np.linspace(0, 1, len(RAMP))[1:-1]:

@@ -9,6 +9,7 @@ from ..animation.keys import Channel, new_action
 from ..animation.timeline import frame_rate
 from ..compat import assign_action
 from ..heatmap.legend import LEGEND_WIDTH, legend_mesh
+from ..options import HeatmapOptions
 
 _TURN, _TILT = np.radians(30), np.radians(8)  # from straight ahead of the body, and down
 _STEADINESS = 0.35  # seconds over which the camera's path is smoothed
@@ -51,7 +52,7 @@ def add_follow_camera(scene: bpy.types.Scene, tracks: Array, heading: float) -> 
     assign_action(camera, new_action(camera.name, [Channel("location", aim + distance * axes[:, 2])], frames))
 
 
-def add_corner_legend(scene: bpy.types.Scene, error_range: float) -> None:
+def add_corner_legend(scene: bpy.types.Scene, options: HeatmapOptions) -> None:
     """Fix the legend just in front of the scene's camera, at the bottom right."""
     lens = scene.camera.data
     depth = 2 * lens.clip_start
@@ -59,7 +60,7 @@ def add_corner_legend(scene: bpy.types.Scene, error_range: float) -> None:
     frame = frame[:, :2] * (1 if lens.type == "ORTHO" else depth / -frame[0, 2])
     side = np.ptp(frame, axis=0).min()
     height, gap = _LEGEND_HEIGHT * side, _LEGEND_GAP * side
-    legend = bpy.data.objects.new("Kinesolve Legend", legend_mesh(error_range))
+    legend = bpy.data.objects.new("Kinesolve Legend", legend_mesh(options))
     scene.collection.objects.link(legend)
     legend.parent = scene.camera
     # The camera's scale does not change its view, but it would scale its children.

@@ -9,6 +9,7 @@ from ...body.skeleton import SIDES
 from ..animation.keys import action_frames
 from ..body.armature import skins_of
 from ..compat import action_of
+from ..heatmap.display import shown_options
 from ..heatmap.legend import legend_of, remove_legend
 from .camera import add_corner_legend, add_follow_camera, track
 from .options import RenderOptions
@@ -33,11 +34,11 @@ def set_up_shot(
         add_stage(scene, tracks, heading)
 
 
-def place_legend(scene: bpy.types.Scene, body: bpy.types.Object, error_range: float) -> None:
+def place_legend(scene: bpy.types.Scene, body: bpy.types.Object) -> None:
     """Replace the legend beside the body with one on the camera, unless there are camera cuts or depth of field."""
     if legend_of(body) and not scene.camera.data.dof.use_dof and not any(cut.camera for cut in scene.timeline_markers):
         remove_legend(body)
-        add_corner_legend(scene, error_range)
+        add_corner_legend(scene, shown_options(body))
 
 
 def meshes_of(armature: bpy.types.Object) -> list[bpy.types.Object]:

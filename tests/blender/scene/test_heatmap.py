@@ -120,6 +120,45 @@ def test_the_action_of_an_imported_armature_is_a_reference_too(scene, make_solut
     assert means[1]["head"] == pytest.approx(20, abs=0.01)
 
 
+def test_distances_and_twist_come_from_the_take(scene, make_solution):
+    distances = np.zeros((30, len(JOINTS)))
+    distances[:, KNEE], distances[:, HEAD] = np.arange(1, 31) / 1000, np.nan
+    solution = replace(make_solution(), distances=distances, twist_observed=np.arange(len(JOINTS)) == KNEE)
+    body = apply_solution(bpy.context, solution, heatmap_options=HeatmapOptions(measure="distance", distance_range=4))
+    extend_heatmap(scene, body, [], {})  # it must keep the measure
+    first, *others = joint_errors(body)
+    assert (first.joint, first.worst, first.twist_observed) == ("left_knee", pytest.approx(3), True)
+    assert [row.twist_observed for row in others] == [False] * 22
+    assert colours(skins_of(body)[0], 20)[vertex_of(KNEE)] == pytest.approx(ramp(0.5), abs=1e-3)
+
+
+@pytest.mark.parametrize("against", ["unsmoothed", "reference"])
+def test_distances_from_another_motion(scene, make_solution, against):
+    solution = make_solution()
+    other = turned(solution.motion, KNEE, 9).moved(shift=np.array([0, 0, 0.02]))
+    body = apply_solution(bpy.context, replace(solution, unsmoothed=other))
+    reference = motion_action(body, other, "reference", 1)
+    update_heatmap(scene, body, HeatmapOptions(against=against, measure="distance"), reference)
+    means = {row.joint: row.mean for row in joint_errors(body)}
+    wanted = 100 * np.linalg.norm(other.joints - solution.motion.joints, axis=-1).mean(axis=0)
+    assert [means[joint] for joint in JOINTS] == pytest.approx(wanted, abs=1e-2)
+    assert means["left_knee"] == pytest.approx(2, abs=1e-2) != means["left_ankle"]
+
+
+def test_the_size_and_place_of_another_armature_are_no_distance(scene, body, make_solution):
+    solution = make_solution(skeleton=make_solution().motion.skeleton.scaled(0.5))
+    other = apply_solution(bpy.context, replace(solution, motion=solution.motion.moved(shift=3.0)))
+    update_heatmap(scene, body, HeatmapOptions(against="reference", measure="distance"), action_of(other))
+    assert [round(row.worst, 2) for row in joint_errors(body)] == [0] * 23
+
+
+def test_an_action_without_distances_is_grey_and_says_why(scene, body):
+    assert {row.twist_observed for row in joint_errors(body)} == {None}
+    update_heatmap(scene, body, HeatmapOptions(measure="distance"))
+    assert "Solve again" in grey_reason(body)
+    assert np.allclose(colours(skins_of(body)[0], 5), GREY)
+
+
 def test_a_reference_for_other_bones_is_grey_and_says_why(scene, body):
     update_heatmap(scene, body, HeatmapOptions(against="reference"), bpy.data.actions.new("Cube"))
     assert "turns no bones" in grey_reason(body)
