@@ -9,6 +9,7 @@ from ..objective import USUAL_STIFFNESS, Objective
 from ..options import SolveOptions
 from .filtering import QuaMo
 from .frames import per_frame
+from .white_noise import fit_to_keypoints, white_noise
 
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
@@ -16,9 +17,10 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
     given, seen = per_frame(take, options, stage(progress, 0, 0.4))
     run = quamo.online if options.video.online else quamo.whole
     motion = run(given.motion, seen, take.camera_space, stage(progress, 0.4, 0.85))
+    # The take only measures the error. If it pulled, it would bring the estimator's slow errors back.
+    objective = replace(given, motion=motion, terms=(), stiffness=USUAL_STIFFNESS, causal=options.video.online)
     if options.refine and not options.video.online:
-        motion = within_limits(motion, options.limits, stage(progress, 0.85, 1))
-    # The take only measures the error. If it pulled, it would bring the estimator's errors back.
-    return replace(
-        given, motion=options.limits.clamp(motion), terms=(), stiffness=USUAL_STIFFNESS, causal=options.video.online
-    )
+        objective = replace(objective, motion=within_limits(motion, options.limits, stage(progress, 0.85, 0.9)))
+        if noise := white_noise(take):
+            objective = fit_to_keypoints(objective, seen, noise, options.limits, stage(progress, 0.9, 1))
+    return replace(objective, motion=options.limits.clamp(objective.motion))
