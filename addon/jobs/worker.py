@@ -1,6 +1,6 @@
-"""Long work in a child process: Blender stays live, cancelling is instant, and a crash takes nothing with it.
+"""Long work in a child process: Blender stays live, cancelling is instant, and a crash loses no work.
 
-Parent and child talk through files in a private folder, which neither can block on.
+Parent and child communicate through files in a private folder, so neither can block the other.
 """
 
 import os
@@ -11,11 +11,13 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import KinesolveError
 from ..core.progress import Progress
+from .failures import LOG_VARIABLE, crash_error, exit_code, log_folder, start_error
 
 _PACKAGE = __name__.removesuffix(".addon.jobs.worker")
 _LAUNCHER = str(Path(__file__).with_name("launch.py"))
@@ -47,12 +49,12 @@ def child_environment() -> dict[str, str]:
     threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
     # Blender's own scripts hold a `bpy` folder, which would shadow the real module in the child.
     paths = [path for path in sys.path if path and not Path(path, "bpy_extras").is_dir()]
-    own = {"PYTHONPATH": os.pathsep.join(paths), _BLENDER_VARIABLE: blender_program()}
+    own = {"PYTHONPATH": os.pathsep.join(paths), _BLENDER_VARIABLE: blender_program(), LOG_VARIABLE: log_folder()}
     return {**os.environ, **dict.fromkeys(threads, "1"), **own}
 
 
 class Job:
-    """`work(*arguments, progress)`, started in a child process. A crash is told with `subject` and `advice`."""
+    """`work(*arguments, progress)`, started in a child process. The error for a crash has `subject` and `advice`."""
 
     def __init__(
         self,
@@ -63,9 +65,15 @@ class Job:
         advice: str = "Try a shorter frame range.",
     ) -> None:
         self.subject, self._advice = subject, advice
+        try:
+            self._start(pickle.dumps((work, arguments)), blender)
+        except OSError as error:
+            raise start_error(subject, error) from error
+
+    def _start(self, request: bytes, blender: str) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="kinesolve-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        (self._folder / "request").write_bytes(pickle.dumps((work, arguments)))
+        (self._folder / "request").write_bytes(request)
         (self._folder / "progress").touch()
         with (self._folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
@@ -88,7 +96,7 @@ class Job:
     def result(self) -> Any:
         """Wait for what the work returns. Raises its `KinesolveError`, or one that says how the process died."""
         if self._process.wait():
-            raise self._crash()
+            raise crash_error(self.subject, self._process.returncode, self._folder / "log", self._advice)
         with (self._folder / "result").open("rb") as file:
             outcome = pickle.load(file)  # written by our own child, in a folder that only this user can open
         if isinstance(outcome, KinesolveError):
@@ -101,31 +109,32 @@ class Job:
         self._process.wait()
         self._scratch.cleanup()
 
-    def _crash(self) -> KinesolveError:
-        log = (self._folder / "log").read_text(encoding="utf-8", errors="replace").strip()
-        print(log, file=sys.stderr)
-        code = self._process.returncode
-        cause = log.splitlines()[-1][:200] if code == 1 and log else f"exit code {code}"
-        return KinesolveError(f"{self.subject}: its process stopped ({cause}). {self._advice}")
-
 
 def main(arguments: list[str]) -> None:
     """The child's side of a `Job`. It ends with `os._exit`, because the bpy wheel can hang in an orderly exit."""
     folder = Path(arguments[0])
-    work, values = pickle.loads((folder / "request").read_bytes())
     try:
-        outcome = work(*values, _reporter(folder / "progress"))
-    except KinesolveError as error:
-        outcome = error
-    except ImportError as error:
-        outcome = KinesolveError(f"Kinesolve is incomplete ({error}). Install the zip for this platform again.")
-    except Exception:
-        traceback.print_exc()
-        sys.stderr.flush()
-        os._exit(1)
-    with (folder / "result").open("wb") as file:
-        pickle.dump(outcome, file, pickle.HIGHEST_PROTOCOL)
+        outcome = _outcome(folder)
+        with (folder / "result").open("wb") as file:
+            pickle.dump(outcome, file, pickle.HIGHEST_PROTOCOL)
+    except Exception as error:
+        with suppress(OSError):  # the log is on the disk that may be full
+            traceback.print_exc()
+            sys.stderr.flush()
+        os._exit(exit_code(error))
     os._exit(0)
+
+
+def _outcome(folder: Path) -> Any:
+    """What the requested work returns, or its error for the user."""
+    try:
+        work, values = pickle.loads((folder / "request").read_bytes())
+        return work(*values, _reporter(folder / "progress"))
+    except KinesolveError as error:
+        return error
+    except ImportError as error:
+        missing = error.name or "a library"
+        return KinesolveError(f"Kinesolve is incomplete: {missing} does not load. Install this platform's zip again.")
 
 
 def _reporter(path: Path) -> Progress:
@@ -135,7 +144,7 @@ def _reporter(path: Path) -> Progress:
         if os.getppid() != parent:
             shutil.rmtree(path.parent, ignore_errors=True)  # Blender is gone, and nobody waits for this work
             os._exit(1)
-        with path.open("ab") as file:
+        with suppress(OSError), path.open("ab") as file:  # the work may not need the disk, so it goes on
             file.write(b"." * (int(min(done, 1) * _STEPS) - file.tell()))
 
     return report

@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -6,11 +7,13 @@ import pytest
 from kinesolve.addon.batch.options import load_settings
 from kinesolve.addon.body.limits import preset
 from kinesolve.addon.cli import main
+from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.scene.body.armature import bodies
 from kinesolve.addon.scene.options import HeatmapOptions
 from kinesolve.addon.scene.properties.limits import read_limits, write_limits
 from kinesolve.addon.scene.render.camera import add_corner_legend, add_follow_camera
+from kinesolve.addon.scene.render.output import write_render
 
 TAKE = SAMPLES["markers"][1]
 
@@ -50,6 +53,24 @@ def test_exports_and_a_film(tmp_path, posed_joints):
     bpy.ops.wm.open_mainfile(filepath=str(out / "markers.blend"))
     (body,) = bodies(bpy.context.scene)
     np.testing.assert_allclose(posed_joints(body, range(1, 13)), np.load(out / "markers.npz")["joints"], atol=1e-4)
+
+
+@pytest.mark.parametrize("render_format", ["mp4", "png"])
+def test_a_render_that_was_cut_off_is_an_error(scene, tmp_path, render_format):
+    def cut_off(*_):
+        last = max(folder.iterdir())
+        last.write_bytes(last.read_bytes()[:-20])
+
+    folder = Path(bpy.app.tempdir, "render")
+    shutil.rmtree(folder, ignore_errors=True)
+    bpy.ops.object.camera_add()
+    scene.camera, scene.frame_end, scene.render.engine = bpy.context.object, 2, "CYCLES"
+    scene.render.resolution_x = scene.render.resolution_y = 16
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    bpy.app.handlers.render_complete.append(cut_off)
+    with pytest.raises(KinesolveError, match="cut off"):
+        write_render(scene, render_format, tmp_path / "walk", lambda share: None)
+    assert not any(tmp_path.iterdir())
 
 
 def test_a_template_gives_the_look_and_is_only_read(tmp_path, scene):

@@ -1,5 +1,7 @@
+import errno
 import os
 import time
+from pathlib import Path
 
 import pytest
 from kinesolve.addon.core.errors import KinesolveError, TakeError
@@ -19,7 +21,13 @@ def crash(progress):
     os.kill(os.getpid(), signal.SIGTERM)
 
 def fail(progress):
-    raise MemoryError("no room")
+    raise KeyError("left_knee")
+
+def exhaust(progress):
+    raise MemoryError("Unable to allocate")
+
+def fill(progress):
+    raise OSError(28, "No space left on device")
 
 def stall(progress):
     progress(0.25)
@@ -56,11 +64,31 @@ def test_an_error_for_the_user_arrives_unchanged(start):
         start("refuse").result()
 
 
-@pytest.mark.parametrize(("work", "cause"), [("crash", "exit code"), ("fail", "MemoryError: no room")])
-def test_a_crash_is_one_line(start, work, cause):
+@pytest.mark.parametrize(
+    ("work", "cause"),
+    [("crash", "exit code"), ("fail", "internal error"), ("exhaust", "out of memory"), ("fill", "disk .* is full")],
+)
+def test_a_crash_is_one_plain_line(start, work, cause):
     with pytest.raises(KinesolveError, match=f"^walk.c3d: .*{cause}") as caught:
         start(work).result()
-    assert "\n" not in str(caught.value)
+    assert "\n" not in str(caught.value) and "Error" not in str(caught.value)
+
+
+def test_the_traceback_of_an_internal_error_is_kept_in_a_file(start):
+    job = start("fail")
+    with pytest.raises(KinesolveError) as caught:
+        job.result()
+    job.close()
+    assert "KeyError: 'left_knee'" in Path(str(caught.value).partition("details are in ")[2]).read_text()
+
+
+def test_a_disk_too_full_to_start_is_named(start, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", refuse)
+    with pytest.raises(KinesolveError, match=r"^walk\.c3d: the disk for temporary files is full"):
+        start("double", 1)
 
 
 def test_progress_arrives_and_closing_stops_the_work(start, tmp_path):

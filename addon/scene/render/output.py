@@ -7,8 +7,11 @@ import bpy
 
 from ...core.errors import KinesolveError
 from ...core.progress import Progress
+from ...jobs.failures import is_full, temporary_disk_error
 from ..animation.timeline import set_frame_rate
 from ..compat import EEVEE, set_file_format
+from ..wording import blender_reason
+from .completeness import is_complete
 from .files import empty_scene, open_template
 from .options import RenderOptions
 
@@ -55,10 +58,20 @@ def write_render(scene: bpy.types.Scene, render_format: str, path: Path, progres
     try:
         bpy.ops.render.render(animation=True)
     except RuntimeError as error:
-        raise KinesolveError(f"Blender could not render: {str(error).strip()}. Check the render's options.") from error
+        if is_full(folder.parent):
+            raise temporary_disk_error(path.name) from error
+        cause = blender_reason(error, "no reason is given")
+        raise KinesolveError(
+            f"{path.name}: Blender could not render it ({cause}). Check the render options."
+        ) from error
     finally:
         bpy.app.handlers.render_post.remove(report)
-    shutil.move(folder if render_format == "png" else next(folder.iterdir()), path)
+    files = list(folder.glob("*"))
+    if len(files) != (1 if render_format == "mp4" else count) or not all(map(is_complete, files)):
+        if is_full(folder.parent):
+            raise temporary_disk_error(path.name)
+        raise KinesolveError(f"{path.name}: the render was cut off. Check that the disk for temporary files has room.")
+    shutil.move(folder if render_format == "png" else files[0], path)
 
 
 def _set_defaults(scene: bpy.types.Scene) -> None:

@@ -12,6 +12,7 @@ from ...core.errors import KinesolveError
 from ..body.armature import is_body
 from ..context import object_mode
 from ..custom_properties import write_record
+from ..wording import blender_reason
 from .mapping import automatic_map
 
 _VRM_LIMBS = {
@@ -53,8 +54,7 @@ def _read(path: Path) -> None:
     try:
         RIG_FORMATS[path.suffix.lower()](str(path.resolve()))
     except (RuntimeError, OSError, ValueError) as error:
-        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
-        cause = lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+        cause = blender_reason(error, "it is damaged, or of a version that Blender cannot read")
         raise KinesolveError(f"{path.name}: Blender cannot import it ({cause}). Export the rig again.") from error
 
 
