@@ -4,6 +4,7 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..addon.core.errors import KinesolveError
+from ..addon.scene.animation.keys import action_frames
 from ..addon.scene.compat import action_of
 from ..addon.scene.export.armature import export
 from ..addon.scene.properties.access import current_body
@@ -55,7 +56,9 @@ class KINESOLVE_OT_export(SaveFile, Operator):
         if armature is None:
             raise KinesolveError(f"There is no {self.subject} with an action. Solve a take, or retarget one.")
         export(context, armature, self.path)
-        self.report({"INFO"}, f"Exported {self.path.name}")
+        first = action_frames(action_of(armature))[0]
+        delayed = first < 0 and self.path.suffix.lower() == ".fbx"
+        self.report({"INFO"}, f"Exported {self.path.name}" + f", with frame {first} as its frame 0" * int(delayed))
 
 
 CLASSES = (KINESOLVE_OT_export,)

@@ -1,7 +1,8 @@
 """An armature with its meshes and its action, as a file."""
 
+import errno
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,18 @@ import bpy
 
 from ...core.errors import KinesolveError
 from ...core.files import atomic
+from ...jobs.failures import is_full
+from ...jobs.worker import Job, blender_program
 from ..animation.keys import action_frames
 from ..body.armature import skins_of
 from ..compat import action_of, curves_of
 from ..context import object_mode, select_only
 from ..heatmap.legend import legend_of
 from ..heatmap.paint import MODIFIER, painted_from
+from ..render.files import library_to_scene_file
+from ..wording import write_failure
 from .bvh import write_bvh
-from .fbx import offset_from_parent_axis
+from .fbx import keys_delayed, offset_from_parent_axis
 from .npz import write_npz
 
 
@@ -36,8 +41,7 @@ def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -
             with _frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
                 EXPORT_FORMATS[path.suffix.lower()](context, armature, scratch.with_suffix(path.suffix.lower()))
         except RuntimeError as error:
-            cause = str(error).strip().splitlines()[-1]
-            raise KinesolveError(f"{path.name}: Blender could not write it ({cause}). Try another place.") from error
+            raise write_failure(path, error) from error
         finally:
             scene.frame_set(now)
         scratch.with_suffix(path.suffix.lower()).replace(scratch)
@@ -100,7 +104,15 @@ def _is_control_rig(armature: bpy.types.Object) -> bool:
 
 
 def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
-    with _selected(context, armature), offset_from_parent_axis(context, armature):
+    """The exporter bakes the scene's range, which cannot start before frame 0. So earlier keys delay everything."""
+    frames = action_frames(action_of(armature)).tolist()
+    delay = max(-frames[0], 0)
+    with (
+        _selected(context, armature),
+        offset_from_parent_axis(context, armature),
+        keys_delayed(context.scene, delay),
+        _frame_range(context.scene, frames[0] + delay, frames[-1] + delay),
+    ):
         bpy.ops.export_scene.fbx(
             filepath=str(path),
             use_selection=True,
@@ -138,6 +150,22 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
 
 
 def _write_blend(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+    """Blender writes part of a file only as a library. A second Blender turns that into a normal .blend."""
+    library = path.with_suffix(".0.part.blend")  # a name that a batch knows as a scratch file
+    work = library_to_scene_file, library, armature.name, path
+    try:
+        _write_library(context, armature, library)
+        with closing(Job(armature.name, *work, blender=blender_program(), advice="Try another format.")) as job:
+            job.result()
+    except (KinesolveError, OSError) as error:
+        if is_full(path.parent):  # Blender may have cut the library off without an error
+            raise OSError(errno.ENOSPC, "") from error
+        raise
+    finally:
+        library.unlink(missing_ok=True)
+
+
+def _write_library(context: bpy.types.Context, armature: bpy.types.Object, library: Path) -> None:
     """A scene of the character alone, with the rig's other actions."""
     source, scene = context.scene, bpy.data.scenes.new(armature.name)
     try:
@@ -148,7 +176,7 @@ def _write_blend(context: bpy.types.Context, armature: bpy.types.Object, path: P
         for obj in filter(None, (*_character(armature), legend_of(armature), armature.parent)):
             scene.collection.objects.link(obj)
         actions = [action for action in bpy.data.actions if _animates(action, armature)]
-        bpy.data.libraries.write(str(path), {scene, *actions}, path_remap="ABSOLUTE", fake_user=True, compress=True)
+        bpy.data.libraries.write(str(library), {scene, *actions}, path_remap="ABSOLUTE", fake_user=True, compress=True)
     finally:
         bpy.data.scenes.remove(scene)
 

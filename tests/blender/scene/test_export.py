@@ -1,6 +1,8 @@
 """Every format, read back by Blender's importers with their default settings."""
 
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import bpy
@@ -10,7 +12,7 @@ from kinesolve.addon.body.skeleton import JOINTS
 from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.addon.scene.animation.keys import action_frames
 from kinesolve.addon.scene.apply import apply_solution
-from kinesolve.addon.scene.compat import action_of
+from kinesolve.addon.scene.compat import action_of, curves_of
 from kinesolve.addon.scene.export.armature import export
 from kinesolve.addon.scene.options import BakeOptions
 from kinesolve.addon.scene.retarget.apply import retarget
@@ -72,6 +74,29 @@ def test_fbx_keeps_the_travel_of_hips_that_stand_straight_above_their_root(make_
     assert list(bpy.data.armatures) == [body.data] == [data]
     assert data.bones["pelvis"].head_local.x == 0
     check_round_trips(body, JOINTS, tmp_path, [".fbx"], posed_joints)
+
+
+@pytest.mark.parametrize("shift", [-4, -40])
+def test_keys_before_frame_zero_are_exported(make_solution, posed_joints, tmp_path, shift):
+    def keys():
+        return [(*key.co, *key.handle_left) for curve in curves_of(action_of(body)) for key in curve.keyframe_points]
+
+    body = apply_solution(bpy.context, make_solution(FRAMES))
+    for key in (key for curve in curves_of(action_of(body)) for key in curve.keyframe_points):
+        key.co.x += shift
+    before = keys()
+    export(bpy.context, body, tmp_path / "first.fbx")
+    assert keys() == before
+    check_round_trips(body, JOINTS, tmp_path, [".bvh", ".fbx", ".glb"], posed_joints)
+
+
+def test_an_exported_blend_opens_without_a_warning(make_solution, tmp_path):
+    export(bpy.context, apply_solution(bpy.context, make_solution(FRAMES)), tmp_path / "out.blend")
+    script = f"import bpy, os; bpy.ops.wm.open_mainfile(filepath={str(tmp_path / 'out.blend')!r})"
+    script += "; print(bpy.data.scenes.keys()); os._exit(0)"
+    opened = subprocess.run([sys.executable, "-u", "-c", script], capture_output=True, text=True)
+    assert "Library file" not in opened.stdout + opened.stderr
+    assert "['walk']" in opened.stdout
 
 
 def test_npz_holds_the_joints_and_the_shape(make_solution, tmp_path):
