@@ -13,12 +13,14 @@ from .batch.arguments import make_parser, options_from
 from .batch.cluster import ClusterRun, connect
 from .batch.local_run import POLL_SECONDS, check_blender
 from .batch.options import named_files
-from .batch.records import SUMMARY_HTML, Record
+from .batch.records import REPORT, SUMMARY_HTML, Record
 from .batch.runner import Batch
 from .batch.sources import find_takes
+from .batch.summary import problem_lines
 from .core.errors import KinesolveError
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+_PROBLEMS_PRINTED = 5
 _STATUS_SECONDS = {True: 0.25, False: 10.0}  # on a terminal, and in a log
 
 
@@ -79,8 +81,13 @@ def _print_result(record: Record) -> None:
         return
     error = "" if record.mean_error is None else f", mean error {record.mean_error:g} deg"
     print(_printable(f"{record.name}: {record.solver}, {record.frames} frames{error}"))
-    for warning in record.warnings + record.scene_warnings:
+    for warning in record.all_warnings:
         print(_printable(f"  warning: {warning}"))
+    problems = problem_lines(record)
+    for line in problems[:_PROBLEMS_PRINTED]:
+        print(_printable(f"  problem: {line}"))
+    if rest := problems[_PROBLEMS_PRINTED:]:
+        print(_printable(f"  and {len(rest)} more in {record.result(REPORT)}"))
 
 
 def _printable(text: str) -> str:

@@ -21,7 +21,7 @@ def connect(address: str) -> Any:
     try:
         return Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
-        raise KinesolveError(f"{address}: no Dask scheduler answers ({error}). Check the address.") from error
+        raise KinesolveError(f"{address}: no Dask scheduler answers there. Check the address.") from error
 
 
 class ClusterRun:
@@ -38,9 +38,10 @@ class ClusterRun:
             return None
         try:
             return self._future.result()
-        except Exception as error:  # any failure on a worker fails only this take
+        except Exception:  # any failure on a worker fails only this take
             return self._task.failed(
-                f"{self._task.source.name}: the cluster could not run it ({error!r}). See its logs."
+                f"{self._task.source.name}: the cluster could not run it. "
+                "Check that its workers have this release of Kinesolve, and see their logs."
             )
 
     def close(self) -> None:

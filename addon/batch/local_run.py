@@ -6,8 +6,9 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from ..core.errors import KinesolveError
+from ..core.files import write_error
 from ..core.progress import Progress
-from ..jobs.worker import Job
+from ..jobs.worker import Job, blender_program
 from ..scene.render.options import SUFFIXES
 from .keys import SOLVED
 from .records import Record
@@ -17,11 +18,6 @@ POLL_SECONDS = 0.02
 
 _SOLVE, _STAGE = ("solving", "solve_take"), ("staging", "stage_take")
 _FILM_COST = 20  # rendering a film takes about as long as this many solves
-
-
-def blender_program() -> str:
-    """The Blender that this code runs in; empty in plain Python, with or without the bpy module."""
-    return sys.modules["bpy"].app.binary_path if "bpy" in sys.modules else ""
 
 
 def check_blender() -> None:
@@ -65,7 +61,7 @@ class LocalRun:
             self._start(self._steps[self._started])
         except (KinesolveError, OSError) as error:
             self.close()
-            return self._task.failed(str(error))
+            return self._task.failed(str(write_error(self._task.out, error) if isinstance(error, OSError) else error))
         return None
 
     def close(self) -> None:
@@ -79,7 +75,7 @@ class LocalRun:
             check_blender()
             keywords["blender"] = blender_program()
             if task.options.output.render and task.options.rendering.engine != "cycles":
-                keywords["advice"] = "On a machine without a graphics driver, render with Cycles (--engine cycles)."
+                keywords["advice"] = "On a machine without a graphics driver, set Engine (--engine) to Cycles."
         self._job = Job(task.source.name, _call, step, task, **keywords)
         self._started += 1
 

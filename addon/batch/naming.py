@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from .keys import SOLVED
 from .records import REPORT, Record, load_records, relative_source, stamp, state_file
 
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
@@ -59,4 +60,7 @@ def _reserve(name: str, take: Path, out: Path, suffixes: Collection[str]) -> Rec
         found = reservation.stat()
         if found.st_size or time.time() - found.st_mtime < _ABANDONED:
             return None
-    return Record(name, "", files=dict.fromkeys(present, ""))
+    # These results have lost their record. The report dates the .npz, but nothing shows that an export is unchanged.
+    unknown = {file: "" for file in present if file.removeprefix(name) not in SOLVED}
+    date = (out / (name + REPORT)).stat().st_mtime_ns if present else 0
+    return Record(name, "", files=dict.fromkeys(present, ""), hashes=unknown, written_by=date)

@@ -64,12 +64,13 @@ def check_exports(formats: Any, where: str) -> tuple[str, ...]:
 
 def check_options(options: BatchOptions) -> None:
     """Raise if the options would fail every take."""
+    labels = {name: spec.label for name, spec, _ in settings_of(options)}
     for name, path in named_files(options).items():
         if not path.is_file():
-            raise KinesolveError(f"{path}: no such file. Correct or clear the {name.replace('_', ' ')} setting.")
+            raise KinesolveError(f"{path}: no such file. Correct or clear {labels[name]} (--{name.replace('_', '-')}).")
     compares = options.needs_blender and options.colouring.heatmap and options.colouring.against == "reference"
     if compares and not options.output.reference:
-        raise KinesolveError("The heatmap is to compare with a reference, and none is given. Name a reference file.")
+        raise KinesolveError("The heatmap has no reference to compare with. Set Reference File (--reference).")
 
 
 def named_files(options: Any) -> dict[str, Path]:

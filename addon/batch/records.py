@@ -10,7 +10,7 @@ from typing import Any
 from ..core.errors import KinesolveError
 from ..core.files import read_versioned, write_versioned
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STATE = ".kinesolve"
 REPORT = ".report.json"
 SUMMARY_CSV, SUMMARY_HTML = "summary.csv", "summary.html"
@@ -22,6 +22,10 @@ class Record:
     source: str  # the take, relative to the output folder where it can be, so that both can be moved together
     stamp: str = ""  # the take's size and date at the last attempt
     files: dict[str, str] = field(default_factory=dict)  # result -> the key of the take and settings that made it
+    hashes: dict[str, str] = field(default_factory=dict)  # result -> the hash of its content when it was written
+    written_by: int = 0  # nanoseconds; a result without a hash has been changed by the user if its date is later
+    renamed: dict[str, str] = field(default_factory=dict)  # suffix -> the result's name, if the user's file has its own
+    current_keys: list[str] = field(default_factory=list)  # of the last batch; a result with another key is outdated
     error: str = ""
     solver: str = ""
     frames: int = 0
@@ -31,8 +35,32 @@ class Record:
     seconds: float = 0.0  # to load and solve
     warnings: list[str] = field(default_factory=list)  # of the solve
     scene_warnings: list[str] = field(default_factory=list)  # of retargeting and rendering
+    problems: list[dict[str, Any]] | None = None  # as in the report; None if the solve did not look for them
     thumbnail: str = ""  # SVG
     plot: str = ""
+
+    def result(self, suffix: str) -> str:
+        """The file name of the latest result with this suffix."""
+        return self.renamed.get(suffix, self.name + suffix)
+
+    def is_outdated(self, file: str) -> bool:
+        return bool(self.current_keys) and self.files[file] not in self.current_keys
+
+    @property
+    def kept_notices(self) -> list[str]:
+        return [
+            f"{self.name}{suffix} was changed after Kinesolve wrote it, so it was kept. The new result is {file}."
+            for suffix, file in self.renamed.items()
+        ]
+
+    @property
+    def all_warnings(self) -> list[str]:
+        return self.warnings + self.scene_warnings + self.kept_notices
+
+    @property
+    def problem_count(self) -> int:
+        """The problems that are not repaired."""
+        return sum(not problem["repaired"] for problem in self.problems or ())
 
     def source_path(self, out: Path) -> Path:
         return Path(os.path.normpath(out / self.source))
@@ -89,7 +117,10 @@ def stamp(path: Path) -> str:
 
 
 def _read(path: Path) -> Record:
-    return Record(**read_versioned(path, "take", FORMAT_VERSION))
+    values = read_versioned(path, "take", FORMAT_VERSION)
+    if "hashes" not in values:  # version 1, which was saved after each result was written
+        values["written_by"] = path.stat().st_mtime_ns
+    return Record(**values)
 
 
 def _later_records(out: Path) -> dict[str, dict[str, Any]]:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ..core.errors import KinesolveError
-from .keys import settings_keys, wanted_suffixes
+from ..core.files import write_error
+from .keys import wanted_suffixes
 from .local_run import LocalRun
 from .naming import reserve_names
 from .options import BatchOptions
@@ -40,17 +40,16 @@ class Batch:
         start: Callable[[Task], Run] = LocalRun,
     ) -> None:
         self.out = out = out.resolve()
-        keys = {suffix: key for suffix, key in settings_keys(options).items() if suffix in wanted_suffixes(options)}
         try:
             (out / STATE).mkdir(parents=True, exist_ok=True)
             for folder in (out, out / STATE):
                 tempfile.TemporaryFile(dir=folder).close()
             check_record_versions(out)
             check_summary_is_ours(out)
-            records = reserve_names(takes, out, keys)
+            records = reserve_names(takes, out, wanted_suffixes(options))
         except OSError as error:
-            raise KinesolveError(f"{out}: cannot be written ({error.strerror}). Choose another folder.") from error
-        tasks = [plan(take, out, record, options, keys, force) for take, record in zip(takes, records, strict=True)]
+            raise write_error(out, error) from error
+        tasks = [plan(take, out, record, options, force) for take, record in zip(takes, records, strict=True)]
         # A take that failed with other settings may be complete with these. Its task then only clears the error.
         self._waiting = deque(task for task, record in zip(tasks, records, strict=True) if task.keys or record.error)
         self._running: list[Run] = []
@@ -118,4 +117,4 @@ class Batch:
         write_summary(list((records | {record.name: record for record in self.finished}).values()), self.out)
 
     def _is_current(self, record: Record) -> bool:
-        return os.path.exists(record.source_path(self.out) if record.error else self.out / f"{record.name}.npz")
+        return os.path.exists(record.source_path(self.out) if record.error else self.out / record.result(".npz"))

@@ -35,6 +35,7 @@ def solve_take(task: Task, progress: Progress) -> None:
             worst_error=round(float(known.max()), 1) if known.size else None,
             seconds=round(time.perf_counter() - start, 2),
             warnings=list(solution.warnings),
+            problems=[problem.to_json() for problem in solution.problems],
             thumbnail=thumbnail(motion, errors, task.options.colouring.error_range),
             plot=error_plot(errors, motion.fps),
         )

@@ -1,6 +1,7 @@
 """One take's work: the results that it must write."""
 
 import glob
+import os
 import re
 import shutil
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import KinesolveError
-from ..core.files import atomic
-from .keys import SOLVED, digest
+from ..core.files import write_error
+from .edits import content_hash, free_path, is_unchanged
+from .keys import SOLVED, digest, settings_keys, wanted_suffixes
 from .options import BatchOptions, named_files
 from .records import Record, load_record, relative_source, stamp
 
@@ -25,7 +27,8 @@ class Task:
     keys: dict[str, str]  # suffix of each result still to be made -> the key of what it is made from
 
     def path(self, suffix: str) -> Path:
-        return self.out / (self.name + suffix)
+        """The latest result with this suffix."""
+        return self.out / self.record().result(suffix)
 
     def record(self) -> Record:
         return load_record(self.out, self.name)
@@ -35,21 +38,38 @@ class Task:
 
     @contextmanager
     def writing(self, suffix: str) -> Iterator[Path]:
-        """Yield a scratch path that becomes the result. Its key is stored first, so a kill leaves no unknown file."""
-        path = self.path(suffix)
-        with atomic(path) as scratch:
-            try:
-                yield scratch
-            except BaseException:
-                remove(scratch)
-                raise
-            remove(path)
-            self.note(files={**self.record().files, path.name: self.keys[suffix]})
+        """Yield a scratch path that becomes the result when the block has succeeded."""
+        usual = self.out / (self.name + suffix)
+        scratch = self.out / f".{self.name}.{os.getpid()}.part{usual.suffix}"
+        try:
+            yield scratch
+            self._publish(scratch, suffix)
+        except OSError as error:
+            raise write_error(usual, error) from error
+        except KinesolveError as error:
+            raise KinesolveError(str(error).replace(scratch.name, usual.name)) from error
+        finally:
+            remove(scratch)
+
+    def _publish(self, scratch: Path, suffix: str) -> None:
+        """The record is saved before the file appears, so a kill leaves no unknown file."""
+        record, earlier = self.record(), self.path(suffix)
+        path, digested = free_path(record, suffix, self.out), content_hash(scratch)
+        if earlier != path and earlier.exists() and is_unchanged(earlier, record):
+            remove(earlier)
+        remove(path)
+        renamed = {other: file for other, file in record.renamed.items() if other != suffix}
+        self.note(
+            files=record.files | {earlier.name: "", path.name: self.keys[suffix]},
+            hashes=record.hashes | {path.name: digested},
+            renamed=renamed if path.name == self.name + suffix else renamed | {suffix: path.name},
+        )
+        scratch.replace(path)
 
     def prepare(self) -> None:
         """Delete the scratch files of a killed run. Raise if a result would overwrite a file of the user's."""
         known, inputs = self.record().files, named_files(self.options).values()
-        for path in map(self.path, self.keys):
+        for path in (self.out / (self.name + suffix) for suffix in self.keys):
             if path in inputs or (path.name not in known and path.exists()):
                 raise KinesolveError(f"{path}: a result would overwrite this file. Move it, or choose another folder.")
         for scratch in self.out.glob(f".*{glob.escape(self.name)}.*.part*"):
@@ -62,7 +82,8 @@ class Task:
         record = Record(self.name, relative_source(self.source, self.out), error=message)
         with suppress(KinesolveError):
             earlier = self.record()
-            record = replace(record, files=earlier.files) if ".npz" in self.keys else replace(earlier, error=message)
+            results = {name: getattr(earlier, name) for name in ("files", "hashes", "written_by", "renamed")}
+            record = replace(record, **results) if ".npz" in self.keys else replace(earlier, error=message)
             record.save(self.out)
         return record
 
@@ -75,15 +96,19 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def plan(source: Path, out: Path, record: Record, options: BatchOptions, keys: dict[str, str], force: bool) -> Task:
-    """The task that makes those results of `keys` that are missing or out of date."""
-    version = stamp(source)
-    wanted = {suffix: digest(key, version) for suffix, key in keys.items()}
-    missing = {
-        suffix
-        for suffix, key in wanted.items()
-        if force or record.files.get(record.name + suffix) != key or not (out / (record.name + suffix)).exists()
-    }
+def plan(source: Path, out: Path, record: Record, options: BatchOptions, force: bool) -> Task:
+    """The task that makes the wanted results that are missing or out of date. The record gets the current keys."""
+    version, wanted = stamp(source), wanted_suffixes(options)
+    keys = {suffix: digest(key, version) for suffix, key in settings_keys(options).items()}
+    if record.current_keys != (listed := sorted(set(keys.values()))):
+        replace(record, current_keys=listed).save(out)
+
+    def is_done(suffix: str) -> bool:
+        # If the user's own file has gone, the result takes its usual name again.
+        files = {record.result(suffix), record.name + suffix}
+        return record.files.get(record.result(suffix)) == keys[suffix] and all((out / file).exists() for file in files)
+
+    missing = {suffix for suffix in wanted if force or not is_done(suffix)}
     if missing.intersection(SOLVED) or not record.solver:
         missing.update(SOLVED)
-    return Task(source, out, record.name, options, {suffix: key for suffix, key in wanted.items() if suffix in missing})
+    return Task(source, out, record.name, options, {suffix: keys[suffix] for suffix in wanted if suffix in missing})

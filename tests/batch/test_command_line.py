@@ -78,7 +78,7 @@ def test_paths_in_a_settings_file_start_at_its_folder(tmp_path):
         (["--smoothing", "7"], "--smoothing"),
         (["--rom", "absent.json"], "absent.json"),
         (["--retarget", "absent.fbx"], "absent.fbx"),
-        (["--render", "--against", "reference"], "reference file"),
+        (["--render", "--against", "reference"], "Reference File (--reference)"),
     ],
 )
 def test_a_wrong_call_exits_with_2_and_writes_nothing(add_take, solve, out, capsys, flags, message):
