@@ -10,7 +10,6 @@ from ...body import series
 from ...body.motion import Motion
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
-from ...finish.contacts import detect_contacts
 from ...finish.solution import Solution
 from ..animation.bake import baked_with
 from ..animation.keys import action_frames
@@ -36,6 +35,8 @@ def read_source(body: bpy.types.Object) -> Source:
     frames, baked = action_frames(action), baked_with(action)
     if baked and np.array_equal(baked.frames, frames):
         return Source(action.name, motion, baked.contacts, frames)
+    from ...finish.contacts import detect_contacts  # loads scipy, which enabling the add-on does not need
+
     return Source(action.name, motion, detect_contacts(motion).reshape(-1, 2, 2).any(axis=-1), frames)
 
 
