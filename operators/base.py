@@ -10,6 +10,7 @@ from ..addon.core.errors import KinesolveError
 from ..addon.scene.compat import PATH_OPTIONS, action_of
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.properties.versions import later_release_warning
+from ..addon.scene.wording import for_panel
 
 
 class Operator(bpy.types.Operator):
@@ -23,6 +24,10 @@ class Operator(bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         raise NotImplementedError
 
+    def say(self, level: str, message: str) -> None:
+        """Report a message that may name flags."""
+        self.report({level}, for_panel(message))
+
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         if reason := cls.obstacle(context):
@@ -35,7 +40,7 @@ class Operator(bpy.types.Operator):
         try:
             self.run(context)
         except KinesolveError as error:
-            self.report({"ERROR"}, str(error))
+            self.say("ERROR", str(error))
             return {"CANCELLED"}
         return {"FINISHED"}
 

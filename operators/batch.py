@@ -69,12 +69,19 @@ class KINESOLVE_OT_solve_folder(JobOperator):
         takes = find_takes([str(folder)], named_files(options).values())
         settings.outcome = ""
         settings.failures.clear()
+        settings.notices.clear()
         return BatchJob(Batch(takes, out, options, settings.jobs, settings.force))
 
     def finish(self, context: bpy.types.Context, batch: Batch) -> None:
         settings = context.scene.kinesolve_batch
         settings.outcome = batch.outcome()
         set_lines(settings.failures, (record.error for record in batch.failed))
+        kept = [notice for record in batch.finished for notice in record.kept_notices]
+        doubtful = [record.name for record in batch.finished if record.problem_count]
+        listed = [f"Takes with problems: {len(doubtful)}. The summary lists them."] if doubtful else []
+        set_lines(settings.notices, listed + kept)
+        for notice in kept:
+            self.report({"WARNING"}, notice)
         self.report({"WARNING" if batch.failed else "INFO"}, batch.outcome())
 
 

@@ -49,6 +49,7 @@ class KinesolveBatch(bpy.types.PropertyGroup):
     rendering: PointerProperty(type=KinesolveRenderOptions)
     outcome: StringProperty()
     failures: CollectionProperty(type=KinesolveLine)
+    notices: CollectionProperty(type=KinesolveLine)
 
 
 def folders(settings: Any) -> tuple[Path, Path]:
@@ -62,7 +63,7 @@ def batch_options(context: bpy.types.Context) -> BatchOptions:
     scene, settings, rig = context.scene, context.scene.kinesolve_batch, current_rig(context)
     options = BatchOptions(
         load=load_options(scene),
-        solve=solve_options(scene),
+        solve=replace(solve_options(scene), reject_repairs=""),  # they belong to the loaded take
         output=replace(read_options(settings.output, OutputOptions()), scene_fps=round(frame_rate(scene), 4)),
         baking=bake_options(scene),
         colouring=heatmap_options(scene),

@@ -9,6 +9,8 @@ import bpy
 from ..addon.core.errors import KinesolveError
 from ..addon.jobs.worker import Job
 from ..addon.scene.context import set_mode
+from ..addon.scene.properties.relocation import follow_moved_project
+from ..addon.scene.wording import for_panel
 from .base import Operator
 
 _TICK = 0.1  # seconds
@@ -48,7 +50,7 @@ class JobOperator(Operator):
     def finish(self, context: bpy.types.Context, result: Any) -> None:
         raise NotImplementedError
 
-    def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
+    def failed(self, context: bpy.types.Context, message: str) -> None:
         """Runs before the job's error is reported."""
 
     @classmethod
@@ -60,10 +62,11 @@ class JobOperator(Operator):
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         global _running
+        follow_moved_project(context.scene)  # in case the add-on was enabled after the file was opened
         try:
             self._job = self.start(context)
         except KinesolveError as error:
-            self.report({"ERROR"}, str(error))
+            self.say("ERROR", str(error))
             return {"CANCELLED"}
         if bpy.app.background or not self.options.is_invoke:
             return super().execute(context)
@@ -77,7 +80,7 @@ class JobOperator(Operator):
             with closing(self._job):
                 result = self._job.result()
         except KinesolveError as error:
-            self.failed(context, error)
+            self.failed(context, for_panel(str(error)))
             raise
         self.finish(context, result)
 

@@ -8,7 +8,6 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..addon.body.skeleton import DEFAULT_SKELETON
-from ..addon.core.errors import KinesolveError
 from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
@@ -59,9 +58,9 @@ class Loader(JobOperator):
         note_loaded(context.scene, take, load_options(context.scene))
         self.report({"INFO"}, f"{take.name}: {take.kind.value}, {len(take)} frames at {take.fps:.5g} fps")
 
-    def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
+    def failed(self, context: bpy.types.Context, message: str) -> None:
         self._adopt(context.scene.kinesolve)
-        context.scene.kinesolve.take.problem = str(error)
+        context.scene.kinesolve.take.problem = message
         remove_points(context.scene)
 
     def _adopt(self, settings: Any) -> None:
@@ -69,6 +68,8 @@ class Loader(JobOperator):
             for name in ("take", "solve_warnings", "solve_assumptions"):
                 settings.property_unset(name)
             settings.solve.tpose_frame_auto = True
+        if self._path != take_path(settings.id_data) or (self._options.person or "") != settings.load.person:
+            settings.solve.reject_repairs = ""
         settings.solve_problem = ""
         settings.take.path = str(self._path)
         settings.take.sample = next((key for key, (_, path) in SAMPLES.items() if path == self._path), "")

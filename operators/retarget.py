@@ -31,7 +31,7 @@ def _report_result(operator: Operator, scene: bpy.types.Scene, rig: bpy.types.Ob
     settings.rig = rig
     set_lines(settings.warnings, result.warnings)
     for warning in result.warnings:
-        operator.report({"WARNING"}, warning)
+        operator.say("WARNING", warning)
     operator.report({"INFO"}, f'{rig.name} plays the new action "{result.action.name}"')
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import bpy
 
-from ..addon.core.errors import KinesolveError
 from ..addon.finish.solution import Solution
 from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.scene.apply import apply_solution
 from ..addon.scene.body.armature import bodies, skeleton_of
 from ..addon.scene.body.performers import assign_performer, hide_replaced_bodies
+from ..addon.scene.body.reuse import show_reused_body
 from ..addon.scene.context import focus
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
@@ -55,6 +55,8 @@ class KINESOLVE_OT_solve(JobOperator):
         assign_performer(body, self._performer)
         for hidden in hide_replaced_bodies(context, body, self._performer):
             self.report({"INFO"}, f"{hidden} has other proportions, and is now hidden")
+        for note in show_reused_body(context, body) if body == earlier else ():
+            self.report({"WARNING"}, note)
         if settings.body != body:
             settings.body = body
         if body != earlier and context.mode == "OBJECT":
@@ -63,8 +65,8 @@ class KINESOLVE_OT_solve(JobOperator):
             note_loaded(scene, take, self._load)
         self._report_result(context, take, solution, body.animation_data.action.name)
 
-    def failed(self, context: bpy.types.Context, error: KinesolveError) -> None:
-        context.scene.kinesolve.solve_problem = str(error)
+    def failed(self, context: bpy.types.Context, message: str) -> None:
+        context.scene.kinesolve.solve_problem = message
 
     def _report_result(self, context: bpy.types.Context, take: Take, solution: Solution, action: str) -> None:
         settings = context.scene.kinesolve
@@ -74,7 +76,7 @@ class KINESOLVE_OT_solve(JobOperator):
         set_lines(settings.solve_warnings, warnings)
         set_lines(settings.solve_assumptions, assumption_lines(assumed))
         for warning in warnings:
-            self.report({"WARNING"}, warning)
+            self.say("WARNING", warning)
         self.report({"INFO"}, f'{SOLVERS[solution.solver]} solved {len(take)} frames into the action "{action}"')
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import blf
 import bpy
 
+from ..addon.scene.wording import for_panel
 from ..operators.jobs import progress_text, running
 
 _MARGINS = 96  # pixels at a scale of 1: the tabs, the borders of a panel and a box, and an icon
@@ -23,7 +24,7 @@ def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str,
     column = layout.column(align=True)
     column.scale_y = 0.8
     indent = "NONE" if icon == "NONE" else "BLANK1"
-    for row, line in enumerate(_wrapped(text, context.region.width - _MARGINS * scale)):
+    for row, line in enumerate(_wrapped(for_panel(text), context.region.width - _MARGINS * scale)):
         column.label(text=line, icon=indent if row else icon, translate=False)
 
 

@@ -9,7 +9,7 @@ from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.render.options import RenderOptions
 from ..operators.batch import BatchJob, KINESOLVE_OT_solve_folder
 from ..operators.jobs import running
-from .base import Panel, draw_error, draw_progress, paragraph
+from .base import Panel, draw_error, draw_progress, paragraph, paragraphs
 
 _FAILURES_SHOWN = 5
 
@@ -52,6 +52,7 @@ class KINESOLVE_PT_batch(Panel):
             paragraph(layout, context, settings.outcome, "ERROR" if settings.failures else "CHECKMARK")
         for failure in settings.failures[:_FAILURES_SHOWN]:
             draw_error(layout, context, failure.name)
+        paragraphs(layout, context, settings.notices[:_FAILURES_SHOWN], "INFO")
         layout.operator("kinesolve.open_summary", icon="URL")
 
 

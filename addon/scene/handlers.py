@@ -1,4 +1,4 @@
-"""What the add-on does when a file is saved, and when the user gives the body another action."""
+"""What the add-on does when a file is saved or opened, and when the user gives the body another action."""
 
 from typing import Any
 
@@ -9,19 +9,36 @@ from ..body.angles import AXIS_NAMES
 from .heatmap.display import is_outdated
 from .properties.access import refresh_contacts, refresh_heatmap
 from .properties.limits import copy_joint, matches
+from .properties.relocation import follow_moved_project, note_folder
 from .properties.versions import FORMAT_VERSION
 
 
 @persistent
-def _before_saving(*_: Any) -> None:
+def _before_saving(path: str, *_: Any) -> None:
     for scene in bpy.data.scenes:
         settings = scene.kinesolve
         if scene.library:
             continue
+        follow_moved_project(scene)  # in case the add-on was enabled after the file was opened
+        note_folder(scene, path)
         settings.format_version = max(settings.format_version, FORMAT_VERSION)
         if settings.take.path or not matches(settings.limits, "anatomical"):
             for joint in AXIS_NAMES:  # Blender stores only what was set, and a later release may have other defaults
                 copy_joint(settings.limits, joint, joint)
+
+
+@persistent
+def _after_saving(*_: Any) -> None:
+    """After Save Copy, or a save that failed, the open file is still where it was."""
+    for scene in bpy.data.scenes:
+        if not scene.library:
+            note_folder(scene, bpy.data.filepath)
+
+
+@persistent
+def _after_opening(*_: Any) -> None:
+    for scene in bpy.data.scenes:
+        follow_moved_project(scene)
 
 
 @persistent
@@ -37,13 +54,22 @@ def _follow_action() -> None:
         refresh_contacts(scene)
 
 
+_HANDLERS = {
+    "save_pre": _before_saving,
+    "save_post": _after_saving,
+    "save_post_fail": _after_saving,
+    "load_post": _after_opening,
+    "depsgraph_update_post": _after_edit,
+}
+
+
 def register() -> None:
-    bpy.app.handlers.save_pre.append(_before_saving)
-    bpy.app.handlers.depsgraph_update_post.append(_after_edit)
+    for event, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, event).append(handler)
 
 
 def unregister() -> None:
-    bpy.app.handlers.save_pre.remove(_before_saving)
-    bpy.app.handlers.depsgraph_update_post.remove(_after_edit)
+    for event, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, event).remove(handler)
     if bpy.app.timers.is_registered(_follow_action):
         bpy.app.timers.unregister(_follow_action)

@@ -44,6 +44,14 @@ def test_solving_again_uses_the_stored_body_and_retargets_to_the_stored_rig(bpy,
     assert actions < {action.name for action in bpy.data.actions}
 
 
+def test_the_take_is_found_in_the_moved_project_and_solves_onto_its_stored_body(bpy, scene, shot):
+    before = armatures(scene)
+    assert str(shot / "takes" / "first.csv") in scene.kinesolve.take.warnings[-1].name
+    bpy.ops.kinesolve.solve()
+    assert armatures(scene) == before
+    assert before["first"].animation_data.action.name == "first.001"
+
+
 @pytest.mark.parametrize(
     ("against", "measure"), [("take", "angle"), *product(["unsmoothed", "reference"], ["angle", "distance"])]
 )

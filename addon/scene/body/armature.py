@@ -32,6 +32,7 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
     context.scene.collection.children.link(collection)
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     armature.scale = (1 / unit_length(context.scene),) * 3
+    write_record(armature, "unit", metres=unit_length(context.scene))
     write_record(armature.data, "body", floor=mesh.skeleton.floor)
     collection.objects.link(armature)
     with object_mode(context):

@@ -1,6 +1,7 @@
 """Which body was sized to which performer, so that solving a take again uses the same body."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from ..migration import performer_v1
 from ..options import changed_load_options
 from .armature import bodies, missing_bones
 
-_SAMPLE = "sample"  # all the samples record one performer
+SAMPLE = "sample"  # all the samples record one performer
 _NOT_SIZING = ("fps", "force_fps", "person", "first_frame", "last_frame")  # load options that keep the proportions
 
 
@@ -25,12 +26,17 @@ class Performer:
     person: str
     sizing: dict[str, Any]  # the options that affect the proportions, without those at their default
 
+    def normalised(self) -> "Performer":
+        """Without `..` in its paths, which a path relative to the .blend can hold."""
+        model = {name: os.path.normpath(value) for name, value in self.sizing.items() if name == "smpl_model"}
+        return Performer(os.path.normpath(self.take), self.person, self.sizing | model)
+
 
 def performer_of(path: Path, person: str, load: LoadOptions, solve: SolveOptions) -> Performer:
     sizing = {name: value for name, value in changed_load_options(load).items() if name not in _NOT_SIZING}
     sizing |= {name: value for name in ("height", "smpl_model") if (value := getattr(solve, name))}
     is_sample = any(path == file for _, file in SAMPLES.values())
-    return Performer(_SAMPLE, "", sizing) if is_sample else Performer(str(path), person, sizing)
+    return (Performer(SAMPLE, "", sizing) if is_sample else Performer(str(path), person, sizing)).normalised()
 
 
 def read_performer(body: bpy.types.Object) -> Performer | None:
@@ -38,7 +44,7 @@ def read_performer(body: bpy.types.Object) -> Performer | None:
     if record is None:
         return None
     if record["format_version"] == 1:
-        return Performer(*performer_v1(record["source"], record["sizing"]))
+        return Performer(*performer_v1(record["source"], record["sizing"])).normalised()
     return Performer(record["take"], record["person"], json.loads(record["sizing"]))
 
 

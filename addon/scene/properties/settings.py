@@ -36,6 +36,7 @@ KinesolveHeatmap = option_group("KinesolveHeatmap", HeatmapOptions(), _heatmap_c
 
 class KinesolveSettings(bpy.types.PropertyGroup):
     format_version: IntProperty()  # written on saving
+    saved_in: StringProperty()  # the folder of the .blend, for which the stored absolute paths are right
     take: PointerProperty(type=KinesolveTake)
     load: PointerProperty(type=KinesolveLoad)
     solve: PointerProperty(type=KinesolveSolve)

@@ -17,6 +17,7 @@ from ...retarget.options import RetargetOptions
 from ...retarget.rest_rig import RestRig
 from ...retarget.rig_motion import RigMotion, Segment, pole_segment, pose_rig
 from ..animation.keys import Channel, bone_channel, bone_path, new_action
+from ..animation.playback import show_action
 from ..animation.timeline import fit_frame_end
 from ..compat import assign_action
 from ..context import object_mode
@@ -157,13 +158,5 @@ def _channels(rig: bpy.types.Object, keys: Mapping[int, Keys], scales: Mapping[s
 
 def _play(rig: bpy.types.Object, action: bpy.types.Action) -> list[str]:
     """Make the rig show `action` in full. Returns what had to be changed for that."""
-    notes = []
     assign_action(rig, action)
-    animation = rig.animation_data
-    if animation.action_blend_type != "REPLACE" or animation.action_influence < 1:
-        animation.action_blend_type, animation.action_influence = "REPLACE", 1
-        notes.append(f"{rig.name}: its action was blended with the NLA tracks, and now replaces them.")
-    if rig.data.pose_position == "REST":
-        rig.data.pose_position = "POSE"
-        notes.append(f"{rig.name}: was in Rest Position, and is now in Pose Position.")
-    return notes
+    return show_action(rig)
