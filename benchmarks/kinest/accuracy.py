@@ -1,12 +1,14 @@
 """KineST and its baselines at 60 Hz: `python -m kinesolve.benchmarks.kinest.accuracy [--convolution FILE]`."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from ... import solve
 from ...addon import pipeline
 from ...addon.body.motion import Motion
 from ...addon.solvers.kinest import solver
@@ -18,9 +20,11 @@ from ...addon.takes.take import Take
 from ...tools.samples.headset import ON_THE_JOINTS, record, shaken
 from ...training.corpus import SPLITS, load_clips
 from ..report import print_table
+from ..subjects import by_subject
 from . import baselines
 from .scores import HEADER, score, summary
 
+_WEARINGS = 3
 Method = Callable[[Motion, np.random.Generator], Motion]
 
 
@@ -59,7 +63,19 @@ def _methods(weights: str | None, convolution: str | None) -> Iterator[tuple[str
         yield f"{name}, refined", partial(_network, file, "devices", True)
     yield "KineST, unknown devices, alone", partial(_network, weights, "body", False)
     yield "KineST, unknown devices, refined", partial(_network, weights, "body", True)
-    yield "KineST, unknown devices and body, refined", partial(_network, weights, "nothing", True)
+    yield "Default options, single clips", partial(_network, weights, "nothing", True)
+
+
+def _pooled(weights: str | None, truths: Sequence[Motion]) -> list[float]:
+    """Default options on one take a subject. Each take is recorded several times, with the devices worn anew."""
+    scores, frames = [], []
+    for seed, (truth, cuts) in enumerate(by_subject(truths) * _WEARINGS):
+        take = replace(unknown_devices(truth, np.random.default_rng(seed)), cuts=cuts)
+        motion = solve(take, kinest_weights=weights).motion
+        for start, stop in pairwise([0, *cuts, len(truth)]):
+            scores.append(score(motion[start:stop], truth[start:stop]))
+            frames.append(stop - start)
+    return summary(scores, frames)
 
 
 def main() -> None:
@@ -72,12 +88,13 @@ def main() -> None:
     arguments = parser.parse_args()
     truths = [clip.motion.resampled(60.0) for clip in load_clips(arguments.split)[:: arguments.every]]
 
-    def row(name: str, method: Method) -> list[object]:
+    def clip_by_clip(method: Method) -> list[float]:
         scores = [score(method(truth, np.random.default_rng(seed)), truth) for seed, truth in enumerate(truths)]
-        return [name, *summary(scores, [len(truth) for truth in truths])]
+        return summary(scores, [len(truth) for truth in truths])
 
-    methods = _methods(arguments.weights, arguments.convolution)
-    print_table(("Method", *HEADER), (row(*method) for method in methods if method[0].endswith(tuple(arguments.rows))))
+    rows = {name: partial(clip_by_clip, method) for name, method in _methods(arguments.weights, arguments.convolution)}
+    rows["Default options, pooled"] = partial(_pooled, arguments.weights, truths)
+    print_table(("Method", *HEADER), ([name, *rows[name]()] for name in rows if name.endswith(tuple(arguments.rows))))
 
 
 if __name__ == "__main__":

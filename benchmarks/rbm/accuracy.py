@@ -2,10 +2,12 @@
 
 import argparse
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ... import solve
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.body.skeleton import JOINTS, PARENTS
@@ -14,9 +16,11 @@ from ...addon.solvers.rbm.predict import load_network, predict
 from ...addon.solvers.rbm.tracking import Predictor
 from ...tools.samples.rigid_bodies import Studio
 from ..report import print_table
+from ..subjects import by_subject
 from .trials import SCORES, Session, held_out, score, virtual_plates, without_network
 
 _ALL = LAYOUTS["ALL"]
+_MOUNTINGS = 2  # of each subject's pooled take
 _CARELESS = Studio(placement=0.03, tpose=np.radians(4))
 _CONDITIONS = {
     "14 bodies, Refine off": Session(_ALL, refine=False),
@@ -74,6 +78,23 @@ def conditions(predictor: Predictor, motions: Sequence[Motion]) -> None:
     print_table(("Recording", "Clips solved", *SCORES), ([name, len(pairs), *score(pairs)] for name, pairs in solved))
 
 
+def defaults(weights: str | None, motions: Sequence[Motion]) -> None:
+    """`kinesolve.solve` with 14 bodies, on single clips and on one take a subject with one mounting and one T-pose."""
+    takes = {"Single clips": [(motion, ()) for motion in motions], "Pooled": by_subject(motions) * _MOUNTINGS}
+    rows = []
+    for name, recordings in takes.items():
+        own, final = [], []
+        for seed, (truth, cuts) in enumerate(recordings):
+            take = Session(_ALL).take(truth, np.random.default_rng(seed))
+            lead = len(take) - len(truth)
+            solution = solve(replace(take, cuts=tuple(lead + cut for cut in cuts)), rbm_weights=weights)
+            assert solution.objective is not None
+            own.append((solution.objective.motion[lead:], truth))
+            final.append((solution.motion[lead:], truth))
+        rows.append([name, *score(final), *score(own)[::2]])
+    print_table(("Takes", *SCORES, *(f"Before the final solve: {name}" for name in SCORES[::2])), rows)
+
+
 _TABLES: dict[str, Callable[[Predictor, Sequence[Motion]], None]] = {
     table.__name__: table for table in (network, refined, angles, conditions)
 }
@@ -81,7 +102,7 @@ _TABLES: dict[str, Callable[[Predictor, Sequence[Motion]], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=_TABLES)
+    parser.add_argument("table", choices=("defaults", *_TABLES))
     parser.add_argument("--split", choices=("val", "test"), default="test")
     parser.add_argument("--every", type=int, default=1, help="use only every so many clips")
     parser.add_argument("--seconds", type=float, help="use only the start of each clip")
@@ -89,7 +110,10 @@ def main() -> None:
     args = parser.parse_args()
     motions = held_out(args.split, args.every, args.seconds)
     print(f"{len(motions)} clips, {sum(len(motion) for motion in motions)} frames\n")
-    _TABLES[args.table](partial(predict, load_network(args.weights)), motions)
+    if args.table == "defaults":
+        defaults(args.weights, motions)
+    else:
+        _TABLES[args.table](partial(predict, load_network(args.weights)), motions)
 
 
 if __name__ == "__main__":

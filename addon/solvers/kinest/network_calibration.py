@@ -24,8 +24,8 @@ _ARM_BONES = [JOINT[f"{side}_{part}"] for side in SIDES for part in ("elbow", "w
 def calibrate(network: Network, tracks: DeviceTracks, options: SolveOptions) -> HeadsetCalibration:
     """Estimate each value that the options do not give. `tracks` are at the network's rate."""
     calibration = first_calibration(tracks, options)
-    # The network estimates the size of a player who never stands still. It needs a known floor for that.
-    resize = options.skeleton is None and options.height is None and not stands_still(tracks, calibration.skeleton.size)
+    # The network needs a known floor to estimate the size.
+    first_size, resize = calibration.skeleton.size, options.skeleton is None and options.height is None
     resize &= options.headset.floor is not None or has_floor_at_zero(tracks)
     for done, seconds in enumerate(_ROUNDS_AFTER):
         if len(tracks) / tracks.fps >= seconds:
@@ -37,6 +37,9 @@ def calibrate(network: Network, tracks: DeviceTracks, options: SolveOptions) -> 
                 calibration = replace(
                     calibration, skeleton=calibration.skeleton.scaled(float(np.exp(SIZE_SPREAD * errors[-1])))
                 )
+    if resize and stands_still(tracks, first_size):  # the standing height is then as good as the network's estimate
+        skeleton = calibration.skeleton.scaled(np.sqrt(first_size / calibration.skeleton.size))
+        calibration = replace(calibration, skeleton=skeleton)
     return calibration
 
 

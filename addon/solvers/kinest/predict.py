@@ -38,6 +38,12 @@ def joint_tracks(tracks: DeviceTracks, calibration: HeadsetCalibration) -> tuple
     return tracks.positions - rot.rotate(turns, calibration.offsets), turns
 
 
+def _half_overlapping(shot: slice) -> Array:
+    """Frame numbers (B, WINDOW) that cover the shot. A short shot repeats its last frame."""
+    starts = np.linspace(shot.start, max(shot.stop - WINDOW, shot.start), 2 * (shot.stop - shot.start) // WINDOW + 1)
+    return np.minimum(np.rint(starts).astype(int)[:, None] + np.arange(WINDOW), shot.stop - 1)
+
+
 class Predictor:
     """The network for one take and calibration. `uncertainty` is 1 for a guessed calibration, 0 for a true one."""
 
@@ -50,9 +56,9 @@ class Predictor:
 
     def calibration_errors(self) -> Array:
         """The predicted errors (19,) of the calibration, averaged over the frames in which each device is seen."""
-        frames = len(self._tracks)
-        starts = np.linspace(0, max(frames - WINDOW, 0), min(2 * frames // WINDOW + 1, _CALIBRATION_WINDOWS))
-        inputs = self._inputs(np.minimum(np.rint(starts).astype(int)[:, None] + np.arange(WINDOW), frames - 1))
+        windows = np.concatenate([_half_overlapping(shot) for shot in self._tracks.shots])
+        chosen = np.linspace(0, len(windows) - 1, min(len(windows), _CALIBRATION_WINDOWS))
+        inputs = self._inputs(windows[np.rint(chosen).astype(int)])
         seen = np.repeat(inputs["seen"], 3, axis=-1)
         weights = np.concatenate([seen, seen, seen[..., :1]], axis=-1)
         return np.sum(self._network(**inputs)[1] * weights, axis=(0, 1)) / np.maximum(weights.sum(axis=(0, 1)), 1)

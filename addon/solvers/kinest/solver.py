@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...body.motion import concatenate
 from ...body.skeleton import SIDES
 from ...core.progress import Progress, silent, stage
 from ...takes.take import Take
@@ -23,8 +24,12 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
     network, tracks = load_network(options.headset.kinest_weights), DeviceTracks.of(take)
     slow = tracks.at_network_rate()
     calibration = calibrate(network, slow, options)
-    predictor = Predictor(network, slow, calibration, remaining_uncertainty(options))
-    motion = with_relaxed_arms(predictor.motion(len(take), take.fps, stage(progress, 0.05, 0.35)), tracks)
+    parts, predicting = [], stage(progress, 0.05, 0.35)
+    for shot, slow_shot in zip(tracks.shots, slow.shots, strict=True):
+        predictor = Predictor(network, slow[slow_shot], calibration, remaining_uncertainty(options))
+        part = stage(predicting, shot.start / len(take), shot.stop / len(take))
+        parts.append(predictor.motion(shot.stop - shot.start, take.fps, part))
+    motion = with_relaxed_arms(concatenate(parts), tracks)
     if options.skeleton is None:
         calibration = with_reach(calibration, tracks, motion)
         motion = replace(motion, skeleton=calibration.skeleton)

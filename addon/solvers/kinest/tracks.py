@@ -1,6 +1,7 @@
 """The headset and the two controllers of a take."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class DeviceTracks:
     orientations: Array
     seen: Array
     fps: float
+    cuts: tuple[int, ...] = ()  # as the take's
 
     @classmethod
     def of(cls, take: Take) -> "DeviceTracks":
@@ -54,18 +56,36 @@ class DeviceTracks:
             positions[:, hand] = bridged_path(positions[:, hand], positions[:, 0], seen[:, hand], take.fps)
         if noise > _NOISE_FLOOR:  # the fit would copy the devices' noise into the body
             width = min(np.sqrt(noise / _NOISE_FLOOR - 1), 3) * _DENOISE_SECONDS * take.fps
-            positions, turns = keep_peaks(positions, width), rot.unit(keep_peaks(turns, width))
-        return cls(positions, turns, seen, take.fps)
+            for shot in _shots(take.cuts, len(take)):
+                positions[shot], turns[shot] = (
+                    keep_peaks(positions[shot], width),
+                    rot.unit(keep_peaks(turns[shot], width)),
+                )
+        return cls(positions, turns, seen, take.fps, take.cuts)
 
     def __len__(self) -> int:
         return len(self.seen)
+
+    def __getitem__(self, frames: slice) -> "DeviceTracks":
+        """Some frames of one shot."""
+        return DeviceTracks(self.positions[frames], self.orientations[frames], self.seen[frames], self.fps)
+
+    @property
+    def shots(self) -> list[slice]:
+        """The stretches between the cuts."""
+        return _shots(self.cuts, len(self))
 
     def observed(self, values: Array) -> Array:
         """Positions or orientations with NaN where they were not seen."""
         return np.where(self.seen[..., None], values, np.nan)
 
     def at_network_rate(self) -> "DeviceTracks":
-        """The tracks resampled, with the first and last frames kept. Bridged gaps count as seen."""
+        """The tracks resampled, with each shot's first and last frame kept. Bridged gaps count as seen."""
+        parts = [self[shot]._resampled() for shot in self.shots]
+        positions, turns, seen = (np.concatenate(values) for values in zip(*parts, strict=True))
+        return DeviceTracks(positions, turns, seen, RATE, tuple(accumulate(len(part[0]) for part in parts[:-1])))
+
+    def _resampled(self) -> tuple[Array, Array, Array]:
         at = np.linspace(0, len(self) - 1, max(round((len(self) - 1) * RATE / self.fps), 1) + 1)
         seen = self.seen.copy()
         seen[:, 0] = True
@@ -74,9 +94,11 @@ class DeviceTracks:
         positions, turns = (
             series.sample(blur(x, _BLUR_SECONDS * self.fps), at) for x in (self.positions, self.orientations)
         )
-        return replace(
-            self, positions=positions, orientations=rot.unit(turns), seen=seen[np.rint(at).astype(int)], fps=RATE
-        )
+        return positions, rot.unit(turns), seen[np.rint(at).astype(int)]
+
+
+def _shots(cuts: tuple[int, ...], frames: int) -> list[slice]:
+    return [slice(*ends) for ends in pairwise([0, *cuts, frames])]
 
 
 def _frames_unworn(head: Array, fps: float) -> int:

@@ -11,9 +11,9 @@ from kinesolve.addon.body.skeleton import JOINT
 from kinesolve.addon.core.errors import SolveError
 from kinesolve.addon.core.settings import with_values
 from kinesolve.addon.samples import SAMPLES
-from kinesolve.addon.solvers.kinest import gaps as bridges
-from kinesolve.addon.solvers.kinest import solver
+from kinesolve.addon.solvers.kinest import gaps, solver
 from kinesolve.addon.solvers.kinest.calibration import HeadsetCalibration
+from kinesolve.addon.solvers.kinest.first_calibration import first_calibration
 from kinesolve.addon.solvers.kinest.network_calibration import calibrate
 from kinesolve.addon.solvers.kinest.predict import load_network
 from kinesolve.addon.solvers.kinest.signals import TRACKED
@@ -144,7 +144,7 @@ def test_a_briefly_hidden_controller_is_bridged_better_than_the_network_guesses(
         return np.linalg.norm(motion.joints - TRUTH.joints, axis=-1)[hidden, JOINT["right_wrist"]].mean()
 
     bridged = miss()
-    monkeypatch.setattr(bridges, "_short_gaps", lambda *_: ())
+    monkeypatch.setattr(gaps, "_short_gaps", lambda *_: ())
     assert bridged < min(0.055, 0.8 * miss())
 
 
@@ -194,3 +194,21 @@ def test_a_crawling_player_is_not_taken_for_an_origin_at_the_head():
     take.positions[..., 2] = [0.35, 0.1, 0.1]
     take = replace(take, orientations=np.tile(rot.Y_UP_TO_Z_UP, (20, 3, 1)))
     assert network_alone(take).assumptions["floor"].startswith("at 0.00 m")
+
+
+def test_a_player_who_climbs_keeps_their_size():
+    """Two fifths of the take are on a platform."""
+    raised = TAKE.positions[:240] + np.array([0.0, 0.0, 0.3]) + np.linspace(0, 0.1, 240)[:, None, None] * [0, 0, 1]
+    take = replace(part(TAKE, np.r_[: len(TAKE), :240]), cuts=(len(TAKE),))
+    take.positions[len(TAKE) :] = raised
+    size = first_calibration(DeviceTracks.of(take).at_network_rate(), SolveOptions()).skeleton.size
+    assert size == pytest.approx(TRUTH.skeleton.size, abs=0.04)
+
+
+@pytest.mark.parametrize("cut", [1, 150])
+def test_the_body_does_not_blend_across_a_cut(cut):
+    take = shaken(part(TAKE, slice(None)), 0.004, 0.0, np.random.default_rng(0))
+    shift = np.where(np.arange(len(take))[:, None, None] < cut, 0, [3.0, 0.0, 0.0])
+    joints = kinesolve.solve(replace(take, positions=take.positions + shift, cuts=(cut,))).motion.joints - shift
+    near = slice(cut - 1, cut + 4)
+    assert error(joints[near], TRUTH.joints[near]) < 0.1
