@@ -46,11 +46,12 @@ def has_floor_at_zero(tracks: DeviceTracks) -> bool:
     """Whether the devices' heights fit a floor at height 0. The player may lie down or climb a ladder."""
     heights = tracks.positions[..., 2]
     is_upright = np.median(_uprightness(tracks)) > 0.75
-    low, high = np.percentile(heights[:, 0], [5, 90])
+    low, middle, high = np.percentile(heights[:, 0], [5, 50, 90])
+    is_too_high = low > 2.15 or (low > 1.75 and middle > 2.05)
     bottom = np.percentile(heights[tracks.seen], 3)
     # A crawling player's head is low and upright too. But with the origin at the head, the hands would be below 0.
     is_crawling = tracks.seen[:, 1:].any() and low > 0.15 and bottom > 0
-    return bool(bottom > -0.2 and low < 2.15 and high > (0.55 if is_upright and not is_crawling else 0.0))
+    return bool(bottom > -0.2 and not is_too_high and high > (0.55 if is_upright and not is_crawling else 0.0))
 
 
 def stands_still(tracks: DeviceTracks, size: float) -> bool:

@@ -68,6 +68,18 @@ CONVENTIONS = {
         },
         mirror=0,
     ),
+    "theia": Convention(
+        "Theia3D",
+        {
+            "chest": _Segment(_RIGHT, _UP, (0, 0.21, -0.04), sigma=0.025),
+            "pelvis": _Segment(_RIGHT, _UP, (0, -0.085, -0.005)),
+            "head": _Segment(_RIGHT, _UP, (0, 0.07, -0.02), sigma=0.03),
+            "upper_arm": _Segment(_DOWN, _RIGHT),
+            **dict.fromkeys(("forearm", "hand"), _Segment(_BEHIND, _RIGHT)),
+            **dict.fromkeys(("thigh", "shin", "foot"), _Segment(_RIGHT, _UP)),
+        },
+        mirror=0,
+    ),
 }
 """By `Take.layout`. Bodies that a convention does not list are left out."""
 _LONG_BONES = ("upper_arm", "forearm", "thigh", "shin")

@@ -10,12 +10,13 @@ import numpy as np
 from ...body.skeleton import Skeleton, other_side
 from ...core.arrays import Array
 from ...core.errors import SolveError
+from ...core.problem import Problem
 from ...takes.take import Take
+from ..options import SolveOptions
 from .assignment import assign, assign_by_height, mirrored
 from .bodies import BODIES, BODY, MIN_BODIES, TRUNK, BodyTracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
-from .options import RigidBodyOptions
 from .stance import STILL, find_tpose, gather_stance, stance_misfit, still_frames_around, with_origins
 from .stance_fit import fit_stance
 from .tpose_file import RECORD_A_TPOSE, use_tpose_file
@@ -25,10 +26,10 @@ _MAX_STANCE_FRAMES = 5000  # frames
 _SIZES = (0.45, 1.4)
 _POSED_MOUNT_SIGMA, _GUESSED_MOUNT_SIGMA = 0.045, 0.25  # radians, with a held pose and without one
 _BACKWARDS_MISFIT = 0.035  # m of misfit, above which the performer may be facing the wrong way
-_EXCHANGED = (
-    "Left and right were exchanged, since the knees bent backwards. Check the names under Take > Trackers; if the "
-    "motion is mirrored, change the take's Handedness."
-)
+_CHECK_SIDES = "Check the names under Take > Trackers; if the motion is mirrored, change the take's Handedness."
+_EXCHANGED = f"Left and right were exchanged, since the knees bent backwards. {_CHECK_SIDES}"
+_NOT_EXCHANGED = f"Left and right seem to be exchanged, since the knees bend backwards. {_CHECK_SIDES}"
+_NO_TPOSE = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {RECORD_A_TPOSE}."
 _ASSIGN = "Assign the bodies under Take > Trackers, or record a T-pose and give it as T-Pose File"
 
 
@@ -37,11 +38,11 @@ class Setup:
     tracks: BodyTracks
     mounting: Mounting
     assumptions: dict[str, str]
-    warnings: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
     rounds: int = 1  # of calibration; a poor first mounting needs several to converge
 
 
-def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, misfit: Callable[[Setup], float]) -> Setup:
+def set_up(take: Take, options: SolveOptions, misfit: Callable[[Setup], float]) -> Setup:
     """`misfit` measures how badly a human body fits a set-up. It decides which way the performer faces."""
     if take.orientations is None:
         raise SolveError(f"{take.name}: holds {take.kind.value}, which have no orientations. Choose another solver.")
@@ -52,56 +53,56 @@ def set_up(take: Take, options: RigidBodyOptions, skeleton: Skeleton | None, mis
             "Export a take with bodies on the head, the chest and all four limbs."
         )
     bodies = np.array([BODY.get(label, -1) for label in take.labels])
-    if take.layout in CONVENTIONS and options.tpose_file is None and options.tpose_frame is None:
+    tpose_file = options.rigid_bodies.tpose_file
+    if take.layout in CONVENTIONS and tpose_file is None and options.rigid_bodies.tpose_frame is None:
         convention = CONVENTIONS[take.layout]
-        named, mounting = conventional(_named(take, tracks, bodies), convention, skeleton)
+        named, mounting = conventional(_named(take, tracks, bodies), convention, options.skeleton)
         notes = {"calibration": f"{convention.label}'s segment axes"}
         return _checked(take, Setup(named, mounting, notes, rounds=convention.rounds))
-    from_pose = partial(_set_up_from_pose, take, tracks, bodies, options, skeleton, misfit)
-    return from_pose(take) if options.tpose_file is None else use_tpose_file(take, Path(options.tpose_file), from_pose)
+    from_pose = partial(_set_up_from_pose, take, tracks, bodies, options, misfit)
+    return from_pose(take) if tpose_file is None else use_tpose_file(take, Path(tpose_file), from_pose)
 
 
 def _set_up_from_pose(
-    take: Take,
-    tracks: BodyTracks,
-    bodies: Array,
-    options: RigidBodyOptions,
-    skeleton: Skeleton | None,
-    misfit: Callable[[Setup], float],
-    source: Take,
+    take: Take, tracks: BodyTracks, bodies: Array, options: SolveOptions, misfit: Callable[[Setup], float], source: Take
 ) -> Setup:
     """`source` shows the calibration pose. It is the take itself or a separate recording."""
-    posed = tracks if source is take else _raw_tracks(source)
-    if options.tpose_frame is not None and options.tpose_frame >= len(source):
-        raise SolveError(
-            f"{source.name}: has no frame {options.tpose_frame}. Set T-Pose Frame to 0 to {len(source) - 1}."
-        )
+    posed, frame = tracks if source is take else _raw_tracks(source), options.rigid_bodies.tpose_frame
+    if frame is not None and frame >= len(source):
+        raise SolveError(f"{source.name}: has no frame {frame}. Set T-Pose Frame to 0 to {len(source) - 1}.")
 
     def named_as(choice: Array) -> Setup:
         named, pose = _named(take, tracks, choice), with_origins(_arranged(posed, choice))
-        setup = _calibrated(source, pose, options.tpose_frame, skeleton, source is take)
-        return replace(setup, tracks=named, assumptions=setup.assumptions | _notes(take, bodies, choice))
+        setup = _calibrated(source, pose, frame, options.skeleton, source is take)
+        problems = tuple(replace(problem, last_frame=len(take) - 1) for problem in setup.problems)
+        assumptions = setup.assumptions | _notes(take, bodies, choice)
+        return replace(setup, tracks=named, assumptions=assumptions, problems=problems)
 
-    return _checked(
-        take, _facing_forward(named_as, bodies, _assigned_by_position(posed, bodies, options.tpose_frame), misfit)
-    )
+    found, has_sides = _assigned_by_position(posed, bodies, frame), not np.array_equal(mirrored(bodies), bodies)
+    setup = named_as(found)
+    other = _better_mirrored(partial(named_as, mirrored(found)), misfit(setup), has_sides, misfit)
+    if other is None or not has_sides:
+        return _checked(take, other or setup)
+    problem = Problem("swapped_sides", (), 0, len(take) - 1, _EXCHANGED, repaired=True, severity=0.5)
+    if not options.may_repair(problem, take.first_frame):
+        other, problem = setup, replace(problem, text=_NOT_EXCHANGED, repaired=False)
+    return _checked(take, replace(other, problems=(*other.problems, problem)))
 
 
-def _facing_forward(
-    named_as: Callable[[Array], Setup], given: Array, found: Array, misfit: Callable[[Setup], float]
-) -> Setup:
-    """Also try left and right exchanged, because a T-pose looks the same from behind and a file may be mirrored."""
-    setup, has_sides = named_as(found), not np.array_equal(mirrored(given), given)
-    error = misfit(setup)
+def _better_mirrored(
+    set_up_mirrored: Callable[[], Setup], error: float, has_sides: bool, misfit: Callable[[Setup], float]
+) -> Setup | None:
+    """The set-up with left and right exchanged, if its misfit is below `error`.
+
+    A T-pose looks the same from behind, and a file may be mirrored. Names with sides need clear evidence against them.
+    """
     if has_sides and error < _BACKWARDS_MISFIT:
-        return setup
+        return None
     try:
-        other = named_as(mirrored(found))
+        other = set_up_mirrored()
     except SolveError:  # the mirrored assignment does not form a person
-        return setup
-    if misfit(other) >= error * (0.6 if has_sides else 1.0):
-        return setup
-    return replace(other, warnings=other.warnings + (_EXCHANGED,) * has_sides)
+        return None
+    return other if misfit(other) < error * (0.6 if has_sides else 1.0) else None
 
 
 def _raw_tracks(take: Take) -> BodyTracks:
@@ -175,9 +176,9 @@ def _calibrated(source: Take, posed: BodyTracks, frame: int | None, skeleton: Sk
             f"{source.name}: the performer never stands upright, or the take's Units, Up Axis or names are wrong, "
             f"so the bodies cannot be calibrated. {RECORD_A_TPOSE}."
         )
-    warning = f"No T-pose was found, so head, hands and feet may be turned by a constant angle. {RECORD_A_TPOSE}."
+    problem = Problem("calibration", (), 0, len(posed) - 1, _NO_TPOSE, severity=0.03)
     note = "the frames in which each limb hangs straightest"
-    return Setup(posed, fit_stance(stance, skeleton, _GUESSED_MOUNT_SIGMA), {"calibration": note}, (warning,), rounds=3)
+    return Setup(posed, fit_stance(stance, skeleton, _GUESSED_MOUNT_SIGMA), {"calibration": note}, (problem,), rounds=3)
 
 
 def _checked(take: Take, setup: Setup) -> Setup:

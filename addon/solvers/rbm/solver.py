@@ -29,18 +29,25 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
 
 def solve_from(predictor: Predictor, take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
     """`solve`, with any source of the first motion."""
-    setup = set_up(take, options.rigid_bodies, options.skeleton, partial(_misfit, predictor))
+    setup = set_up(take, options, partial(_misfit, predictor))
     progress(0.1)
     tracks, mounting = setup.tracks, _mounting(predictor, setup, options)
     progress(0.3)
     motion = first_motion(predictor, tracks, mounting)
-    warnings = setup.warnings + _gap_warnings(tracks)
+    warnings = tuple(problem.text for problem in setup.problems) + _gap_warnings(tracks)
     if options.refine:
         progress(0.4)
         motion = fit_to_bodies(motion, tracks, mounting, options.limits, stage(progress, 0.4, 1.0))
         warnings += _misfit_warnings(motion, tracks, mounting)
     terms = observations(tracks, mounting)
-    return Objective(motion, terms, terms if options.refine else (), assumptions=setup.assumptions, warnings=warnings)
+    return Objective(
+        motion,
+        terms,
+        terms if options.refine else (),
+        assumptions=setup.assumptions,
+        warnings=warnings,
+        problems=setup.problems,
+    )
 
 
 def _mounting(predictor: Predictor, setup: Setup, options: SolveOptions) -> Mounting:

@@ -196,9 +196,15 @@ def test_a_crawling_player_is_not_taken_for_an_origin_at_the_head():
     assert network_alone(take).assumptions["floor"].startswith("at 0.00 m")
 
 
+def test_an_origin_under_the_floor_is_no_floor(plain):
+    objective = network_alone(replace(TAKE, positions=np.add(TAKE.positions, [0, 0, 0.7])))
+    assert "below the headset" in objective.assumptions["floor"]
+    assert error(objective.motion.joints, plain.joints) < 0.06
+
+
 def test_a_player_who_climbs_keeps_their_size():
-    """Two fifths of the take are on a platform."""
-    raised = TAKE.positions[:240] + np.array([0.0, 0.0, 0.3]) + np.linspace(0, 0.1, 240)[:, None, None] * [0, 0, 1]
+    """Two fifths of the take are on a ladder."""
+    raised = TAKE.positions[:240] + np.linspace(0.15, 0.6, 240)[:, None, None] * [0, 0, 1]
     take = replace(part(TAKE, np.r_[: len(TAKE), :240]), cuts=(len(TAKE),))
     take.positions[len(TAKE) :] = raised
     size = first_calibration(DeviceTracks.of(take).at_network_rate(), SolveOptions()).skeleton.size

@@ -78,7 +78,15 @@ def test_the_segments_of_an_unknown_skeleton_are_calibrated(strap, solve, error,
 def test_exchanged_sides_are_noticed(strap, solve, error):
     objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))))
     assert "Left and right were exchanged" in objective.warnings[0]
+    assert [(problem.kind, problem.repaired) for problem in objective.problems] == [("swapped_sides", True)]
     assert error(objective) < 15
+
+
+@pytest.mark.parametrize("options", [{"repair": False}, {"reject_repairs": "swapped_sides:0"}])
+def test_exchanged_sides_are_only_listed_without_their_repair(strap, solve, error, options):
+    objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))), **options)
+    assert ("swapped_sides", False) in [(problem.kind, problem.repaired) for problem in objective.problems]
+    assert error(objective) > 100
 
 
 def test_lone_plates_near_the_joints_are_not_taken_for_a_giants_segments(strap, solve, truth):
@@ -118,6 +126,7 @@ def test_the_user_may_name_the_frame_of_an_a_pose(strap, solve, error, truth):
 def test_without_a_tpose_the_motion_itself_calibrates_and_the_user_is_told(strap, solve, error, truth):
     objective = solve(strap(motion=truth[30:]))
     assert "No T-pose" in objective.warnings[0]
+    assert [problem.kind for problem in objective.problems] == ["calibration"]
     assert error(objective, truth[30:]) < 35
 
 
