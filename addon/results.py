@@ -38,6 +38,7 @@ def save_npz(solution: Solution, path: Path) -> None:
         "notes": json.dumps(notes),
         "problems": json.dumps([problem.to_json() for problem in solution.problems]),
         "first_frame": solution.first_frame,
+        "floor_shift": solution.floor_shift,
     }
     if solution.distances is not None:
         arrays |= {"distances": solution.distances.astype(np.float32), "twist_observed": solution.twist_observed}
@@ -74,6 +75,7 @@ def load_npz(path: Path) -> Solution:
             twist_observed=stored.get("twist_observed"),
             problems=tuple(map(Problem.from_json, json.loads(str(stored.get("problems", "[]"))))),
             first_frame=int(stored.get("first_frame", 0)),
+            floor_shift=float(stored.get("floor_shift", 0)),
         )
 
 
@@ -90,6 +92,7 @@ def report(solution: Solution, take: Take) -> dict[str, Any]:
         "frames": len(solution.motion),
         "fps": float(solution.motion.fps),
         "height": round(solution.motion.skeleton.height, 3),
+        "floor_shift": round(solution.floor_shift, 3),
         "assumptions": solution.assumptions,
         "warnings": list(solution.warnings),
         "problems": [problem.to_json() for problem in solution.problems],

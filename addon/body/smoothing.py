@@ -46,7 +46,7 @@ def blur(values: Array, width: float) -> Array:
     from scipy.ndimage import gaussian_filter1d  # not while the add-on is being enabled
 
     reach = int(4 * width + 0.5)
-    if reach == 0:
+    if reach == 0 or len(values) == 0:
         return values
     padded = np.pad(values, [(reach, reach)] + [(0, 0)] * (values.ndim - 1), "reflect", reflect_type="odd")
     return gaussian_filter1d(padded, width, axis=0)[reach:-reach]

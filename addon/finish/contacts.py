@@ -4,47 +4,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..body import rotations as rot
 from ..body import series
-from ..body.feet import sole_points, soles
+from ..body.feet import soles
 from ..body.motion import Motion
 from ..body.smoothing import blur, velocity
 from ..core.arrays import Array
-from ..solvers.objective import Objective
 from .floor import STEP, floor_height
 
 _SHORTEST_CONTACT = 0.06  # seconds
 _SHORTEST_STEP = 0.2  # seconds; a foot above the floor must rest this long to be standing on something
 _BEARING = 0.45  # share of the height tolerance by which a planted point may be above its own foot's lowest
-_STEADY = 0.003  # metres that a measured sole strays from its smoothed path, in a typical frame
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How much a planted foot may stray in a motion before it is locked. Metres and seconds, for the default size."""
+    """How much a planted foot may stray in a first motion. Metres and seconds, for the default size."""
 
     speed: float
     height: float
     drift: float  # from the middle of a contact; more is a real slide
+    smallest_step: float  # a foot that neither rises nor moves this far between two contacts has stayed planted
     blur: float  # seconds over which jitter is averaged out
-    slip: float  # the sigma of a planted point's speed
-    hover: float  # the sigma of its height above the floor
-    steps_down: bool  # a foot well below the floor has stepped down from it
 
 
-MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, blur=0.015, slip=0.02, hover=np.inf, steps_down=True)
+MEASURED = Tolerance(speed=0.2, height=0.035, drift=0.03, smallest_step=0.0, blur=0.015)
 """For feet that carried sensors."""
-ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, blur=0.035, slip=0.01, hover=0.004, steps_down=False)
+ESTIMATED = Tolerance(speed=0.45, height=0.06, drift=0.1, smallest_step=0.09, blur=0.035)
 """For feet that a network inferred."""
-
-
-def tolerance_for(motion: Motion, objective: Objective) -> Tolerance:
-    """`ESTIMATED` if the feet were inferred, or not observed, or if they shake as though they were inferred."""
-    feet = sole_points(motion.skeleton)[0]
-    if objective.feet_inferred or not any(np.isin(feet, term.joints).all() for term in objective.observations):
-        return ESTIMATED
-    points = soles(motion)
-    shake = np.median(np.linalg.norm(points - blur(points, 0.04 * motion.fps), axis=-1))
-    return ESTIMATED if shake > _STEADY else MEASURED
 
 
 def detect_contacts(motion: Motion, tolerance: Tolerance = MEASURED, floor: float | None = None) -> Array:
@@ -53,15 +40,40 @@ def detect_contacts(motion: Motion, tolerance: Tolerance = MEASURED, floor: floa
     points = blur(soles(motion), tolerance.blur * fps) / size
     speed = np.linalg.norm(velocity(points, fps, 0), axis=-1)
     height = points[..., 2] - (floor_height(motion) if floor is None else floor) / size
-    # A planted foot slips more under a fast body, and a swinging one outruns the body.
+    # A planted foot slips more under a fast body, and a swinging foot is faster than the body.
     pace = np.linalg.norm(velocity(motion.root[:, :2], fps, 0.15), axis=-1, keepdims=True) / size
     on_floor = (height < tolerance.height) & (height > -STEP) & (speed < tolerance.speed * (1 + np.minimum(pace, 2.0)))
     resting = _lasting(speed < 0.5 * tolerance.speed, _SHORTEST_STEP * fps)
     bears_weight = height < np.repeat(height.reshape(-1, 2, 2).min(axis=-1), 2, axis=1) + _BEARING * tolerance.height
     contacts = (on_floor | resting) & bears_weight
+    for foot in (slice(0, 2), slice(2, 4)):
+        contacts[:, foot] |= _false_steps(contacts[:, foot], points[:, foot], height, tolerance) & bears_weight[:, foot]
     for point in range(contacts.shape[1]):
+        contacts[:, point] |= _false_pivots(contacts[:, [point, point ^ 1]], points[:, [point, point ^ 1]], tolerance)
         _release_slides(contacts[:, point], points[:, point], speed[:, point], tolerance.drift, fps)
     return _lasting(contacts, _SHORTEST_CONTACT * fps)
+
+
+def _false_steps(contacts: Array, points: Array, heights: Array, tolerance: Tolerance) -> Array:
+    """(T, 1): the gaps in one foot's `contacts` (T, 2) in which it goes nowhere, and the body does not jump."""
+    stays = np.zeros((len(contacts), 1), bool)
+    for start, stop in series.runs(~contacts.any(axis=1)) if contacts.any() else ():
+        edge, gap = points[start - 1 if start else stop], points[start:stop]
+        moves = rot.length(gap[..., :2] - edge[:, :2]).min(axis=1).max()
+        rises = gap[..., 2].min(axis=1).max() - edge[:, 2].min()
+        jumps = heights[start:stop].min(axis=1).max() > tolerance.height
+        stays[start:stop] = max(moves, rises) < tolerance.smallest_step and not jumps
+    return stays
+
+
+def _false_pivots(contacts: Array, points: Array, tolerance: Tolerance) -> Array:
+    """(T,): the gaps in the first point's `contacts` (T, 2) in which the foot only wobbles about its second point."""
+    stays, foot = np.zeros(len(contacts), bool), points[:, 0] - points[:, 1]
+    for start, stop in series.runs(~contacts[:, 0]):
+        if start > 0 and stop < len(stays) and contacts[start:stop, 1].all():
+            turns = rot.length(foot[start:stop, :2] - foot[start - 1, :2]).max()
+            stays[start:stop] = max(turns, foot[start:stop, 2].max()) < 0.7 * tolerance.smallest_step
+    return stays
 
 
 def _lasting(mask: Array, frames: float) -> Array:

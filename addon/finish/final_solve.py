@@ -1,27 +1,26 @@
 """The one solve that ends every take: the solver's objective, with smoothing, limits, contacts and the floor."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ..body import rotations as rot
 from ..body.motion import Motion, concatenate
+from ..body.skeleton import JOINT, JOINTS
 from ..body.smoothing import smooth, smoothing_width
 from ..core.arrays import Array
 from ..core.progress import Progress, silent, stage
+from ..ik.equations import Stiffness
 from ..ik.optimiser import refine
-from ..ik.terms import Term
 from ..solvers.objective import Objective
 from ..solvers.options import SolveOptions
 from ..takes.take import Take
-from .contacts import Tolerance, detect_contacts, tolerance_for
-from .foot_lock import floor_term, raised_above, stationary_term
+from .contacts import detect_contacts
+from .foot_lock import FootLock, lock_for, raised_above
 from .placement import Placement, place
 from .twist_flips import without_flips
-
-_ITERATIONS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,33 +39,41 @@ def finish(objective: Objective, take: Take, options: SolveOptions, progress: Pr
         firsts = [without_flips(first, options.limits) for first in firsts]
     prior = options.limits.clamp(concatenate([smooth(first, strength) for first in firsts]))
     placement = place(prior, objective, take, options)
-    tolerance = tolerance_for(placement.motion, objective)
-    motions, contacts = [], []
+    if not (take.in_room or objective.on_floor):
+        objective = replace(objective, stiffness=_with_loose_travel(objective.stiffness))
+    lock, motions, contacts = lock_for(objective), [], []
     for shot, first in zip(shots, firsts, strict=True):
         prior, width = placement.motion[shot], smoothing_width(strength, take.fps)
-        terms = [term[shot].smoothed(first, prior, width) for term in objective.terms]
-        contacts.append(detect_contacts(prior, tolerance, placement.floor))
+        terms = tuple(term[shot].smoothed(first, prior, width) for term in objective.terms)
         part = stage(progress, shot.start / len(take), shot.stop / len(take))
-        motions.append(_solve(prior, terms, contacts[-1], placement.floor, tolerance, objective, options, part))
+        motion, planted = _solve(
+            replace(objective, motion=prior, terms=terms), lock, placement.floor.height, options, part
+        )
+        motions.append(motion)
+        contacts.append(planted)
     motion = concatenate(motions)
-    motion = replace(motion, rotations=rot.continuous(motion.rotations))
-    return Finished(motion, np.concatenate(contacts).reshape(-1, 2, 2).any(axis=-1), placement)
+    return Finished(replace(motion, rotations=rot.continuous(motion.rotations)), np.concatenate(contacts), placement)
 
 
 def _solve(
-    prior: Motion,
-    terms: Sequence[Term],
-    contacts: Array,
-    floor: float,
-    tolerance: Tolerance,
-    objective: Objective,
-    options: SolveOptions,
-    progress: Progress,
-) -> Motion:
-    if not options.foot_lock:
-        return (
-            refine(prior, terms, options.limits, objective.stiffness, None, _ITERATIONS, progress) if terms else prior
-        )
-    above, feet = floor_term(prior, contacts, floor, tolerance), stationary_term(prior, contacts, tolerance)
-    motion = refine(prior, [*terms, above], options.limits, objective.stiffness, None, _ITERATIONS, progress, feet)
-    return raised_above(motion, above)
+    objective: Objective, lock: FootLock, floor: float, options: SolveOptions, progress: Progress
+) -> tuple[Motion, Array]:
+    """The motion of one shot, and whether each foot is planted (T, 2)."""
+    motion = objective.motion
+    contacts = detect_contacts(motion, lock.tolerance, floor)
+    solve = partial(refine, limits=options.limits, stiffness=objective.stiffness, iterations=5, progress=progress)
+    if options.foot_lock:
+        above = lock.above(motion, contacts, floor, objective.on_floor)
+        motion = solve(motion, [*objective.terms, above], stationary=lock.stationary(motion, contacts))
+        motion = raised_above(motion, above)
+    elif objective.terms:
+        motion = solve(motion, objective.terms)
+    return motion, contacts.reshape(-1, 2, 2).any(axis=-1)
+
+
+def _with_loose_travel(stiffness: Stiffness) -> Stiffness:
+    """Where the travel was inferred, the root moves to hold the feet and the hips keep their pose."""
+    pose, speed = (np.array(np.broadcast_to(each, (len(JOINTS), 3))) for each in (stiffness.pose, stiffness.speed))
+    for sigmas in (pose, speed):
+        sigmas[[JOINT["pelvis"], JOINT["left_hip"], JOINT["right_hip"]]] /= 3.5
+    return Stiffness(pose, speed, stiffness.root * np.array([6, 6, 3]), stiffness.root_speed * np.array([3, 3, 2.5]))

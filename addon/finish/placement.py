@@ -12,12 +12,12 @@ from ..solvers.options import SolveOptions
 from ..takes.take import Take, TakeKind
 from .contacts import ESTIMATED, detect_contacts
 from .flat_feet import flatten_feet, level_soles
-from .floor import floor_height, lowest
+from .floor import lowest
 from .levelling import camera_tilt, stand_on_floor
+from .room_floor import Floor, find_floor, moved_floor
 from .travel import follow_steps, recover_travel, travel_scale
 
 _FEWEST_CONTACTS = 0.6  # of the frames on the floor
-_SAME_FLOOR = (-0.08, 0.04)  # metres; soles this near to height 0 are on it, give or take shoes and body shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Placement:
     turn: Array
     shift: Array
     assumptions: dict[str, str]
-    floor: float  # the height of the floor under `motion`
+    floor: Floor
 
     def apply(self, motion: Motion) -> Motion:
         return motion.moved(self.turn, self.shift)
@@ -39,9 +39,13 @@ class Placement:
 
 
 def place(motion: Motion, objective: Objective, take: Take, options: SolveOptions) -> Placement:
-    """Level a take from a camera, and stand it on height 0. A take from a room keeps its origin and heading."""
+    """Level a take from a camera, and stand it on height 0. A take from a room keeps its heading."""
     if objective.on_floor:
-        return Placement(motion, rot.IDENTITY, np.zeros_like(motion.root), {}, 0.0)
+        floor = moved_floor(-objective.lift, take, options) if objective.lift else Floor(0.0, 0.0)
+        shift = np.tile((floor.shift - objective.lift) * rot.UP, (len(motion), 1))
+        return Placement(
+            motion.moved(shift=shift), rot.IDENTITY, shift, {} if floor.shift else floor.assumptions, floor
+        )
     turn, assumptions = _levelling(motion) if take.camera_space else (rot.IDENTITY, {})
     motion = motion.moved(turn)
     root = motion.root
@@ -57,13 +61,9 @@ def place(motion: Motion, objective: Objective, take: Take, options: SolveOption
     elif not take.in_room:
         motion, notes = _out_of_camera(motion, take.camera_space)
         assumptions |= notes
-    floor = floor_height(motion)
-    if _SAME_FLOOR[0] < floor < _SAME_FLOOR[1]:
-        if options.foot_lock:
-            motion, floor = motion.moved(shift=-floor * rot.UP), 0.0
-    elif take.in_room:
-        assumptions["floor"] = f"at a height of {floor:.2f} m, since a take from a room keeps its origin"
-    return Placement(motion, turn, motion.root - root, assumptions, floor)
+    floor = find_floor(motion, take, options)
+    motion = motion.moved(shift=floor.shift * rot.UP)
+    return Placement(motion, turn, motion.root - root, assumptions | floor.assumptions, floor)
 
 
 def _levelling(motion: Motion) -> tuple[Array, dict[str, str]]:

@@ -31,4 +31,5 @@ class Solution:
     twist_observed: Array | None = None  # (24,) whether `errors` includes the turn about the bone
     problems: tuple[Problem, ...] = ()  # worst first, with the file's frame numbers
     first_frame: int = 0  # the file's number of the first frame
+    floor_shift: float = 0.0  # metres by which the take was raised onto the floor
     objective: "Objective | None" = None  # what led to the motion; it is not stored

@@ -22,6 +22,7 @@ _STEPPED_SHARE = 0.94  # of real travel; feet also roll and slip
 _GRAVITY = 9.81
 _CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
 _SLIP = 0.5  # metres a second, likewise
+_TOGETHER, _RAISED = 0.3, 0.14  # metres a second between the feet, and metres above the floor, in double support
 _FORWARD = 0.5  # log odds that people walk forwards, which decides when the feet seem equally high
 
 
@@ -82,4 +83,12 @@ def _path(motion: Motion) -> Array:
     for seconds in (0.25, 0.25, 0.15, 0.15, 0.05):
         slip = np.linalg.norm(votes - pace[:, None], axis=-1) / _SLIP
         pace = pooled(low / (1 + slip**2) ** 2, seconds)
-    return np.cumsum(np.pad((pace[1:] + pace[:-1]) / (2 * fps), ((1, 0), (0, 1))), axis=0)
+    steps = (pace[1:] + pace[:-1]) / (2 * fps)
+
+    # Two low feet that move together are both planted, however fast the hips go over them, as in a squat.
+    moves = -np.diff(points[..., :2].reshape(-1, 2, 2, 2).mean(axis=2), axis=0)
+    apart = blur(rot.length(moves[:, 0] - moves[:, 1]) * fps, 0.1 * fps)
+    together = np.exp(-((apart / (_TOGETHER + rot.length(moves.mean(axis=1)) * fps)) ** 4))
+    raised = points[1:, :, 2].reshape(-1, 2, 2).min(axis=2).max(axis=1) / (_RAISED * motion.skeleton.size)
+    steps += (moves.mean(axis=1) - steps) * (together * np.exp(-(raised.clip(0) ** 4)))[:, None]
+    return np.cumsum(np.pad(steps, ((1, 0), (0, 1))), axis=0)

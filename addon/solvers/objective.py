@@ -32,6 +32,7 @@ class Objective:
     feet_inferred: bool = False  # no sensor was on the feet
     causal: bool = False  # no frame depends on a later one, so the motion is not smoothed
     on_floor: bool = False  # the solver has levelled the motion and put the floor at height 0
+    lift: float = 0.0  # metres by which the solver raised the take for that, to a floor that it estimated
     assumptions: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()

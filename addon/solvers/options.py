@@ -26,6 +26,7 @@ class SolveOptions:
     temporal: bool = setting(bool, True, "Temporal", "Let KinePose solve all frames together instead of one by one")
     smoothing: float = setting(float, 0.2, "Smoothing", "Strength of the smoothing, which has no lag", bounds=(0, 1))
     foot_lock: bool = setting(bool, True, "Lock Feet", "Hold planted feet still and keep them out of the floor")
+    keep_origin: bool = setting(bool, False, "Keep Origin", "Never move a take from a room onto the floor")
     stay_in_place: bool = setting(bool, False, "Stay In Place", "Do not recover travel in takes that hold none")
     height: float | None = setting(float, None, "Height", "The performer's height in metres", bounds=(0.5, 2.6))
     smpl_model: str | None = setting(

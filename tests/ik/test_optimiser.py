@@ -3,15 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.body.angles import to_angles
+from kinesolve.addon.body.angles import from_angles, to_angles
 from kinesolve.addon.body.limits import JointLimits, preset
 from kinesolve.addon.body.metrics import position_error
+from kinesolve.addon.body.motion import Motion
+from kinesolve.addon.body.skeleton import Skeleton
 from kinesolve.addon.ik import optimiser
 from kinesolve.addon.ik.calibration import calibrate
 from kinesolve.addon.ik.equations import Stiffness, linearise
 from kinesolve.addon.ik.optimiser import refine
 from kinesolve.addon.ik.pose import Pose
-from kinesolve.addon.ik.terms import Above, Direction, Orientation, Position
+from kinesolve.addon.ik.terms import Above, Direction, Orientation, Position, Stationary
+from scipy.linalg import block_diag
 
 ALL = np.arange(24)
 EVERY_COORDINATE = np.arange(75)
@@ -111,3 +114,35 @@ def test_calibration_finds_bone_lengths_offsets_and_mounts(wave):
     limbs = [1, 2, 4, 5, 16, 17, 18, 19]
     assert np.abs(found.position.offsets - OFFSETS)[limbs].max() < 0.005
     assert rot.angle_between(found.orientation.mounts, MOUNTS)[limbs].mean() < 0.03
+
+
+def test_the_banded_step_links_frames_through_a_stationary_point(wave):
+    pose = Pose.of(wave(4), EVERY_COORDINATE)
+    feet = Stationary(np.array([7, 8]), OFFSETS[:2], np.full((4, 2), 0.01))
+    weights = Stiffness(speed=np.inf, root_speed=np.inf).weights(pose, 30)
+    plain, linked = (
+        linearise(pose, pose, [positions(wave(4), 0.05)], preset("none"), weights, False, s) for s in (None, feet)
+    )
+
+    def residuals(step):
+        return feet.linearise(pose.stepped(step.reshape(4, 75), preset("none")))[0].ravel()
+
+    jacobian = np.array([(residuals(step) - residuals(-step)) / 4e-3 for step in np.eye(300) * 2e-3]).T
+    dense = block_diag(*plain.blocks) + jacobian.T @ jacobian
+    expected = np.linalg.solve(dense, -plain.gradient.ravel() - residuals(np.zeros(300)) @ jacobian)
+    assert np.abs(expected).max() > 0.01
+    np.testing.assert_allclose(linked.step().ravel(), expected, atol=5e-4)
+
+
+def test_any_tree_is_solved_within_limits_about_its_own_axes():
+    parents, random = (-1, 0, 1, 2, 0, 4), np.random.default_rng(0)
+    skeleton, joints = Skeleton(random.normal(0, 0.1, (6, 3)), parents), np.repeat(np.arange(6), 4)
+    axes = rot.to_matrix(rot.from_rotvec(random.normal(0, 1, (5, 3)))) * np.array([1, -1, 1, -1, 1])[:, None, None]
+    limits = JointLimits(np.tile([-1.0, 0, -1], (5, 1)), np.tile([1.0, 0, 1], (5, 1)), axes)
+    angles = np.sin(np.arange(20)[:, None, None] / 9 + random.uniform(0, 7, (5, 3))) * [0.7, 0, 0.7]
+    still = Motion(skeleton, np.tile(rot.IDENTITY, (20, 6, 1)), np.zeros((20, 3)), 30)
+    truth = replace(still, rotations=np.concatenate([still.rotations[:, :1], from_angles(angles, axes)], axis=1))
+    term = Position(joints, OFFSETS, truth.points(joints, OFFSETS), 0.0005)
+    solved = refine(still, [term], limits, iterations=10)
+    np.testing.assert_allclose(to_angles(solved.rotations[:, 1:], axes), angles, atol=0.02)
+    assert term.errors(solved).distances.max() < 0.002 < term.errors(still).distances.max() / 10

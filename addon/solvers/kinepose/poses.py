@@ -33,4 +33,4 @@ def follow_poses(take: Take, options: SolveOptions, progress: Progress = silent)
         seen += (Position(np.arange(len(JOINTS)), np.zeros((len(JOINTS), 3)), joints, _JOINT_SIGMA),)
     motion = within_limits(motion, options.limits, progress) if options.refine else options.limits.clamp(motion)
     pulls = options.refine and not take.from_video
-    return Objective(motion, seen, seen[:1] if pulls else (), feet_inferred=take.from_video)
+    return Objective(motion, seen, seen if pulls else (), feet_inferred=take.from_video)

@@ -4,22 +4,13 @@ import kinesolve
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.body.angles import to_angles
 from kinesolve.addon.body.feet import soles
-from kinesolve.addon.body.metrics import position_error
-from kinesolve.addon.body.skeleton import JOINT, JOINTS
+from kinesolve.addon.body.skeleton import JOINT
 from kinesolve.addon.finish.contacts import detect_contacts
 from kinesolve.addon.finish.floor import lowest
-from kinesolve.addon.takes.take import Take, TakeKind
 from kinesolve.addon.takes.vocabulary import LAYOUTS
-from kinesolve.benchmarks.feet import foot_down, slide
 from kinesolve.tools.samples.points import simulate_points
 from kinesolve.training.corpus import load_clips
-
-
-@pytest.fixture
-def truth(performance):
-    return performance.resampled(30)
 
 
 @pytest.fixture(scope="module")
@@ -27,24 +18,15 @@ def walk(data):
     return next(clip.motion for clip in load_clips("val", ["cmu_full"]) if clip.name == "cmu_full/08_04").resampled(30)
 
 
-def solved(motion, options=None, **flags):
-    take = Take("take", "none", TakeKind.POSES, motion.fps, JOINTS, motion.joints, motion=motion, **flags)
-    return kinesolve.solve(take, "kinepose", **options or {}).motion
-
-
-def test_drifting_feet_are_held_without_knee_pops(truth):
-    time = np.arange(len(truth))[:, None] / truth.fps
-    drifting = truth.moved(shift=np.sin(time * [5, 4, 3]) * [0.03, 0.03, 0.015])
-    down = foot_down(truth)
-    loose, locked = (solved(drifting, {"foot_lock": lock}, from_video=True) for lock in (False, True))
-    assert slide(locked, down) < slide(loose, down) / 5
-    assert soles(locked)[..., 2].min() > -0.01
-    bends = [np.abs(np.diff(to_angles(m.rotations[:, 1:])[:, 3:5, 0], 2, axis=0)).max() for m in (locked, truth)]
-    assert bends[0] < 1.3 * bends[1]
+@pytest.fixture
+def solved(poses):
+    return lambda motion, options=None, **flags: (
+        kinesolve.solve(poses(motion, **flags), "kinepose", **options or {}).motion
+    )
 
 
 @pytest.mark.parametrize("tilt", [(0.45, 0, 0), (-0.3, 0.15, 0)])
-def test_a_tilted_camera_is_levelled_and_jumps_survive(truth, tilt):
+def test_a_tilted_camera_is_levelled_and_jumps_survive(solved, truth, tilt):
     motion = solved(truth.moved(rot.from_rotvec(np.array(tilt)), [0, 4, -2]), from_video=True, camera_space=True)
     up = rot.rotate(rot.multiply(motion.rotations[:, 0], rot.inverse(truth.rotations[:, 0])), np.array([0, 0, 1.0]))
     assert np.degrees(np.arccos(up[:, 2])).mean() < 4
@@ -52,26 +34,21 @@ def test_a_tilted_camera_is_levelled_and_jumps_survive(truth, tilt):
 
 
 @pytest.mark.parametrize("flags", [{}, {"from_video": True}])
-def test_a_jump_down_from_a_box_survives(truth, flags):
+def test_a_jump_down_from_a_box_survives(solved, truth, flags):
     flight = np.flatnonzero(lowest(truth)[:60] > 0.05)
     box = 0.4 * (1 - np.clip((np.arange(len(truth)) - flight[0]) / len(flight), 0, 1))
     raised = truth.moved(shift=box[:, None] * [0, 0, 1])
     assert np.abs(solved(raised, **flags).root[:, 2] - raised.root[:, 2]).max() < 0.06
 
 
-def test_lying_down_survives(truth):
+def test_lying_down_survives(solved, truth):
     lying = truth[np.zeros(40, int)].moved(rot.from_rotvec(np.array([np.pi / 2, 0, 0])))
     lying = lying.moved(shift=-lowest(lying)[0] * np.array([0, 0, 1]))
     motion = solved(lying.moved(shift=3.0), from_video=True, camera_space=True)
     assert np.abs(motion.joints[..., 2] - lying.joints[..., 2]).max() < 0.06
 
 
-def test_a_room_keeps_its_origin_and_its_own_floor(truth):
-    room = truth.moved(rot.about_z(1.0), [3, -2, -0.6])
-    assert position_error(solved(room).joints, room.joints) < 0.01
-
-
-def test_a_hip_centred_walk_gets_its_travel_back(walk):
+def test_a_hip_centred_walk_gets_its_travel_back(solved, walk):
     centred = replace(walk, root=np.zeros_like(walk.root))
     travelled, stayed = (
         solved(centred, {"stay_in_place": stay}, from_video=True, hip_centred=True) for stay in (False, True)
@@ -89,7 +66,7 @@ def test_feet_without_points_stand_flat(truth):
     assert np.degrees(np.arccos(sole_up[:, 2].clip(max=1))).mean() < 4
 
 
-def test_a_camera_that_misjudges_distance_is_corrected_by_the_steps(walk):
+def test_a_camera_that_misjudges_distance_is_corrected_by_the_steps(solved, walk):
     motion = solved(replace(walk, root=walk.root * [1.4, 1.4, 1]), from_video=True, camera_space=True)
     distances = [rot.length((m.root[-1] - m.root[0])[:2]) for m in (motion, walk)]
     assert distances[0] == pytest.approx(distances[1], rel=0.1)
