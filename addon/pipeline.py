@@ -14,6 +14,7 @@ from .core.errors import SolveError
 from .core.problem import worst_first
 from .core.progress import Progress, silent, stage
 from .finish.final_solve import finish
+from .finish.problems import Review, find_problems
 from .finish.solution import Solution
 from .ik.errors import joint_errors
 from .solvers.choice import choose_solver
@@ -34,7 +35,8 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         finished = finish(objective, take, options, stage(progress, 0.65, 0.97))
     with _timed(timings, "errors"):
         errors = joint_errors(finished.placement.undo(finished.motion), objective.observations)
-    problems = take.problems + objective.problems
+        found = find_problems(Review(take, options, objective, finished, errors))
+    problems = take.problems + objective.problems + finished.placement.floor.problems + found
     progress(1.0)
     return Solution(
         name=take.name,
@@ -52,6 +54,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         twist_observed=errors.twist_observed,
         problems=worst_first(problem.shifted(take.first_frame) for problem in problems),
         first_frame=take.first_frame,
+        floor_shift=finished.placement.floor.shift,
         objective=objective,
     )
 

@@ -35,8 +35,8 @@ _CLIPS = 24
 _DOWN_HEIGHT, _DOWN_SPEED = 0.035, 0.3  # metres, and metres a second
 _ANKLES = [JOINT["left_ankle"], JOINT["right_ankle"]]
 LOCK_SCORES = (
-    "Slide off, cm/s", "Slide on, cm/s", "Slide true, cm/s", "Joints off, mm", "Joints on, mm", "Travel off, cm",
-    "Travel on, cm", "Ankles turned, deg",
+    "Slide off, cm/s", "Slide on, cm/s", "Slide true, cm/s", "Support off, cm/s", "Support on, cm/s",
+    "Support true, cm/s", "Joints off, mm", "Joints on, mm", "Travel off, cm", "Travel on, cm", "Ankles turned, deg",
 )  # fmt: skip
 
 
@@ -57,6 +57,13 @@ def slide(motion: Motion, down: Array) -> float:
     lower = (points[1:] + points[:-1])[..., 2].min(axis=-1).argmin(axis=1)
     counted = down[1:] & down[:-1]
     return float(np.sum(speeds[np.arange(len(speeds)), lower] * counted) / max(counted.sum(), 1))
+
+
+def support_slide(motion: Motion, down: Array) -> float:
+    """`slide` of whichever foot is slower. When both feet are at the floor, no change of height can move this one."""
+    speeds = rot.length(np.diff(soles(motion)[..., :2], axis=0)).min(axis=-1) * motion.fps
+    counted = down[1:] & down[:-1]
+    return float(np.sum(speeds * counted) / max(counted.sum(), 1))
 
 
 def ankle_change(unlocked: Motion, locked: Motion) -> float:
@@ -98,8 +105,9 @@ def lock_scores(take: Take, truth: Motion, unlocked: Motion, locked: Motion) -> 
     solved, down = [motion[-len(truth) :] for motion in (unlocked, locked)], foot_down(truth)
     return [
         *(100 * slide(motion, down) for motion in (*solved, truth)),
+        *(100 * support_slide(motion, down) for motion in (*solved, truth)),
         *(1000 * _joint_error(motion, truth, take) for motion in solved),
-        *(100 * abs(rot.length(_way(motion)) - rot.length(_way(truth))) for motion in solved),
+        *(100 * abs(float(rot.length(_way(motion)) - rot.length(_way(truth)))) for motion in solved),
         ankle_change(*solved),
     ]
 
@@ -107,7 +115,10 @@ def lock_scores(take: Take, truth: Motion, unlocked: Motion, locked: Motion) -> 
 def _locking(cases: Cases) -> list[float]:
     rows, frames = [], []
     for take, truth in cases:
-        rows.append(lock_scores(take, truth, *(solve(take, foot_lock=lock).motion for lock in (False, True))))
+        unlocked, locked = (solve(take, foot_lock=lock) for lock in (False, True))
+        # Moving a whole take onto the floor changes its origin and not its motion.
+        shift = (unlocked.floor_shift - locked.floor_shift) * rot.UP
+        rows.append(lock_scores(take, truth, unlocked.motion, locked.motion.moved(shift=shift)))
         frames.append(len(truth))
     return np.average(rows, axis=0, weights=frames).tolist()
 

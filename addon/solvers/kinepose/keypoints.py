@@ -7,7 +7,7 @@ from ...body.smoothing import shake
 from ...core.errors import SolveError
 from ...core.progress import Progress, silent
 from ...ik.optimiser import refine
-from ...ik.terms import Direction, Position
+from ...ik.terms import Direction, Observation, Position
 from ...takes.take import Take
 from ..objective import USUAL_STIFFNESS, Objective
 from ..options import SolveOptions
@@ -55,11 +55,19 @@ def solve_keypoints(
         start, terms = placed(start, joints), [terms[0], joints]
     stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
     motion = refine(start, terms, options.limits, stiffness, prior, progress=progress)
-    observations = (terms[0], joints) if take.in_room else (terms[0],)
+    observations: tuple[Observation, ...] = (terms[0], joints) if take.in_room else (terms[0],)
+    pulling = () if take.from_video else observations if rigid else observations[:1]
+    if not options.temporal and (bridged := np.isnan(seen.with_means(_MIDPOINTS).stack(tracks.points))).any():
+        tracks = tracks.mapped(np.where(bridged, np.nan, tracks.stack(tracks.points)))  # a bridge is no observation
+        links, places = (
+            link_terms(tracks, skeleton, noise, measured),
+            _joint_positions(tracks, skeleton, noise, measured),
+        )
+        observations = (*links[:1], places[0])[: len(observations)]
     return Objective(
         motion if rigid else placed(motion, joints),
         observations,
-        (observations if rigid else observations[:1]) * (not take.from_video),
+        pulling,
         USUAL_STIFFNESS if options.temporal else USUAL_STIFFNESS.per_frame(),
         feet_inferred=take.from_video,
         warnings=coverage_warnings(terms[0].joints),
