@@ -10,10 +10,12 @@ from .addon.scene.retarget import properties as retarget_properties
 from .operators import batch, batch_command, batch_properties, export, jobs, load, names, retarget, retarget_map, solve
 from .operators import heatmap as heatmap_operators
 from .operators import limits as limit_operators
+from .operators import problems as problem_operators
 from .panels import batch as batch_panel
 from .panels import export as export_panel
 from .panels import heatmap as heatmap_panel
 from .panels import limits as limits_panel
+from .panels import problems as problems_panel
 from .panels import retarget as retarget_panel
 from .panels import solve as solve_panel
 from .panels import take as take_panel
@@ -29,6 +31,7 @@ MODULES = (
     load,
     names,
     solve,
+    problem_operators,
     limit_operators,
     heatmap_operators,
     retarget,
@@ -39,6 +42,7 @@ MODULES = (
     batch_command,
     take_panel,
     solve_panel,
+    problems_panel,
     limits_panel,
     heatmap_panel,
     retarget_panel,

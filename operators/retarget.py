@@ -92,7 +92,8 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
             raise KinesolveError("The rig was removed during the solve. Choose one, and solve again.")
         source = solved_source(scene, solution, access.bake_options(scene))
         played = animate(context, source, rig, replace(retarget_options(scene), plant_feet=False))
-        _report_result(self, scene, rig, replace(played, warnings=(*solution.warnings, *played.warnings)))
+        problems = dict.fromkeys(problem.text for problem in solution.problems)  # only a body has a Problems panel
+        _report_result(self, scene, rig, replace(played, warnings=(*solution.warnings, *problems, *played.warnings)))
 
 
 CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)

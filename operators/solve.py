@@ -20,15 +20,17 @@ from .jobs import JobOperator
 from .load import no_take, note_loaded
 
 
-class KINESOLVE_OT_solve(JobOperator):
-    bl_idname = "kinesolve.solve"
-    bl_label = "Solve Kinematics"
-    bl_description = "Solve the take onto a body and bake a new action. Blender stays usable meanwhile; Esc cancels"
+class Solver(JobOperator):
+    """Solves the scene's take onto a body."""
+
     activity = "Solving"
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
         return no_take(context)
+
+    def rejected_repairs(self, scene: bpy.types.Scene) -> str:
+        return scene.kinesolve.solve.reject_repairs
 
     def start(self, context: bpy.types.Context) -> Job:
         scene = context.scene
@@ -36,7 +38,10 @@ class KINESOLVE_OT_solve(JobOperator):
         self._body = body.session_uid if body else None
         self._performer = access.current_performer(scene)
         self._path, self._load = path, access.load_options(scene)
-        self._solve = replace(access.solve_options(scene), skeleton=skeleton_of(body) if body else None)
+        skeleton = skeleton_of(body) if body else None
+        self._solve = replace(
+            access.solve_options(scene), skeleton=skeleton, reject_repairs=self.rejected_repairs(scene)
+        )
         return Job(path.name, tasks.load_and_solve, path, self._load, self._solve)
 
     def finish(self, context: bpy.types.Context, result: tuple[Take, Solution]) -> None:
@@ -63,6 +68,8 @@ class KINESOLVE_OT_solve(JobOperator):
             focus(context, body)
         if self._path == access.take_path(scene):  # an undo during the solve may have restored another take
             note_loaded(scene, take, self._load)
+            settings.solve.reject_repairs = self._solve.reject_repairs
+        access.refresh_problem_markers(scene)
         self._report_result(context, take, solution, body.animation_data.action.name)
 
     def failed(self, context: bpy.types.Context, message: str) -> None:
@@ -77,7 +84,15 @@ class KINESOLVE_OT_solve(JobOperator):
         set_lines(settings.solve_assumptions, assumption_lines(assumed))
         for warning in warnings:
             self.say("WARNING", warning)
-        self.report({"INFO"}, f'{SOLVERS[solution.solver]} solved {len(take)} frames into the action "{action}"')
+        solved = f'{SOLVERS[solution.solver]} solved {len(take)} frames into the action "{action}"'
+        listed = f". Problems lists {len(solution.problems)}" if solution.problems else ""
+        self.report({"INFO"}, solved + listed)
+
+
+class KINESOLVE_OT_solve(Solver):
+    bl_idname = "kinesolve.solve"
+    bl_label = "Solve Kinematics"
+    bl_description = "Solve the take onto a body and bake a new action. Blender stays usable meanwhile; Esc cancels"
 
 
 CLASSES = (KINESOLVE_OT_solve,)

@@ -16,7 +16,7 @@ _FAILURES_SHOWN = 5
 
 class KINESOLVE_PT_batch(Panel):
     bl_label = "Batch"
-    bl_order = 6
+    bl_order = 7
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -8,7 +8,7 @@ from .base import Panel, paragraph
 
 class KINESOLVE_PT_export(Panel):
     bl_label = "Export"
-    bl_order = 5
+    bl_order = 6
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -20,7 +20,7 @@ _SHORT = {
 
 class KINESOLVE_PT_limits(Panel):
     bl_label = "Joint Limits"
-    bl_order = 2
+    bl_order = 3
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -28,7 +28,7 @@ _BONE_LABELS = {
 
 class KINESOLVE_PT_retarget(Panel):
     bl_label = "Retarget"
-    bl_order = 4
+    bl_order = 5
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: bpy.types.Context) -> None:

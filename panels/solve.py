@@ -9,11 +9,11 @@ from ..addon.scene.options import BakeOptions
 from ..addon.scene.properties.access import body_to_solve_onto, current_body
 from ..addon.scene.properties.option_groups import draw_options
 from ..addon.solvers.options import SOLVERS, SolveOptions
-from ..operators.solve import KINESOLVE_OT_solve
+from ..operators.solve import KINESOLVE_OT_solve, Solver
 from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
 _DEFAULTS = SolveOptions()
-_MAIN = ("solver", "smoothing", "foot_lock")
+_MAIN = ("solver", "smoothing", "foot_lock", "keep_origin", "repair")
 
 
 def _names(options: Any) -> list[str]:
@@ -26,7 +26,7 @@ _SOLVER_OPTIONS = {
     "kinest": ["refine", *_names(_DEFAULTS.headset)],
     "rbm": ["refine", *_names(_DEFAULTS.rigid_bodies)],
 }
-_PLACED = {*_MAIN, "stay_in_place"}.union(*_SOLVER_OPTIONS.values())
+_PLACED = {*_MAIN, "stay_in_place", "reject_repairs"}.union(*_SOLVER_OPTIONS.values())
 _BODY_OPTIONS = [name for name in _names(_DEFAULTS) if name not in _PLACED]
 
 
@@ -38,7 +38,7 @@ class KINESOLVE_PT_solve(Panel):
         layout, settings = self.layout, context.scene.kinesolve
         row = layout.row()
         row.scale_y = 1.6
-        if not draw_progress(row, KINESOLVE_OT_solve):
+        if not draw_progress(row, Solver):
             row.operator(KINESOLVE_OT_solve.bl_idname, icon="ARMATURE_DATA")
         draw_error(layout, context, settings.solve_problem)
         if settings.solve_warnings:

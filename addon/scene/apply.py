@@ -16,6 +16,7 @@ from .compat import action_of
 from .context import object_mode
 from .heatmap.display import update_heatmap
 from .options import BakeOptions, HeatmapOptions
+from .problems.problem_list import store_problems
 
 
 def apply_solution(
@@ -43,6 +44,7 @@ def apply_solution(
         if bake_options.bake_rate == "take":
             set_frame_rate(scene, solution.motion.fps)
         action = bake(body, solution, name, frame_rate(scene), scene.frame_start)
+        store_problems(action, solution, frame_rate(scene))
         update_heatmap(scene, body, heatmap_options, reference)
         if bake_options.contacts:
             show_contacts(scene, body)

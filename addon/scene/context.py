@@ -1,6 +1,6 @@
 """Changes the mode and the selection, and restores the user's afterwards."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import bpy
@@ -43,6 +43,17 @@ def focus(context: bpy.types.Context, obj: bpy.types.Object) -> None:
         with context.temp_override(region=next(region for region in area.regions if region.type == "WINDOW")):
             bpy.ops.view3d.view_selected()
     select_only(context, [obj])
+
+
+def select_bones(context: bpy.types.Context, armature: bpy.types.Object, names: Sequence[str]) -> None:
+    """Select exactly these bones, and put the armature into Pose mode unless it is hidden."""
+    if armature.visible_get() and not (armature.mode == "POSE" and context.view_layer.objects.active == armature):
+        set_mode(context, "OBJECT")
+        select_only(context, [armature])
+        set_mode(context, "POSE")
+    armature.data.bones.active = armature.data.bones.get(names[0])
+    for bone in armature.pose.bones:
+        (bone if hasattr(bone, "select") else bone.bone).select = bone.name in names
 
 
 def set_mode(context: bpy.types.Context, mode: str) -> None:

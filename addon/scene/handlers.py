@@ -7,7 +7,7 @@ from bpy.app.handlers import persistent
 
 from ..body.angles import AXIS_NAMES
 from .heatmap.display import is_outdated
-from .properties.access import refresh_contacts, refresh_heatmap
+from .properties.access import has_outdated_markers, refresh_contacts, refresh_heatmap, refresh_problem_markers
 from .properties.limits import copy_joint, matches
 from .properties.relocation import follow_moved_project, note_folder
 from .properties.versions import FORMAT_VERSION
@@ -43,7 +43,8 @@ def _after_opening(*_: Any) -> None:
 
 @persistent
 def _after_edit(scene: bpy.types.Scene, *_: Any) -> None:
-    if is_outdated(scene.kinesolve.body) and not bpy.app.timers.is_registered(_follow_action):
+    changed = is_outdated(scene.kinesolve.body) or has_outdated_markers(scene)
+    if changed and not bpy.app.timers.is_registered(_follow_action):
         bpy.app.timers.register(_follow_action)  # data must not change while Blender evaluates it
 
 
@@ -52,6 +53,8 @@ def _follow_action() -> None:
     if is_outdated(scene.kinesolve.body):
         refresh_heatmap(scene)
         refresh_contacts(scene)
+    if has_outdated_markers(scene):
+        refresh_problem_markers(scene)
 
 
 _HANDLERS = {

@@ -77,17 +77,23 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
     return action
 
 
+def baked_frames(action: bpy.types.Action) -> range:
+    """Where a baked action's frames are on the timeline. The user may have slid all its keys along."""
+    record, frames = read_record(action, "solution"), action_frames(action)
+    count = len(record["contacts"]) // 2 if record else len(frames)
+    first = int(frames[0]) if len(frames) == count else record["first_frame"]
+    return range(first, first + count)
+
+
 def baked_with(action: bpy.types.Action | None) -> Baked | None:
     """What `bake` stored in the action; None for any other action."""
     record = read_record(action, "solution")
     if record is None:
         return None
-    frames = action_frames(action)
     return Baked(
         solver=record["solver"],
         betas=read_array(record, "betas"),
-        # The user may have slid all the keys along the timeline.
-        first_frame=int(frames[0]) if 2 * len(frames) == len(record["contacts"]) else record["first_frame"],
+        first_frame=baked_frames(action).start,
         errors=read_array(record, "errors", len(JOINTS)),
         unsmoothed=read_array(record, "unsmoothed", len(JOINTS), 4),
         contacts=read_array(record, "contacts", 2) > 0,

@@ -14,6 +14,7 @@ from ...results import save_npz
 from ..animation.bake import baked_with
 from ..body.armature import is_body
 from ..compat import action_of
+from ..problems.problem_list import problem_list
 from ..properties.limits import read_limits
 from ..retarget.source import read_source
 
@@ -35,6 +36,10 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
             errors=baked.errors,
             distances=baked.distances,
             twist_observed=baked.twist_observed,
+        )
+    if listed := problem_list(action_of(body)):
+        solution = replace(
+            solution, problems=tuple(entry.problem.shifted(-source.frames[0]) for entry in listed.entries)
         )
     save_npz(solution, path)
 

@@ -14,10 +14,13 @@ from ..animation.timeline import clear_contacts
 from ..apply import show_contacts
 from ..body.armature import bodies
 from ..body.performers import Performer, body_sized_to, performer_of
+from ..compat import action_of
 from ..context import object_mode
+from ..custom_properties import read_record, write_record
 from ..heatmap.display import update_heatmap
 from ..migration import load_options_v1
 from ..options import BakeOptions, HeatmapOptions, changed_load_options
+from ..problems.markers import mark_problems
 from .limits import read_limits
 from .option_groups import read_options
 from .preferences import preferred_model
@@ -86,3 +89,25 @@ def refresh_contacts(scene: bpy.types.Scene) -> None:
         show_contacts(scene, body)
     else:
         clear_contacts(scene)
+
+
+def current_action(scene: bpy.types.Scene) -> bpy.types.Action | None:
+    body = current_body(scene)
+    return action_of(body) if body else None
+
+
+def refresh_problem_markers(scene: bpy.types.Scene) -> None:
+    mark_problems(scene, current_body(scene) if scene.kinesolve.mark_problems else None)
+    write_record(scene, "marked_action", state=_action_state(scene))
+
+
+def has_outdated_markers(scene: bpy.types.Scene) -> bool:
+    """Whether the body's action was replaced or moved since the problems were marked."""
+    record = read_record(scene, "marked_action")
+    return record is not None and record["state"] != _action_state(scene)
+
+
+def _action_state(scene: bpy.types.Scene) -> str:
+    body = scene.kinesolve.body
+    action = body and action_of(body)
+    return f"{action.name} {action.frame_range[0]:.0f}" if action else ""

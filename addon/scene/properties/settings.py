@@ -9,7 +9,7 @@ from ...solvers.options import SolveOptions
 from ...takes.options import LoadOptions
 from ..body.armature import bodies
 from ..options import BakeOptions, HeatmapOptions
-from .access import refresh_contacts, refresh_heatmap
+from .access import refresh_contacts, refresh_heatmap, refresh_problem_markers
 from .limits import KinesolveLimits
 from .option_groups import option_group
 from .take import KinesolveLine, KinesolveTake
@@ -26,6 +26,7 @@ def _contacts_changed(group: Any, context: bpy.types.Context) -> None:
 def _body_changed(group: Any, context: bpy.types.Context) -> None:
     refresh_heatmap(group.id_data)
     refresh_contacts(group.id_data)
+    refresh_problem_markers(group.id_data)
 
 
 KinesolveLoad = option_group("KinesolveLoad", LoadOptions())
@@ -60,6 +61,13 @@ class KinesolveSettings(bpy.types.PropertyGroup):
         description="The action that the heatmap compares the body's with, frame by frame",
         type=bpy.types.Action,
         update=_heatmap_changed,
+    )
+    mark_problems: BoolProperty(
+        name="Show on Timeline",
+        description="Put a marker on the timeline where each problem starts, until it is ticked off",
+        default=True,
+        options=set(),
+        update=lambda settings, context: refresh_problem_markers(settings.id_data),
     )
     solve_problem: StringProperty()  # why the last solve failed
     solve_warnings: CollectionProperty(type=KinesolveLine)

@@ -1,10 +1,12 @@
 """Panels cannot be drawn without a window, so they are drawn onto a layout that checks each call against Blender's."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import bpy
 import pytest
 from kinesolve import registration
+from kinesolve.addon.core.problem import Problem
 from kinesolve.addon.core.settings import settings_of
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.scene.apply import apply_solution
@@ -46,19 +48,19 @@ def draw():
     drawn = []
     shared = {name: getattr(bpy.context, name) for name in ("scene", "preferences", "view_layer", "active_object")}
     context = SimpleNamespace(region=SimpleNamespace(width=10_000), **shared)
-    for panel in PANELS:
+    for panel in (panel for panel in PANELS if not hasattr(panel, "poll") or panel.poll(context)):
         type("Drawn", (), {**vars(panel), "layout": Layout(drawn)})().draw(context)
     return drawn
 
 
 def test_the_tab_is_in_the_order_of_the_work():
     labels = [panel.bl_label for panel in sorted(PANELS, key=lambda panel: panel.bl_order)]
-    assert labels[:4] == ["Take", "Solve", "Joint Limits", "Heatmap"]
+    assert labels[:5] == ["Take", "Solve", "Problems", "Joint Limits", "Heatmap"]
 
 
 def test_each_kind_of_take_shows_its_own_options_and_every_option_has_a_place(addon):
     own = {"markers": "temporal", "video": "online", "headset": "floor_auto", "rigid_bodies": "tpose_file"}
-    seen = set(draw())
+    seen = {*draw(), "reject_repairs"}  # the Problems panel sets it
     for sample in SAMPLES:
         bpy.ops.kinesolve.load_sample(sample=sample)
         drawn = set(draw())
@@ -74,6 +76,17 @@ def test_a_solved_body_shows_its_table_and_every_joint_its_limits(addon, make_so
         drawn += draw()
     assert drawn.count("kinesolve.jump_to_worst") == len(PARTS) * (1 + 24)
     assert sum(name.endswith("_lock") and name != "foot_lock" for name in drawn) == 23 * 3
+
+
+def test_problems_appear_after_a_solve(addon, make_solution):
+    assert "kinesolve.next_problem" not in draw()
+    swap = Problem("swapped_sides", ("left_hip",), 4, 9, "The legs were swapped. Set Units (--units).", repaired=True)
+    body = apply_solution(bpy.context, replace(make_solution(), problems=(swap,) * 7))
+    drawn = draw()
+    assert {"5-10", "The legs were swapped. Set Units.", "Reject Repair and Solve"} <= set(drawn)
+    assert (drawn.count("kinesolve.tick_problem"), drawn.count("kinesolve.jump_to_error")) == (7, 30)
+    del body.animation_data.action["_kinesolve_problems"]  # as in an action of the first release
+    assert any("Solve again to check it" in text for text in draw())
 
 
 def test_a_file_that_does_not_load_shows_why_and_the_overrides(addon, tmp_path):
