@@ -20,9 +20,9 @@ BPY_PYTHONS = ("3.11", "3.13")  # the only ones that bpy is built for
 SAMPLE = "addon/assets/samples/markers.c3d"
 PICTURE = ["--render", "--render-format=still", "--engine=cycles", "--resolution-x=960", "--samples=8"]  # needs no GPU
 TASKS = {
-    "demo": ("bpy", ["kinesolve", "solve", SAMPLE, "--out=out", "--export=blend", *PICTURE]),
-    "test": ("bpy,dask,training,benchmarks,dev", ["pytest"]),
-    "zips": ("bpy", ["kinesolve.tools.build_zips"]),
+    "demo": ("bpy,video", ["kinesolve", "solve", SAMPLE, "--out=out", "--export=blend", *PICTURE]),
+    "test": ("bpy,video,dask,training,benchmarks,dev", ["pytest"]),
+    "zips": ("bpy,video", ["kinesolve.tools.build_zips"]),
 }
 """Task -> the extras that it needs, and the module that it runs, with arguments."""
 
@@ -41,7 +41,10 @@ def find_python() -> list:
 
 
 def set_up(extras: str) -> None:
-    """Install this checkout into .venv, unless it is there already as pyproject.toml now describes it."""
+    """Install this checkout into .venv, unless it is there already as pyproject.toml describes it.
+
+    Then fetch the pose estimator, unless it is there.
+    """
     if not PYTHON.exists():
         subprocess.run([*find_python(), "-m", "venv", "--clear", str(VENV)], check=True)
     stamp = VENV / f"installed-{extras}"
@@ -50,6 +53,7 @@ def set_up(extras: str) -> None:
         print(f"Installing into {VENV}. The first time takes a few minutes.", flush=True)
         subprocess.run([str(PYTHON), "-m", "pip", "install", "-qq", "-e", f".[{extras}]"], cwd=ROOT, check=True)
         stamp.write_text(state)
+    subprocess.run([str(PYTHON), "-m", "kinesolve.tools.fetch_estimator"], cwd=ROOT, check=True)
 
 
 def main() -> int:

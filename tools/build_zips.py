@@ -4,6 +4,7 @@ import subprocess
 import sys
 from importlib.metadata import files
 
+from . import fetch_estimator
 from .wheel_lock import ROOT, fill
 
 DIST = ROOT / "dist"
@@ -17,6 +18,7 @@ def extension_command() -> list[str]:
 
 def main() -> None:
     fill()
+    fetch_estimator.install()
     DIST.mkdir(exist_ok=True)
     for stale in DIST.glob("kinesolve-*.zip"):
         stale.unlink()

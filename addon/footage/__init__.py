@@ -1,0 +1,1 @@
+"""From a video file to points in its picture: decoding, detection, tracking, and the camera."""

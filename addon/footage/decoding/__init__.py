@@ -1,0 +1,1 @@
+"""From a video file to its pictures, one at a time."""

@@ -1,0 +1,62 @@
+"""Decoding with PyAV, for the pip package."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TakeError
+from .stream import DAMAGED, Clock, Stream, reduction
+
+
+@contextmanager
+def decode(path: Path, first: int) -> Iterator[Stream]:
+    with path.open("rb") as file:  # FFmpeg would read a name with a colon as a protocol
+        try:
+            container = av.open(file, metadata_errors="ignore")
+        except (av.FFmpegError, OSError) as error:
+            raise TakeError(DAMAGED) from error
+        with container:
+            if not container.streams.video or not (video := container.streams.video[0]).guessed_rate:
+                raise TakeError(DAMAGED)
+            video.thread_type = "AUTO"
+            own = video.duration and video.time_base and video.duration * video.time_base
+            seconds = own or (container.duration or 0) / av.time_base
+            clock = Clock.of(float(video.guessed_rate), round(seconds * video.guessed_rate))
+            yield Stream(clock, _on_clock(_frames(container, video), clock.fps, first))
+
+
+def _frames(container: Any, video: Any) -> Iterator[Any]:
+    """The frames that can be decoded. A damaged packet is passed over, and a file that is cut short ends early."""
+    with suppress(av.FFmpegError):
+        for packet in container.demux(video):
+            with suppress(av.FFmpegError):
+                yield from packet.decode()
+
+
+def _on_clock(frames: Iterator[Any], fps: float, first: int) -> Iterator[Array]:
+    """Each tick from `first` on shows the last frame that has begun by then."""
+    shown, start, tick = None, 0.0, 0
+    for frame in frames:
+        if shown is None:
+            start = frame.time or 0.0
+        else:
+            due = tick + 1 if frame.time is None else max(round((frame.time - start) * fps), tick)
+            if due > max(tick, first):
+                picture = _picture(shown)
+                yield from (picture for _ in range(max(tick, first), due))
+            tick = due
+        shown = frame
+    if shown is not None and tick >= first:
+        yield _picture(shown)
+
+
+def _picture(frame: Any) -> Array:
+    factor = reduction(frame.width, frame.height)
+    picture = frame.to_ndarray(format="rgba", width=frame.width // factor, height=frame.height // factor)
+    packed = np.ascontiguousarray(picture).view(np.uint32)
+    return np.ascontiguousarray(np.rot90(packed, round(frame.rotation / 90))).view(np.uint8)

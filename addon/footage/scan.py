@@ -1,0 +1,89 @@
+"""Read a video once, and keep all that a take needs from its pictures."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ..body import series
+from ..core.arrays import Array
+from ..core.errors import TakeError
+from ..core.progress import Progress
+from .decoding.stream import DAMAGED, Stream
+from .tracking.background import Background
+from .tracking.cuts import find_cuts
+from .tracking.estimator import LANDMARKS, Estimator
+from .tracking.people import join_tracks
+from .tracking.tracker import Tracker
+
+_LONGEST_REPEAT = 0.25  # seconds; a picture that stays longer is a freeze, and not a low frame rate
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Frames are counted from the video's first. A sighting is one person in one frame."""
+
+    fps: float
+    every: int  # as in `Clock`
+    stated_frames: int
+    is_cut_short: bool  # the pictures ended well before the stated frames
+    first: int
+    aspect: float  # width over height
+    movement: Array  # (T, 4) of the background, as `Background.step` gives it
+    repeated: Array  # (T,) whether a frame shows the picture of the frame before it
+    cuts: Array  # frames that start a shot
+    people: Array  # (S,) of each sighting, from 0
+    frames: Array  # (S,)
+    rows: Array  # (S, 33, 7): place in the picture from 0 to 1, 3D point, visibility, sharpness
+
+    def __len__(self) -> int:
+        return len(self.repeated)
+
+    def rows_of(self, person: int) -> Array:
+        """(T, 33, 7), NaN where the person is not seen. Through repeated pictures they move on evenly."""
+        rows, own = np.full((len(self), LANDMARKS, 7), np.nan, np.float32), self.people == person
+        rows[self.frames[own] - self.first] = self.rows[own]
+        for start, stop in series.runs(self.repeated):
+            rows[start:stop] = rows[start - 1]
+            continues = stop < len(self) and stop + self.first not in self.cuts and np.isfinite(rows[stop, 0, 0])
+            if continues and stop - start <= _LONGEST_REPEAT * self.fps:
+                rows[start - 1 : stop + 1] = np.linspace(rows[start - 1], rows[stop], stop - start + 2)
+        return rows
+
+
+def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, progress: Progress) -> Scan:
+    """Follow everyone from frame `first`, at which the stream starts, to `last` or to the end."""
+    clock, background, tracker = stream.clock, Background(), Tracker(estimator, stream.clock.fps)
+    expected = max(min(clock.frames, np.inf if last is None else last + 1) - first, 1)
+    steps, repeated, glimpse, shape = {}, [], None, (1, 1)
+    for frame, picture in zip(count(first) if last is None else range(first, last + 1), stream.pictures, strict=False):
+        previous, glimpse, shape = glimpse, picture[::5, ::5, 1], picture.shape[:2]
+        repeated.append(previous is not None and np.array_equal(previous, glimpse))
+        if not repeated[-1]:
+            steps[frame] = background.step(picture, tracker.step(frame, picture))
+        progress(min(len(repeated) / expected, 1))
+    if not steps:
+        raise TakeError(empty_range(clock.frames) if first > 0 and clock.frames else DAMAGED)
+    frames, movement = np.array(list(steps)), np.zeros((len(repeated), 4))
+    change, movement[frames - first] = (np.array(values) for values in zip(*steps.values(), strict=True))
+    people = join_tracks(tracker.tracks, clock.fps)
+    rows = np.array([row for person in people for row in person.values()], np.float32).reshape(-1, LANDMARKS, 7)
+    rows[..., :2] /= shape[::-1]
+    return Scan(
+        fps=clock.fps,
+        every=clock.every,
+        stated_frames=clock.frames,
+        is_cut_short=clock.frames > 0 and len(repeated) < 0.95 * expected - clock.fps / 2,
+        first=first,
+        aspect=shape[1] / shape[0],
+        movement=movement,
+        repeated=np.array(repeated),
+        cuts=np.array(find_cuts(frames, change, movement[frames - first], people), int),
+        people=np.repeat(np.arange(len(people)), np.array([len(person) for person in people], int)),
+        frames=np.array([frame for person in people for frame in person], int),
+        rows=rows,
+    )
+
+
+def empty_range(frames: int) -> str:
+    return f"the chosen range holds none of its frames, 0 to {frames - 1}. Change First Frame or Last Frame."

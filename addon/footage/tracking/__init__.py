@@ -1,0 +1,1 @@
+"""From pictures to the landmarks of each person, the cuts, and the movement of the background."""
