@@ -17,7 +17,7 @@ def load_take(path: str | Path, *, names: str | Path | Mapping[str, str] | None 
     `names` is a name map or its file. `options` are the command line's, with underscores: `fps=30`, `person="2"`.
     """
     from .addon.core.settings import with_values
-    from .addon.takes import loading
+    from .addon.jobs import loading
     from .addon.takes.name_map import load_name_map
     from .addon.takes.options import LoadOptions
 
@@ -42,10 +42,14 @@ def solve(
     from .addon.body.limits import load_limits
     from .addon.core.progress import silent
     from .addon.core.settings import with_values
+    from .addon.jobs.tasks import load_and_solve
     from .addon.solvers.options import SolveOptions
+    from .addon.takes.options import LoadOptions
 
     chosen = with_values(SolveOptions(limits=load_limits(rom)), {"solver": solver, **options})
-    return pipeline.solve(take if isinstance(take, Take) else load_take(take), chosen, progress or silent)
+    if isinstance(take, Take):
+        return pipeline.solve(take, chosen, progress or silent)
+    return load_and_solve(Path(take), LoadOptions(), chosen, progress or silent)[1]
 
 
 def register() -> None:

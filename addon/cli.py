@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _solve(arguments: argparse.Namespace) -> int:
     options = options_from(arguments)
     tables = map(Path, filter(None, (arguments.settings, arguments.rom, arguments.names, arguments.bone_map)))
-    takes = find_takes(arguments.takes, [*tables, *named_files(options).values()])
+    takes = find_takes(arguments.takes, [*tables, *named_files(options).values()], options.include)
     if arguments.scheduler:
         with closing(connect(arguments.scheduler)) as client:
             return _run_to_end(

@@ -66,7 +66,7 @@ class KINESOLVE_OT_solve_folder(JobOperator):
         settings, options = context.scene.kinesolve_batch, batch_options(context)
         check_options(options)
         folder, out = folders(settings)
-        takes = find_takes([str(folder)], named_files(options).values())
+        takes = find_takes([str(folder)], named_files(options).values(), options.include)
         settings.outcome = ""
         settings.failures.clear()
         settings.notices.clear()

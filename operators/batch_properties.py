@@ -17,6 +17,7 @@ from ..addon.scene.properties.option_groups import option_group, read_options, w
 from ..addon.scene.properties.take import KinesolveLine, assign_names
 from ..addon.scene.render.options import RenderOptions
 from ..addon.scene.retarget.properties import current_rig, retarget_options, store_map, stored_map
+from ..addon.takes.options import INCLUDES
 
 KinesolveOutputOptions = option_group("KinesolveOutputOptions", OutputOptions())
 KinesolveRenderOptions = option_group("KinesolveRenderOptions", RenderOptions())
@@ -39,6 +40,12 @@ class KinesolveBatch(bpy.types.PropertyGroup):
         name="Export",
         description="Formats to write besides the .npz. Shift-click to choose several",
         items=[(key, label, f"Write a .{key} file of each take") for key, label in EXPORTS.items()],
+        options={"ENUM_FLAG"},
+    )
+    include: EnumProperty(
+        name="Include",
+        description="What to take from the folder besides motion files",
+        items=[(key, label, f"Also solve {', '.join(suffixes)} files") for key, (label, suffixes) in INCLUDES.items()],
         options={"ENUM_FLAG"},
     )
     jobs: IntProperty(
@@ -70,6 +77,7 @@ def batch_options(context: bpy.types.Context) -> BatchOptions:
         retargeting=retarget_options(scene),
         rendering=read_options(settings.rendering, RenderOptions()),
         export=tuple(key for key in EXPORTS if key in settings.export),
+        include=tuple(key for key in INCLUDES if key in settings.include),
         bones=(rig and stored_map(rig)) or {},
     )
     return with_absolute_paths(options, Path.cwd())
@@ -90,7 +98,7 @@ def show_options(context: bpy.types.Context, options: BatchOptions) -> None:
         write_options(group, values)
     write_limits(main.limits, options.solve.limits)
     assign_names(main.take, options.load.names)
-    settings.export = set(options.export)
+    settings.export, settings.include = set(options.export), set(options.include)
     rig = current_rig(context)
     if rig and not rig.library and options.bones:
         store_map(rig, options.bones, edited=True)

@@ -1,12 +1,14 @@
 """Operators whose work runs in a worker process. One runs at a time."""
 
+import time
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 
 from ..addon.core.errors import KinesolveError
+from ..addon.core.progress import time_left
 from ..addon.jobs.worker import Job
 from ..addon.scene.context import set_mode
 from ..addon.scene.properties.relocation import follow_moved_project
@@ -14,6 +16,7 @@ from ..addon.scene.wording import for_panel
 from .base import Operator
 
 _TICK = 0.1  # seconds
+_ESTIMATE_AFTER = 4.0  # seconds; before that, the worker's start would dominate the estimate
 _GESTURES = ("TRANSFORM_OT", "SCULPT_OT", "PAINT_OT")
 
 
@@ -23,6 +26,7 @@ class Running:
     job: Job
     timer: bpy.types.Timer
     scene: int  # its session_uid, because undo replaces the scene itself
+    began: float = field(default_factory=time.monotonic)
 
 
 _running: Running | None = None
@@ -33,7 +37,11 @@ def running() -> Running | None:
 
 
 def progress_text(run: Running) -> str:
-    return f"{run.operator.activity} {run.job.progress:.0%}" if run.job.progress else f"{run.operator.activity}..."
+    done, spent = run.job.progress, time.monotonic() - run.began
+    if not done:
+        return f"{run.operator.activity}..."
+    left = f", {time_left(spent / done - spent)}" if spent > _ESTIMATE_AFTER else ""
+    return f"{run.operator.activity} {done:.0%}{left}"
 
 
 class JobOperator(Operator):

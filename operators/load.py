@@ -15,7 +15,7 @@ from ..addon.scene.points import points_of, remove_points, show_points
 from ..addon.scene.properties.access import load_options, note_load_options, take_path
 from ..addon.scene.properties.option_groups import option_properties, read_options, suggest, write_options
 from ..addon.scene.properties.take import assign_names, describe
-from ..addon.takes.options import EXTENSIONS, LoadOptions
+from ..addon.takes.options import ALL_EXTENSIONS, LoadOptions
 from ..addon.takes.take import Take
 from .base import OpenFile, Operator
 from .jobs import JobOperator
@@ -33,6 +33,8 @@ def note_loaded(scene: bpy.types.Scene, take: Take, options: LoadOptions) -> Non
     note_load_options(scene, options)
     last_frame = (options.first_frame or 0) + len(take) - 1
     suggest(scene.kinesolve.load, fps=take.fps, last_frame=last_frame, aspect=16 / 9)
+    if take.image:
+        suggest(scene.kinesolve.load, focal_length=take.image.lens.focal_length)
     suggest(scene.kinesolve.solve, height=DEFAULT_SKELETON.height)
     if points_of(scene):
         show_points(scene, take)
@@ -80,10 +82,12 @@ class Loader(JobOperator):
 class KINESOLVE_OT_load_take(OpenFile, Loader):
     bl_idname = "kinesolve.load_take"
     bl_label = "Load Take"
-    bl_description = "Load motion capture from video, a headset or an optical system. You can also drop the file here"
+    bl_description = (
+        "Load a video, or motion capture from a pose estimator, a headset or markers. You can also drop the file here"
+    )
 
     __annotations__ = option_properties(LoadOptions(), as_arguments=True) | {
-        "filter_glob": StringProperty(default=";".join(f"*{suffix}" for suffix in EXTENSIONS), options={"HIDDEN"})
+        "filter_glob": StringProperty(default=";".join(f"*{suffix}" for suffix in ALL_EXTENSIONS), options={"HIDDEN"})
     }
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
@@ -148,7 +152,7 @@ class KINESOLVE_OT_hide_points(Operator):
 class KINESOLVE_FH_take(bpy.types.FileHandler):
     bl_label = "Kinesolve Take"
     bl_import_operator = KINESOLVE_OT_load_take.bl_idname
-    bl_file_extensions = ";".join(EXTENSIONS)
+    bl_file_extensions = ";".join(ALL_EXTENSIONS)
 
     @classmethod
     def poll_drop(cls, context: bpy.types.Context) -> bool:
@@ -156,7 +160,7 @@ class KINESOLVE_FH_take(bpy.types.FileHandler):
 
 
 def _import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
-    menu.layout.operator(KINESOLVE_OT_load_take.bl_idname, text="Kinesolve Take (.c3d, .csv, .json, ...)")
+    menu.layout.operator(KINESOLVE_OT_load_take.bl_idname, text="Kinesolve Take (.mp4, .c3d, .csv, ...)")
 
 
 CLASSES = (

@@ -18,8 +18,10 @@ from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, secti
 _KINDS = {
     "layout": (TakeKind.KEYPOINTS,),
     "aspect": (TakeKind.KEYPOINTS,),
+    "focal_length": (TakeKind.KEYPOINTS,),
     "tracks": (TakeKind.MARKERS, TakeKind.RIGID_BODIES),
 }
+_NOT_FOR_VIDEO = ("units", "layout", "aspect")
 _RANGE = ("first_frame", "last_frame")
 
 
@@ -119,6 +121,7 @@ def _draw_overrides(layout: bpy.types.UILayout, settings: Any) -> None:
     if not take.problem:
         kind = TakeKind(take.kind)
         names = [name for name in names if name not in ("person", *_RANGE) and kind in _KINDS.get(name, TakeKind)]
+        names = [name for name in names if take.format != "Video" or name not in _NOT_FOR_VIDEO]
     draw_options(layout, settings.load, LoadOptions(), names)
 
 

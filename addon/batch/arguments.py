@@ -8,10 +8,12 @@ from typing import Any
 from ..body.limits import PRESETS
 from ..core.errors import KinesolveError
 from ..core.settings import Setting, settings_of, with_values
+from ..takes.options import INCLUDES
 from .options import (
     EXPORTS,
     BatchOptions,
     check_exports,
+    check_includes,
     check_options,
     load_settings,
     with_absolute_paths,
@@ -42,6 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("takes", nargs="+", metavar="TAKE", help="A file, a folder or a glob")
     add("--out", required=True, type=Path, metavar="DIR", help="The folder for the results")
     add("--export", metavar="FORMATS", help=f"Any of npz,{','.join(EXPORTS)}. The npz is always written")
+    add("--include", metavar="KINDS", help=f"What folder scans take besides motion files: {','.join(INCLUDES)}")
     add("--settings", type=Path, metavar="FILE", help="Settings saved from the panel. Flags override them")
     add("--rom", metavar="FILE", help=f"Joint limits: a JSON file, or one of {', '.join(PRESETS)}")
     add("--names", type=Path, metavar="FILE", help="A name map for the takes' markers, keypoints or trackers")
@@ -71,6 +74,9 @@ def options_from(arguments: argparse.Namespace) -> BatchOptions:
     if arguments.export is not None:
         formats = arguments.export.lower().replace(",", " ").split()
         options = replace(options, export=check_exports(formats, "--export"))
+    if arguments.include is not None:
+        kinds = arguments.include.lower().replace(",", " ").split()
+        options = replace(options, include=check_includes(kinds, "--include"))
     options = with_tables(options, arguments.rom, arguments.names, arguments.bone_map)
     check_options(options)
     return options

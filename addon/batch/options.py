@@ -16,7 +16,7 @@ from ..scene.options import BakeOptions, HeatmapOptions
 from ..scene.render.options import RenderOptions
 from ..solvers.options import SolveOptions
 from ..takes.name_map import load_name_map
-from ..takes.options import LoadOptions
+from ..takes.options import INCLUDES, LoadOptions
 
 FORMAT_VERSION = 1
 EXPORTS = {"blend": "Blender", "bvh": "BVH", "fbx": "FBX", "glb": "glTF"}
@@ -34,7 +34,9 @@ class OutputOptions:
     scene_fps: float = setting(
         float, 24.0, "Scene's Rate", "The rate of exports baked at the scene's", bounds=(1, 2000)
     )
-    render: bool = setting(bool, False, "Render", "Render each take with a camera that follows the body")
+    render: bool = setting(
+        bool, False, "Render", "Render each take with a camera that follows the body, or a video's body over the video"
+    )
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class BatchOptions:
     retargeting: RetargetOptions = field(default_factory=RetargetOptions)
     rendering: RenderOptions = field(default_factory=RenderOptions)
     export: tuple[str, ...] = ()  # keys of EXPORTS
+    include: tuple[str, ...] = ()  # keys of INCLUDES
     bones: Mapping[str, str] = field(default_factory=dict)  # joint -> the rig's bone; empty maps automatically
 
     @property
@@ -60,6 +63,12 @@ def check_exports(formats: Any, where: str) -> tuple[str, ...]:
     if not isinstance(formats, list) or any(name not in known for name in formats):
         raise KinesolveError(f"{where}: cannot export {formats}. The formats are {', '.join(known)}.")
     return tuple(name for name in EXPORTS if name in formats)
+
+
+def check_includes(kinds: Any, where: str) -> tuple[str, ...]:
+    if not isinstance(kinds, list) or any(kind not in list(INCLUDES) for kind in kinds):
+        raise KinesolveError(f"{where}: cannot include {kinds}. The kinds are {', '.join(INCLUDES)}.")
+    return tuple(kind for kind in INCLUDES if kind in kinds)
 
 
 def check_options(options: BatchOptions) -> None:
@@ -88,9 +97,10 @@ def save_settings(options: BatchOptions, path: Path) -> None:
     """One file that is also a valid file of joint limits, name map and bone map."""
     with atomic(path) as scratch:
         options.solve.limits.save(scratch)
+        lists = {"export": options.export, "include": options.include}
         document = {
             "format_version": FORMAT_VERSION,
-            "settings": {**{name: value for name, _, value in settings_of(options)}, "export": options.export},
+            "settings": {**{name: value for name, _, value in settings_of(options)}, **lists},
             "names": dict(options.load.names),
             "bones": dict(options.bones),
             "joints": json.loads(scratch.read_bytes())["joints"],
@@ -101,7 +111,8 @@ def save_settings(options: BatchOptions, path: Path) -> None:
 def load_settings(path: Path) -> BatchOptions:
     """Read a file of `save_settings`. What it leaves out keeps its default; its paths start at its own folder."""
     values = read_versioned(path, "settings", FORMAT_VERSION)
-    options = BatchOptions(export=check_exports(values.pop("export", []), path.name))
+    export, include = values.pop("export", []), values.pop("include", [])
+    options = BatchOptions(export=check_exports(export, path.name), include=check_includes(include, path.name))
     unknown = values.keys() - {name for name, _, _ in settings_of(options)}
     if unknown:
         raise KinesolveError(f"{path.name}: unknown setting {min(unknown)!r}. `kinesolve solve --help` lists them.")

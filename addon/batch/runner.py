@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from ..core.files import write_error
+from ..core.progress import time_left
 from .keys import wanted_suffixes
 from .local_run import LocalRun
 from .naming import reserve_names
@@ -92,8 +93,7 @@ class Batch:
         worked = share * self.planned - len(self.failed)
         if worked < 0.05:
             return text
-        minutes, seconds = divmod(round((time.monotonic() - self._began) / worked * (1 - share) * self.planned), 60)
-        return f"{text}, {minutes}:{seconds:02} left"
+        return f"{text}, {time_left((time.monotonic() - self._began) / worked * (1 - share) * self.planned)}"
 
     def outcome(self) -> str:
         counts = {

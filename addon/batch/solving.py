@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.progress import Progress
+from ..core.progress import Progress, stage
+from ..jobs.loading import load_take, loading_share
 from ..pipeline import solve
 from ..results import report, save_npz
 from ..solvers.options import SOLVERS
-from ..takes.loading import load_take
 from .figures import error_plot, thumbnail
 from .records import REPORT
 from .task import Task
@@ -18,9 +18,10 @@ from .task import Task
 
 def solve_take(task: Task, progress: Progress) -> None:
     start = time.perf_counter()
-    take = load_take(task.source, task.options.load)
+    share = loading_share(task.source, task.options.load)
+    take = load_take(task.source, task.options.load, stage(progress, 0, share))
     loading = time.perf_counter() - start
-    solution = solve(take, task.options.solve, progress)
+    solution = solve(take, task.options.solve, stage(progress, share, 1))
     solution = replace(solution, timings={"load": loading, **solution.timings})
     motion, errors = solution.motion, np.degrees(solution.errors)
     known = errors[np.isfinite(errors)]

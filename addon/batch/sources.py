@@ -7,27 +7,33 @@ from pathlib import Path
 
 from ..core.errors import KinesolveError
 from ..takes.loading import is_take_folder
-from ..takes.options import EXTENSIONS
+from ..takes.options import ALL_EXTENSIONS, EXTENSIONS, INCLUDES
 from .records import written_files
 
 
-def find_takes(patterns: Iterable[str], ignored: Collection[Path] = ()) -> list[Path]:
+def find_takes(patterns: Iterable[str], ignored: Collection[Path] = (), include: Collection[str] = ()) -> list[Path]:
     """Absolute paths, each once. A path that does not exist is kept, so that it fails as a take and is reported.
 
-    Folders and globs pass over hidden files, the `ignored` ones and the results of earlier batches.
+    Folders and globs pass over hidden files, the `ignored` ones and the results of earlier batches. They take the
+    kinds in `INCLUDES` only if `include` has them, or if the glob asks for their type, as `*.mp4` does.
     """
     patterns = list(patterns)
     skipped = {path.resolve() for path in ignored}
+    usual = {*EXTENSIONS, *(suffix for kind in include for suffix in INCLUDES[kind][1])}
     takes: dict[Path, Path] = {}
     for pattern in patterns:
         path = Path(pattern).expanduser()
         matches = [path] if os.path.lexists(path) else _matches(path)
-        scanned = [take for take in _scan(matches, named=matches == [path]) if take.resolve() not in skipped]
+        asked = {*usual, *{path.suffix.lower()}.intersection(ALL_EXTENSIONS)} if matches != [path] else usual
+        scanned = [take for take in _scan(matches, asked, named=matches == [path]) if take.resolve() not in skipped]
         for take in scanned or [path]:
             takes.setdefault(take.resolve(), _absolute(take))
     found = list(takes.values())
     if all(_holds_nothing(path) for path in found):
-        raise KinesolveError(f"{', '.join(patterns)}: no takes found. Takes end in {', '.join(EXTENSIONS)}.")
+        others = "".join(
+            f" For {INCLUDES[k][0].lower()}, set Include (--include {k})." for k in INCLUDES if k not in include
+        )
+        raise KinesolveError(f"{', '.join(patterns)}: no takes found. Takes end in {', '.join(EXTENSIONS)}.{others}")
     return found
 
 
@@ -56,16 +62,18 @@ def _matches(pattern: Path) -> list[Path]:
     return [Path(match) for match in sorted(glob.glob(str(pattern), recursive=True))]  # noqa: PTH207
 
 
-def _scan(paths: list[Path], above: frozenset[Path] = frozenset(), named: bool = False) -> Iterator[Path]:
+def _scan(
+    paths: list[Path], suffixes: set[str], above: frozenset[Path] = frozenset(), named: bool = False
+) -> Iterator[Path]:
     """`above` holds the parent folders, so that a link back to one of them is not followed."""
     results = {file for folder in {path.parent for path in paths} for file in written_files(folder)}
     for path in paths:
         if not named and (path.name.startswith(".") or path in results):
             continue
         if not os.path.isdir(path):
-            if named or path.suffix.lower() in EXTENSIONS:
+            if named or path.suffix.lower() in suffixes:
                 yield path
         elif _is_one_take(path):
             yield path
         elif path.resolve() not in above:
-            yield from _scan(sorted(path.iterdir()), above | {path.resolve()})
+            yield from _scan(sorted(path.iterdir()), suffixes, above | {path.resolve()})

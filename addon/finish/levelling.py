@@ -14,7 +14,7 @@ from .contacts import ESTIMATED
 from .floor import STEP, lowest
 
 _SHARES = {"pelvis": 8, "spine1": 10, "spine2": 10, "spine3": 12, "neck": 6, "head": 7, "hip": 6, "knee": 7, "ankle": 3}
-_MASS = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints
+MASSES = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints
 _STEEPEST_CAMERA = np.radians(55)
 _SWAY, _FOOT_ERROR = 0.05, 0.025  # radians and metres by which the two clues to the vertical miss
 _CAMERA_SPREAD = np.array([0.2, 0.6])  # radians of roll and of pitch
@@ -33,7 +33,7 @@ def camera_tilt(motion: Motion) -> Array | None:
     joints, rest = motion.joints, motion.skeleton.rest
     ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], [JOINT["head"]]
     stretch = (rot.length(joints[:, ankles] - joints[:, head]) / rot.length(rest[ankles] - rest[head])).max(axis=1)
-    feet = soles(motion).reshape(-1, 2, 2, 3) - np.average(joints, axis=1, weights=_MASS)[:, None, None]
+    feet = soles(motion).reshape(-1, 2, 2, 3) - np.average(joints, axis=1, weights=MASSES)[:, None, None]
     upright = rot.unit(-feet.mean(axis=(1, 2)))
     standing = (stretch > 0.88) & (upright[:, 2] > np.cos(_STEEPEST_CAMERA))
     if standing.mean() < 0.05:

@@ -8,13 +8,11 @@ from ..solvers.options import SolveOptions
 from ..takes.options import LoadOptions
 from ..takes.take import Take
 
-_LOADING = 0.05  # of the whole progress of a solve
-
 
 def load(path: Path, options: LoadOptions, progress: Progress) -> Take:
-    from ..takes.loading import load_take
+    from .loading import load_take
 
-    take = load_take(path, options)
+    take = load_take(path, options, progress)
     progress(1)
     return take
 
@@ -23,6 +21,8 @@ def load_and_solve(
     path: Path, load_options: LoadOptions, options: SolveOptions, progress: Progress
 ) -> tuple[Take, Solution]:
     from ..pipeline import solve
+    from .loading import loading_share
 
-    take = load(path, load_options, stage(progress, 0, _LOADING))
-    return take, solve(take, options, stage(progress, _LOADING, 1))
+    share = loading_share(path, load_options)
+    take = load(path, load_options, stage(progress, 0, share))
+    return take, solve(take, options, stage(progress, share, 1))

@@ -1,5 +1,7 @@
 """Everything that differs between Blender 4.2 and the newest release."""
 
+from typing import Any
+
 import bpy
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
@@ -59,6 +61,21 @@ def node_tree_of(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeT
 
 def compositor_of(scene: bpy.types.Scene) -> bpy.types.NodeTree | None:
     return scene.compositing_node_group if bpy.app.version >= (5, 0) else scene.node_tree
+
+
+def new_compositor(scene: bpy.types.Scene) -> tuple[bpy.types.NodeTree, bpy.types.NodeSocket]:
+    """An empty compositor for the scene, and the socket that takes its result."""
+    if bpy.app.version < (5, 0):
+        scene.use_nodes = True
+        scene.node_tree.nodes.clear()
+        return scene.node_tree, scene.node_tree.nodes.new("CompositorNodeComposite").inputs[0]
+    tree = scene.compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    tree.interface.new_socket("Image", in_out="OUTPUT", socket_type="NodeSocketColor")
+    return tree, tree.nodes.new("NodeGroupOutput").inputs[0]
+
+
+def strips_of(editor: bpy.types.SequenceEditor) -> Any:
+    return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
 
 
 def set_file_format(settings: bpy.types.ImageFormatSettings, file_format: str) -> None:

@@ -1,6 +1,6 @@
 """Where a take's keypoints were in the picture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..body.camera import Lens, VideoFile
 from ..core.arrays import Array
@@ -14,6 +14,9 @@ class ImagePoints:
     trust: Array  # (T, N) from 0 to 1
     lens: Lens
     upright: Array  # (4,) from the camera's axes to the take's; the identity unless the take's up axis was given
-    turns: Array  # (T, 3) radians about the camera's X, Y and Z since the start of the shot
+    turns: Array  # (T, 3) radians about the camera's X, Y and Z in each shot; NaN if nothing tells
     moving: Array  # (T,) whether the camera moves too far in this frame's shot to measure the travel with
     video: VideoFile | None = None
+
+    def __getitem__(self, frames: slice) -> "ImagePoints":
+        return replace(self, **{name: getattr(self, name)[frames] for name in ("places", "trust", "turns", "moving")})

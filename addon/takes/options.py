@@ -12,6 +12,12 @@ EXTENSIONS = (
 )  # fmt: skip
 """What file browsers and folder scans offer. The format itself is told by content."""
 
+VIDEO_EXTENSIONS = (".mp4", ".mov", ".m4v", ".mkv", ".avi", ".webm")
+INCLUDES = {"video": ("Videos", VIDEO_EXTENSIONS)}
+"""Kinds of take that a folder scan passes over unless it is asked, because they are often references: key -> label and
+extensions."""
+ALL_EXTENSIONS = (*EXTENSIONS, *(suffix for _, suffixes in INCLUDES.values() for suffix in suffixes))
+
 UNITS = {"m": "Metres", "dm": "Decimetres", "cm": "Centimetres", "mm": "Millimetres", "in": "Inches", "ft": "Feet"}
 # No value starts with a minus sign, which a command line would take for a flag.
 UP_AXES = {"x": "X Up", "y": "Y Up", "z": "Z Up", "x-down": "X Down", "y-down": "Y Down (Camera)", "z-down": "Z Down"}
@@ -40,6 +46,9 @@ class LoadOptions:
     )
     aspect: float | None = setting(
         float, None, "Video Aspect", "Width over height of the video, for MediaPipe's image landmarks", bounds=(0.2, 5)
+    )
+    focal_length: float | None = setting(
+        float, None, "Focal Length", "35 mm equivalent focal length of a video that stores none", bounds=(5, 1200)
     )
     tracks: str | None = setting(
         str,

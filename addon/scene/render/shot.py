@@ -20,10 +20,7 @@ def set_up_shot(
     scene: bpy.types.Scene, armature: bpy.types.Object, bones: Mapping[str, str], options: RenderOptions
 ) -> None:
     """Choose the frames, and add the camera and stage that the scene lacks. `bones` maps joints to the armature's."""
-    frames = action_frames(action_of(armature))
-    if options.render_format == "still":
-        frames = frames[[len(frames) // 2]]
-    scene.frame_start, scene.frame_end = int(frames[0]), int(frames[-1])
+    choose_frames(scene, armature, options)
     if options.template and scene.camera and not options.follow:
         return
     tracks = track(scene, meshes_of(armature), armature, [bones[f"{side}_hip"] for side in SIDES])
@@ -32,6 +29,13 @@ def set_up_shot(
     add_follow_camera(scene, tracks, heading)
     if not options.template:
         add_stage(scene, tracks, heading)
+
+
+def choose_frames(scene: bpy.types.Scene, armature: bpy.types.Object, options: RenderOptions) -> None:
+    frames = action_frames(action_of(armature))
+    if options.render_format == "still":
+        frames = frames[[len(frames) // 2]]
+    scene.frame_start, scene.frame_end = int(frames[0]), int(frames[-1])
 
 
 def place_legend(scene: bpy.types.Scene, body: bpy.types.Object) -> None:

@@ -16,6 +16,10 @@ _MOST_TILES = 400  # along a side
 def add_stage(scene: bpy.types.Scene, tracks: Array, heading: float) -> None:
     """Add a floor under `tracks` (T, P, 3), and light it from the side that the body faces."""
     scene.collection.objects.link(_floor(tracks))
+    add_lights(scene, heading)
+
+
+def add_lights(scene: bpy.types.Scene, heading: float) -> None:
     sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.data.angle = 2.0, np.radians(10)
     sun.rotation_euler = (np.radians(45), 0, heading - np.radians(15))

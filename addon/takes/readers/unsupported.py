@@ -3,7 +3,8 @@
 from ..parsing.source import Source
 
 _RIG = "Export its animation from Blender as BVH, or choose it as a rig under Retarget."
-_ESTIMATE = "Run a pose estimator on it, and load the estimator's output."
+_VIDEO = "is a video, and this needs a motion file. Solve the video first, and choose its result."
+_PICTURE = "is a picture, not a take. Load a video."
 # Where a signature stands, the signature, and the message.
 _KNOWN = (
     (0, b"version https://git-lfs", "is a Git LFS pointer, not the file itself. Download the real file."),
@@ -11,11 +12,12 @@ _KNOWN = (
     (0, b"; FBX", f"is an FBX file, not a take. {_RIG}"),
     (0, b"glTF", f"is a glTF file, not a take. {_RIG}"),
     (0, b"BLENDER", f"is a Blender file, not a take. {_RIG}"),
-    (4, b"ftyp", f"is a video, not a take. {_ESTIMATE}"),
-    (8, b"AVI ", f"is a video, not a take. {_ESTIMATE}"),
-    (0, b"\x1a\x45\xdf\xa3", f"is a video, not a take. {_ESTIMATE}"),
-    (0, b"\x89PNG", f"is a picture, not a take. {_ESTIMATE}"),
-    (0, b"\xff\xd8\xff", f"is a picture, not a take. {_ESTIMATE}"),
+    (4, b"ftyphei", _PICTURE),
+    (4, b"ftyp", _VIDEO),
+    (8, b"AVI ", _VIDEO),
+    (0, b"\x1a\x45\xdf\xa3", _VIDEO),
+    (0, b"\x89PNG", _PICTURE),
+    (0, b"\xff\xd8\xff", _PICTURE),
     (0, b"\xd0\xcf\x11\xe0", "is an Excel workbook. Save the sheet as CSV."),
     (0, b"\x89HDF", "is an HDF5 file, which is not read. Export the take as C3D, CSV or .npy."),
     (0, b"MATLAB", "is a MATLAB file, which is not read. Export the take as C3D, CSV or .npy."),

@@ -1,0 +1,146 @@
+"""A video file as a `Take`."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ..body import series
+from ..body.camera import VideoFile
+from ..body.skeleton import other_side
+from ..core.arrays import Array
+from ..core.errors import TakeError
+from ..core.problem import Problem
+from ..core.progress import Progress
+from ..takes.interpret.picture import with_image
+from ..takes.loading import take_from
+from ..takes.options import LoadOptions
+from ..takes.recording import Convention, Recording
+from ..takes.take import Take
+from ..takes.vocabulary import LAYOUTS
+from .cache import cached_scan, store_scan
+from .camera_motion import camera_turns
+from .decoding.container import read_tags
+from .decoding.stream import Decoder
+from .scan import Scan, empty_range, scan
+from .tracking.estimator import Estimator
+
+_NAMES = LAYOUTS["mediapipe-33"]
+_MIRROR = [_NAMES.index(other_side(name)) for name in _NAMES]
+_TRUNK = [_NAMES.index(f"{side}_{part}") for part in ("hip", "shoulder") for side in ("left", "right")]
+_OUTSIDE = 0.6  # from the picture's middle; a limb's point further out is made up
+_CAMERA = Convention("y-down", sure_of_up=True, handedness="right", camera=True)
+_NO_BODY = (
+    "no body was found in this video. The head and the shoulders must be in the picture, and a whole person should "
+    "fill a quarter of its height or more."
+)
+
+
+def load_video(path: Path, options: LoadOptions, decode: Decoder, progress: Progress) -> Take:
+    """Raises `TakeError`, without the file's name."""
+    first, last = options.first_frame or 0, options.last_frame
+    if (found := cached_scan(path, first, last)) is None:
+        estimator = Estimator()
+        with decode(path, first) as stream:
+            found = scan(stream, estimator, first, last, progress)
+        store_scan(path, found, last)
+    return take_of(found, path, read_tags(path).focal_length, options)
+
+
+def take_of(found: Scan, path: Path, focal_length: float | None, options: LoadOptions) -> Take:
+    first, end = options.first_frame or 0, found.first + len(found)
+    stop = end if options.last_frame is None else min(options.last_frame + 1, end)
+    if first >= stop:
+        raise TakeError(empty_range(max(end, found.stated_frames)))
+    frames, people = slice(first - found.first, stop - found.first), _people(found, first, stop)
+    person, mirrored = _chosen(people, options.person), options.handedness == "left"
+    rows, movement = found.rows_of(int(person) - 1)[frames].astype(float), found.movement[frames]
+    if mirrored:
+        rows, movement = rows[:, _MIRROR] * [-1, 1, -1, 1, 1, 1, 1] + np.eye(7)[0], movement * [-1, 1, 1, -1]
+    plain = replace(options, first_frame=None, last_frame=None, handedness=None, units=None, layout=None, person=None)
+    take = take_from(path.name, [_recording(rows, found.fps)], plain)
+    take = with_image(take, rows[..., :2], rows[..., 6], found.aspect, focal_length, options)
+    assert take.image is not None
+    video = VideoFile(str(path.absolute()), found.fps * found.every, first * found.every, found.every, mirrored)
+    take = replace(
+        take,
+        image=replace(take.image, video=video),
+        first_frame=first,
+        cuts=tuple(cut - first for cut in found.cuts.tolist() if first < cut < stop),
+        people=tuple(people),
+        person=person,
+        assumptions=take.assumptions | _notes(found, options, stop),
+    )
+    take = _with_camera_turns(take, movement)
+    return _with_problems(take, found, people, is_chosen=bool(options.person))
+
+
+def _people(found: Scan, first: int, stop: int) -> dict[str, Array]:
+    """Each person's name, and the frames from `first` in which they are seen."""
+    inside = (first <= found.frames) & (found.frames < stop)
+    if not inside.any():
+        raise TakeError(_NO_BODY)
+    numbers = np.unique(found.people[inside]).tolist()
+    return {str(number + 1): found.frames[inside & (found.people == number)] - first for number in numbers}
+
+
+def _chosen(people: dict[str, Array], wanted: str | None) -> str:
+    if wanted and wanted.strip() not in people and len(people) > 1:
+        raise TakeError(f"holds no person {wanted!r}; found {', '.join(people)}. Choose one with Person (--person).")
+    return wanted.strip() if wanted and wanted.strip() in people else next(iter(people))
+
+
+def _recording(rows: Array, fps: float) -> Recording:
+    outside = (np.abs(rows[..., :2] - 0.5) > _OUTSIDE).any(axis=-1)
+    outside[:, _TRUNK] = False  # an upper body still needs its hips
+    points = np.where(outside[..., None], np.nan, rows[..., 2:5])
+    points -= points[:, _TRUNK[:2]].mean(axis=1, keepdims=True)
+    confidence = np.nan_to_num(rows[..., 5])
+    return Recording("Video", points, _NAMES, None, confidence, fps=fps, unit="m", convention=_CAMERA, from_video=True)
+
+
+def _notes(found: Scan, options: LoadOptions, stop: int) -> dict[str, str]:
+    notes = {"handedness": "as filmed. For a mirrored selfie, set Handedness (--handedness) to left"}
+    if options.handedness == "left":
+        notes["handedness"] = "the picture is mirrored (given)"
+    if options.first_frame or options.last_frame is not None:
+        notes["frames"] = f"{options.first_frame or 0} to {stop - 1} of {max(found.stated_frames, stop)} (given)"
+    if found.repeated.any():
+        notes["repeated pictures"] = (
+            f"{found.repeated.sum()}, as a variable rate gives; the motion runs on through them"
+        )
+    return notes
+
+
+def _with_camera_turns(take: Take, movement: Array) -> Take:
+    assert take.image is not None
+    turns, moving = np.zeros((len(take), 3)), np.zeros(len(take), bool)
+    for start, stop in pairwise([0, *take.cuts, len(take)]):
+        turns[start:stop], moving[start:stop] = camera_turns(movement[start:stop], take.image.lens, take.fps)
+    return replace(take, image=replace(take.image, turns=turns, moving=moving))
+
+
+def _with_problems(take: Take, found: Scan, people: dict[str, Array], is_chosen: bool) -> Take:
+    text = "The video cuts to another shot here, so the motion starts again."
+    problems = [Problem("cut", (), cut, cut, text, severity=0.5) for cut in take.cuts]
+    text = "The person is not seen in the video here, so the motion is a guess."
+    for start, stop in series.runs(np.isnan(take.positions[..., 0]).all(axis=1)):
+        problems.append(Problem("person_lost", (), start, stop - 1, text, severity=min((stop - start) / take.fps, 1)))
+    for name in sorted(people.keys() - {take.person}, key=int):
+        text = f"Person {name}, {_place(found, name)}, is also in the video. To solve them, set Person (--person)."
+        problems.append(Problem("other_person", (), int(people[name].min()), int(people[name].max()), text, severity=0))
+    warnings = take.warnings
+    if len(people) > 1 and not is_chosen:
+        taken = f"{take.person}, {_place(found, take.person)}, was taken"
+        warnings += (f"The video shows {len(people)} people; {taken}. Choose with Person (--person).",)
+    end = found.first + len(found)
+    if take.first_frame + len(take) == end and found.is_cut_short:
+        warnings += (f"The video is damaged or cut short: it ends after {end} of {found.stated_frames} frames.",)
+    return replace(take, problems=(*take.problems, *problems), warnings=warnings)
+
+
+def _place(found: Scan, name: str) -> str:
+    own = np.flatnonzero(found.people == int(name) - 1)
+    across = found.rows[own[found.frames[own].argmin()], _TRUNK, 0].mean()
+    return "who starts " + ("at the left" if across < 0.42 else "at the right" if across > 0.58 else "in the middle")

@@ -1,0 +1,36 @@
+"""Load any take. A video needs a decoder, which can be another process; `takes/` reads every other file itself."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.progress import Progress, silent
+from ..footage.decoding.container import is_video
+from ..takes import loading
+from ..takes.name_map import checked_name_map
+from ..takes.options import LoadOptions
+from ..takes.parsing.access import read_errors
+from ..takes.take import Take
+from .decoder import decode
+
+_LOADING, _READING_VIDEO = 0.05, 0.85
+
+
+def load_take(path: Path, options: LoadOptions = LoadOptions(), progress: Progress = silent) -> Take:  # noqa: B008
+    """Raises `TakeError`."""
+    with read_errors(path):
+        if is_video(path):
+            from ..footage.loading import load_video  # it needs onnxruntime
+
+            options = replace(options, names=checked_name_map(options.names, path.name))
+            return load_video(path, options, decode, progress)
+    return loading.load_take(path, options)
+
+
+def loading_share(path: Path, options: LoadOptions) -> float:
+    """About how much of the time to load and solve a take goes into loading it."""
+    with read_errors(path):
+        if not is_video(path):
+            return _LOADING
+        from ..footage.cache import cached_scan
+
+        return _LOADING if cached_scan(path, options.first_frame or 0, options.last_frame) else _READING_VIDEO

@@ -1,0 +1,67 @@
+"""Join a take's 3D keypoints with their places in the picture."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.camera import Lens
+from ...core.arrays import Array
+from ..image import ImagePoints
+from ..options import LoadOptions
+from ..take import Take
+from .axes import TO_Z_UP
+
+_PHONE = 26.0  # millimetres
+_FORWARD = np.array([0.0, 1.0, 0.0])
+_MARGIN = 0.01  # of the picture; the estimator only guesses a point further out
+_USUAL_ASPECTS = np.array([16 / 9, 4 / 3, 1, 3 / 4, 9 / 16])
+
+
+def with_image(
+    take: Take, places: Array, trust: Array, aspect: float, stated: float | None, options: LoadOptions
+) -> Take:
+    """`places` (T, N, 2) run from 0 to 1. `stated` is the file's own focal length."""
+    take, focal_length = _with_focal_length(take, stated, options.focal_length)
+    lens, upright = Lens(focal_length, aspect), rot.from_matrix(TO_Z_UP[options.up or "y-down"] @ TO_Z_UP["y-down"].T)
+    # The estimator sees a crop, and takes its middle for straight ahead. Turn its points into the whole camera's axes.
+    hips = [track for track, name in enumerate(take.labels) if name.endswith("_hip")] or slice(None)
+    middle = np.nan_to_num(places[:, hips].mean(axis=1), nan=0.5).clip(-0.25, 1.25)
+    aim = rot.between(rot.rotate(upright, _FORWARD), rot.rotate(upright, lens.rays(middle)))
+    usable = (np.abs(places - 0.5) < 0.5 + _MARGIN).all(axis=-1) & np.isfinite(take.positions[..., 0])
+    unknown = np.full((len(take), 3), np.nan), np.zeros(len(take), bool)
+    image = ImagePoints(np.where(usable[..., None], places, np.nan), np.nan_to_num(trust), lens, upright, *unknown)
+    return replace(take, positions=rot.rotate(aim[:, None], take.positions), image=image)
+
+
+def _with_focal_length(take: Take, stated: float | None, given: float | None) -> tuple[Take, float]:
+    length, warnings = stated or given or _PHONE, take.warnings
+    evidence = "stored in the file" if stated else "given"
+    if not (stated or given):
+        evidence = "a guess: a phone's main camera. Travel toward the camera grows with Focal Length (--focal-length)"
+    elif stated and given and abs(given / stated - 1) > 0.01:
+        warnings += (f"The file has its own focal length of {stated:g} mm, so {given:g} was not used.",)
+    assumptions = take.assumptions | {"focal length": f"{length:g} mm ({evidence})"}
+    return replace(take, assumptions=assumptions, warnings=warnings), length
+
+
+def likely_aspect(places: Array, points: Array) -> float | None:
+    """The picture's width over its height, from how its places (T, N, 2) stretch the X and Z of `points` (T, N, 3).
+
+    None if the places are not a picture of those points.
+    """
+    seen = np.isfinite(places + points[..., ::2]).all(axis=-1, keepdims=True)
+
+    def centred(values: Array) -> Array:
+        kept = np.where(seen, values, 0)
+        return (kept - kept.sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True).clip(1)) * seen
+
+    flat, true = centred(places * [1, -1]), centred(points[..., ::2])
+    products, sizes = np.sum(flat * true, axis=1), np.sqrt(np.sum(flat**2, axis=1) * np.sum(true**2, axis=1))
+    usable = (products > 0.8 * sizes).all(axis=1)
+    if not usable.any() or usable.sum() < 0.3 * seen.any(axis=(1, 2)).sum():
+        return None
+    scales = sizes[usable] / np.sum(true**2, axis=1)[usable]
+    aspect = float(np.median(scales[:, 1] / scales[:, 0]))
+    misses = np.abs(np.log(_USUAL_ASPECTS / aspect))
+    return float(_USUAL_ASPECTS[misses.argmin()]) if misses.min() < 0.2 else round(aspect, 2)
