@@ -1,0 +1,100 @@
+"""Find and measure the discontinuities of one track. Real movement takes several frames to speed up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..body import rotations as rot
+from ..core.arrays import Array
+
+_VELOCITY_REACH, _ROUGHNESS_REACH = 3, 6  # steps on each side of a step
+_FIT_SECONDS = 0.08
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """How far a step may be from the step that its neighbours predict. In metres or radians, and seconds."""
+
+    least: float
+    acceleration: float  # allows more at a low rate and across a gap
+    speed: float  # but no more than this speed explains
+    roughness: float = 4.0  # allows this many times the usual change between neighbouring steps
+
+    def across(self, seconds: Array | float) -> Array:
+        return self.least + np.minimum(self.acceleration * seconds, self.speed) * seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Jump:
+    """A jump between two frames. Frames between them are unseen, or resampling has spread the jump over them."""
+
+    before: int
+    after: int
+    change: Array  # without the movement that the neighbouring steps predict
+
+    @property
+    def size(self) -> float:
+        return float(np.linalg.norm(self.change))
+
+    def joined(self, later: "Jump") -> "Jump":
+        return Jump(self.before, later.after, self.change + later.change)
+
+
+def find_jumps(values: Array, fps: float, threshold: Threshold) -> list[Jump]:
+    """The jumps of a signal (T, D) with NaN in its gaps."""
+    frames = np.flatnonzero(np.isfinite(values[:, 0]))
+    if len(frames) < 5:
+        return []
+    steps, spans = np.diff(values[frames], axis=0), np.diff(frames)
+    velocities = steps / spans[:, None]
+    changes = rot.length(np.diff(velocities, axis=0))
+    # Only steps at or beside a large change of velocity can be jumps.
+    at = np.flatnonzero(np.convolve(changes * np.maximum(spans[1:], spans[:-1]) > threshold.least / 3, np.ones(2)))
+    if not len(at):
+        return []
+    around = np.r_[-_VELOCITY_REACH:0, 1 : _VELOCITY_REACH + 1]
+    excess = steps[at] - spans[at, None] * np.median(_gathered(velocities, at, around), axis=1)
+    roughness = np.median(_gathered(changes, at, np.r_[-_ROUGHNESS_REACH:-1, 1:_ROUGHNESS_REACH]), axis=1)
+    sizes, noise = rot.length(excess), threshold.roughness * roughness * np.sqrt(spans[at])
+    jumps: list[Jump] = []
+    for index in np.flatnonzero(sizes > threshold.across(spans[at] / fps) + noise):
+        ends = [index, index]
+        for end, way in enumerate((-1, 1)):
+            while 0 <= (other := ends[end] + way) < len(at) and at[other] - at[ends[end]] == way:
+                along = excess[other] @ excess[index] / sizes[index]
+                if along < max(0.9 * sizes[other], noise[other] + threshold.least / 5):
+                    break
+                ends[end] = other
+        before, after = int(frames[at[ends[0]]]), int(frames[at[ends[1]] + 1])
+        if not jumps or before >= jumps[-1].after:
+            jumps.append(Jump(before, after, excess[ends[0] : ends[1] + 1].sum(axis=0)))
+    return jumps
+
+
+def _gathered(values: Array, at: Array, offsets: Array) -> Array:
+    """The values around each index. Near an end, values from further inside replace the missing ones."""
+    index = at[:, None] + offsets
+    outside = (index < 0) | (index >= len(values))
+    return values[np.clip(np.where(outside, at[:, None] - offsets - np.sign(offsets), index), 0, len(values) - 1)]
+
+
+def as_vectors(orientations: Array) -> Array:
+    """Quaternions (T, 4) as vectors (T, 9) whose distance is about the angle between them."""
+    return rot.to_matrix(orientations).reshape(-1, 9) / np.sqrt(2)
+
+
+def frames_around(jumps: list[Jump], index: int, seen: Array, fps: float) -> Array:
+    """A few seen frames on both sides of a jump, without crossing the jumps next to it."""
+    jump, reach = jumps[index], max(round(_FIT_SECONDS * fps), 3)
+    first = max(jump.before - reach + 1, jumps[index - 1].after if index else 0)
+    last = min(jump.after + reach - 1, jumps[index + 1].before if index + 1 < len(jumps) else len(seen) - 1)
+    frames = np.r_[first : jump.before + 1, jump.after : last + 1]
+    return frames[seen[frames]]
+
+
+def fit_step(values: Array, frames: Array, jump: Jump) -> tuple[Array, float]:
+    """Fit a smooth curve with one step to `values` (F, D) at `frames`. Returns the step (D,) and the fit's residual."""
+    times = (frames - (jump.before + jump.after) / 2) / np.ptp(frames)
+    design = np.column_stack([times > 0, np.vander(times, int(np.clip(len(frames) - 2, 1, 4)))])
+    fitted = np.linalg.lstsq(design, values, rcond=None)[0]
+    return fitted[0], float(np.sqrt(np.mean((design @ fitted - values) ** 2)))

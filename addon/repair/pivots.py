@@ -1,0 +1,25 @@
+"""Test whether two tracks are on neighbouring bones, without knowing where on the bones they sit."""
+
+import numpy as np
+
+from ..body import rotations as rot
+from ..core.arrays import Array
+
+_DAMPING = 0.003  # keeps the pivot near the bodies if the joint hardly moves
+
+
+def looseness(positions: Array, orientations: Array | None) -> float:
+    """How far two tracks (F, 2, ...) are from sharing one joint, as a root mean square in metres. NaN if unknown.
+
+    Rigid bodies share a pivot that is fixed in both. Keypoints keep their distance.
+    """
+    seen = np.isfinite(positions[..., 0]).all(axis=1)
+    if seen.sum() < 6:
+        return np.nan
+    between = positions[seen, 1] - positions[seen, 0]
+    if orientations is None:
+        return float(np.std(rot.length(between)))
+    first, second = rot.to_matrix(orientations[seen]).swapaxes(0, 1)
+    design = np.concatenate([first, -second], axis=-1).reshape(-1, 6)
+    offsets = np.linalg.solve(design.T @ design + _DAMPING * seen.sum() * np.eye(6), design.T @ between.ravel())
+    return float(np.sqrt(3 * np.mean((design @ offsets - between.ravel()) ** 2)))

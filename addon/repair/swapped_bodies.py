@@ -1,0 +1,98 @@
+"""Rigid bodies that exchange their labels during a take. Each one then continues the path of another."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import connected_components
+
+from ..body import rotations as rot
+from ..core.arrays import Array
+from ..takes.take import Take
+from .fault import Edit, Fault, blank, relabel, spoken
+from .jumps import Threshold, find_jumps
+
+_SHIFT = Threshold(0.04, 20.0, 4.0, roughness=2.0)  # tuned on `val` with `benchmarks.problems`
+_MATCH = 0.45  # an exchange must shrink the jumps to this share
+
+
+@dataclass(frozen=True, eq=False)
+class Exchange:
+    """From frame `after` on, the track `successors[i]` continues track i."""
+
+    before: int
+    after: int
+    successors: Array
+
+
+def find_exchanges(take: Take) -> list[Exchange]:
+    jumpers: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for track in range(len(take.labels)):
+        for jump in find_jumps(take.positions[:, track], take.fps, _SHIFT):
+            jumpers[jump.before, jump.after].add(track)
+    exchanges: list[Exchange] = []
+    for (before, after), tracks in sorted(jumpers.items()):
+        if exchanges and before < exchanges[-1].after:
+            continue
+        seen = np.flatnonzero(np.isfinite(take.positions[[before, after], :, 0]).all(axis=0))
+        costs = _costs(take.positions[:, seen][max(before - 1, 0) : after + 2], before > 0, after - before)
+        order = linear_sum_assignment(costs)[1]
+        moved = np.flatnonzero(order != np.arange(len(seen)))
+        if tracks & set(seen[moved]) and costs[moved, order[moved]].sum() < _MATCH * costs[moved, moved].sum():
+            successors = np.arange(len(take.labels))
+            successors[seen] = seen[order]
+            exchanges.append(Exchange(before, after, successors))
+    return exchanges
+
+
+def _costs(positions: Array, has_previous: bool, span: int) -> Array:
+    """The distance (N, N) from where each track was heading to where each track is found after the jump."""
+    last, found = positions[int(has_previous)], positions[has_previous + span]
+    heading = last + span * np.nan_to_num(last - positions[0])
+    # The step before may be a jump too, so the last position also counts.
+    return np.minimum(*(rot.length(guess[:, None] - found) for guess in (heading, last)))
+
+
+def find(take: Take) -> list[Fault]:
+    exchanges, count = find_exchanges(take), len(take.labels)
+    links = np.zeros((count, count), bool)
+    for exchange in exchanges:
+        links[np.arange(count), exchange.successors] = True
+    groups = connected_components(links, directed=False)[1]
+    mixed = [np.flatnonzero(groups == group) for group, size in Counter(groups).items() if size > 1]
+    return [fault for tracks in mixed for fault in _group_faults(take, exchanges, tracks)]
+
+
+def _group_faults(take: Take, exchanges: list[Exchange], tracks: Array) -> list[Fault]:
+    """Among tracks that were mixed up, the labelling that lasts longest is taken to be right."""
+    own = [exchange for exchange in exchanges if (exchange.successors[tracks] != tracks).any()]
+    edges = list(pairwise([Exchange(-1, 0, tracks), *own, Exchange(len(take) - 1, len(take), tracks)]))
+    labellings = [tracks]
+    for exchange in own:
+        labellings.append(exchange.successors[labellings[-1]])
+    frames: Counter[tuple[int, ...]] = Counter()
+    for labelling, (opening, closing) in zip(labellings, edges, strict=True):
+        frames[tuple(labelling)] += closing.before + 1 - opening.after
+    right, faults = np.array(frames.most_common(1)[0][0]), []
+    for labelling, (opening, closing) in zip(labellings, edges, strict=True):
+        if (wrong := labelling != right).any():
+            names = [take.labels[track] for track in sorted(right[wrong])]
+            undo = swap_back(opening, closing, right[wrong].tolist(), labelling[wrong].tolist())
+            cause = f"The labels of the {spoken(names)} were swapped"
+            faults.append(
+                Fault("swapped", names, opening.before + 1, closing.after, cause, "they were swapped back", 0.5, undo)
+            )
+    return faults
+
+
+def swap_back(opening: Exchange, closing: Exchange, tracks: list[int], sources: list[int]) -> Edit:
+    """Relabel the frames between two exchanges. Frames inside an exchange mix two tracks, and are dropped."""
+
+    def edit(take: Take) -> None:
+        relabel(opening.after, closing.before + 1, tracks, sources)(take)
+        for exchange in (opening, closing):
+            blank(exchange.before + 1, exchange.after, tracks)(take)
+
+    return edit
