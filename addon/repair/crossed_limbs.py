@@ -127,6 +127,17 @@ def _faces_as_if_left_is(take: Take, limbs: list[list[str]], leftward: Array) ->
     # Each offset is divided by the metres at which it counts fully.
     offsets = [(arm[-1] - (top + bottom) / 2) / 0.15, np.gradient(bottom, axis=0) * take.fps / 0.7]
     offsets.append((figure.at("nose") - top) / 0.04)
-    if len(leg) == 3:
-        offsets.append((leg[1] - (leg[0] + leg[2]) / 2) / (0.04 if take.orientations is None else 0.15))
-    return bool(np.nansum([mean(np.clip(rot.dot(offset, forward), -1, 1)) for offset in offsets]) > 0)
+    votes = [mean(np.clip(rot.dot(offset, forward), -1, 1)) for offset in offsets]
+    if len(leg) > 1:
+        knee, foot = (take.positions[:, _pair(take, part)] for part in limbs[1][-2:])
+        hip = take.positions[:, _pair(take, limbs[1][0])] if len(leg) == 3 else top[:, None]
+        votes.append(3 * _knees_forward(hip, knee, foot, rot.unit(leftward)[:, None]))
+    return bool(np.nansum(votes) > 0)
+
+
+def _knees_forward(hip: Array, knee: Array, foot: Array, leftward: Array) -> float:
+    """From -1 to 1: whether the knees move forwards as the legs get shorter."""
+    forward = rot.unit(rot.cross(leftward, hip - foot))
+    samples = np.stack([rot.dot(knee - foot, forward), -rot.length(hip - foot)])
+    samples -= mean(samples.swapaxes(0, 1))[:, None]
+    return float(np.nansum(samples.prod(axis=0)) / np.sqrt(np.nansum(samples**2 + 1e-4, axis=(1, 2)).prod()))

@@ -21,8 +21,9 @@ from .two_states import savings
 _LEGS = ("hip", "knee", "ankle", "heel", "toe", "foot")
 _ARMS = ("collar", "shoulder", "elbow", "wrist", "hand", "pinky", "index", "thumb")
 _EVERYTHING = ("",)
-# The two sides of a face are too close together to count. Hips and shoulders stay in place when a limb is mirrored.
+# The two sides of a face are too close together to count. A mirrored limb of a pose shows most at its end.
 _EVIDENCE = ("hip", "shoulder", "knee", "ankle", "elbow", "wrist")
+_ENDS = ("ankle", "foot", "wrist", "hand")
 _PER_POINT = 0.2  # metres; about the cost of two switches, so that each point that a mistake explains adds to its score
 _CHAIN = ("wrist", "elbow", "shoulder", "hip", "knee", "ankle")
 _ROUNDS = 2  # how many mistakes can overlap
@@ -88,9 +89,9 @@ def find(take: Take, causal: bool = False) -> list[Fault]:
     faults: list[Fault] = []
     for _ in range(_ROUNDS):
         scores = np.array([_score(*pair, take.fps, causal) for pair in _evidence(take, mistakes)])
-        best = scores.argmax(axis=0)
-        for start, stop in [] if causal else series.runs(scores.any(axis=0)):
-            best[start:stop] = scores[:, start:stop].sum(axis=1).argmax()
+        best = np.zeros(len(take), int)
+        for start, stop in series.runs(scores.any(axis=0)):
+            best[start:stop] = scores[:, start : start + 1 if causal else stop].sum(axis=1).argmax()
         found = [
             _fault(take, mistake, start, stop)
             for index, mistake in enumerate(mistakes)
@@ -119,7 +120,7 @@ def _evidence(take: Take, mistakes: tuple[_Mistake, ...]) -> Iterator[tuple[Arra
     for mistake in mistakes:
         changed = _copy(take)
         mistake.make(changed, slice(0, len(take)))
-        parts = _EVIDENCE[2:] if mistake.mirrors and not mistake.turns else _EVIDENCE
+        parts = _ENDS if take.motion is not None and not mistake.turns else _EVIDENCE
         tracks = [take.labels.index(name) for name in mistake.names(take) if name.endswith(parts)]
         points = _points(changed)
         stretch = np.nansum(_bone_lengths(take, points) - lengths, axis=1) * (not mistake.mirrors)

@@ -14,7 +14,7 @@ from .fault import Fault, blank
 from .jumps import Threshold
 
 # For the body's centre, and for the mean of its limbs about the centre. Tuned on `val` with `benchmarks.problems`.
-_PLACE, _POSE = Threshold(0.4, 40.0, 5.0, roughness=3.0), Threshold(0.09, 20.0, 1.5, roughness=2.5)
+_PLACE, _POSE = Threshold(0.4, 40.0, 8.0, roughness=3.0), Threshold(0.09, 20.0, 1.5, roughness=2.5)
 _LIMB_JOINTS = [name for name in JOINTS if name.endswith(("hip", "knee", "ankle", "shoulder", "elbow", "wrist"))]
 _TURNS = np.array([[1, 1, 1], [-1, -1, 1], [1, -1, 1]])  # the flips that `estimator_swaps` repairs
 _WINDOW = 9  # steps

@@ -4,17 +4,16 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..core.arrays import Array
+from .jumps import Threshold
 
 # Costs are metres of mean displacement. Tuned on `val` with `benchmarks.problems`.
 _SWITCH = 0.03  # for changing between the two versions
-_SWITCH_PER_SECOND = 1.0  # more between frames that are far apart, where a large step is normal
+_INTERVAL = Threshold(_SWITCH, 30.0, 2.5)  # a switch costs more between frames that are far apart
 _DOUBT = 0.1  # for each second in which the changed version is used
 _MOMENTUM = 0.5  # the share of its last step with which a point is expected to go on
 _STRETCH = 5.0  # per second and metre: wrong labels join points across the body, which makes its bones longer
 _CLEAR = 1.4  # a switch must make the step smaller by more than this factor
-_PACE = 0.2  
-    __import__("os").environ.get("PA", 1)
-)  # the share of the last step's error that a switch costs, because fast movement is not a jump
+_PACE = 0.2  # the share of the last step's error that a switch costs, because fast movement is not a jump
 
 
 def savings(given: Array, changed: Array, stretch: Array, fps: float, causal: bool) -> Array:
@@ -30,7 +29,7 @@ def savings(given: Array, changed: Array, stretch: Array, fps: float, causal: bo
     momentum = _MOMENTUM * np.nan_to_num(np.diff(given[:-1], axis=0, prepend=given[:1]))
     stay, cross = (_mean_distance(given[:-1] + momentum, points[1:]) for points in (given, changed))
     pace = np.append(0.0, np.minimum(stay, cross)[:-1])
-    switches = _CLEAR * cross - stay + _SWITCH + _SWITCH_PER_SECOND * seconds + _PACE * pace
+    switches = _CLEAR * cross - stay + _INTERVAL.across(seconds) + _PACE * pace
     if switches.min() >= 0:
         return saving
     doubts = (_DOUBT + _STRETCH * np.maximum(stretch[frames], 0)) / fps

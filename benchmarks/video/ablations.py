@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from ...addon.repair.repairs import repair
 from ...addon.solvers.quamo.frames import per_frame
 from ...addon.solvers.quamo.tracks import to_tracks, with_tracks
 from ...training.augment import Windows
@@ -26,7 +27,9 @@ _FRAMES = 90  # of each clip, so that all make one batch
 def _rows(minutes: float) -> Iterator[tuple[object, ...]]:
     setup = Setup(Windows(load_clips("train")), Windows(load_clips("val")))
     test = cases(motion[:_FRAMES] for motion in choose_clips("test").values())
-    given, seen = zip(*(per_frame(case.take, case.options(online=True)) for case in test), strict=True)
+    given, seen = zip(
+        *(per_frame(repair(case.take, causal=True).take, case.options(online=True)) for case in test), strict=True
+    )
     batch = (
         np.array([to_tracks(one.motion) for one in given]),
         np.full(len(test), FPS),

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ...addon.body.motion import Motion
 from ...addon.core.progress import silent
+from ...addon.repair.repairs import repair
 from ...addon.solvers.kinepose import solver as kinepose
 from ...addon.solvers.options import SolveOptions
 from ...addon.solvers.quamo import solver as quamo
@@ -28,7 +29,7 @@ class Case:
         return SolveOptions(refine=refine, temporal=False, skeleton=self.truth.skeleton, video=VideoOptions(online))
 
     def solved(self, online: bool = False, refine: bool = True) -> Motion:
-        return quamo.solve(self.take, self.options(online, refine)).motion
+        return quamo.solve(repair(self.take, causal=online).take, self.options(online, refine)).motion
 
     @cached_property
     def raw(self) -> Motion:
@@ -38,7 +39,7 @@ class Case:
     @cached_property
     def unswapped(self) -> Motion:
         options = self.options()
-        return options.limits.clamp(per_frame(self.take, options)[0].motion)
+        return options.limits.clamp(per_frame(repair(self.take).take, options)[0].motion)
 
 
 def compare(val: Sequence[Case], test: Sequence[Case]) -> None:

@@ -15,6 +15,7 @@ LAYERS = [
     "addon.body",
     "addon.skeletons addon.ik",
     "addon.takes",
+    "addon.repair",
     "addon.solvers",
     "addon.finish",
     "addon.footage",

@@ -17,43 +17,36 @@ from ..kinepose.start import has_trunk
 from ..kinepose.tracks import PointTracks
 from ..objective import Objective
 from ..options import SolveOptions
-from .mistakes import unflip_poses, unswap_keypoints
 
 _LOST_CONFIDENCE = 0.2  # of a point that stays where it was last seen
 
 
 def per_frame(take: Take, options: SolveOptions, progress: Progress = silent) -> tuple[Objective, Array]:
-    """Poses with gaps bridged and the estimator's mistakes undone, and a mask of the frames that show the person."""
+    """Poses with gaps bridged, and a mask of the frames that show the person."""
     read = _from_keypoints if take.kind is TakeKind.KEYPOINTS else _from_poses
-    objective, seen, changed = read(take, options, progress)
-    if changed.any():
-        note = f"{changed.sum()} frames had left and right exchanged or the body turned about, and were put right"
-        objective = replace(objective, assumptions=objective.assumptions | {"swaps and flips": note})
-    return objective, seen
+    return read(take, options, progress)
 
 
-def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array, Array]:
+def _from_poses(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array]:
     assert take.motion is not None
-    motion, changed = unflip_poses(take.motion, options.video.online)
+    motion = take.motion
     # Apply the limits after the filter. Clamping first would cut off one side of the noise and bias the result.
     free = replace(options, refine=False, limits=preset("none"))
-    objective = follow_poses(replace(take, motion=motion), free, progress)
+    objective = follow_poses(take, free, progress)
     if options.video.online:
         held = replace(motion, rotations=_forward_filled(motion.rotations), root=_forward_filled(motion.root))
         objective = replace(objective, motion=follow_poses(replace(take, motion=held), free).motion)
-    return objective, np.isfinite(motion.rotations[:, 0, 0]), changed
+    return objective, np.isfinite(motion.rotations[:, 0, 0])
 
 
-def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array, Array]:
+def _from_keypoints(take: Take, options: SolveOptions, progress: Progress) -> tuple[Objective, Array]:
     online, options = options.video.online, replace(options, temporal=False)
-    take, swapped = unswap_keypoints(take, online)
     objective = solve_keypoints(take, options, stage(progress, 0, 0.5 if online else 1))
     tracks = PointTracks.of(take, KEYPOINTS)
     visible = np.isfinite(tracks.stack(tracks.points)[..., 0])
     # Online, the solve above only supplies the warnings and what the errors are measured against.
     motion = _solve_causally(take, tracks, options, stage(progress, 0.5, 1)) if online else objective.motion
-    motion, flipped = unflip_poses(motion, online)
-    return replace(objective, motion=motion), visible.any(axis=1), swapped | flipped
+    return replace(objective, motion=motion), visible.any(axis=1)
 
 
 def _solve_causally(take: Take, tracks: PointTracks, options: SolveOptions, progress: Progress) -> Motion:

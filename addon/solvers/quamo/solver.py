@@ -1,4 +1,4 @@
-"""QuaMo's entry point: a pose for every frame, the estimator's mistakes undone, then the learned filter."""
+"""QuaMo's entry point: a pose for every frame, then the learned filter."""
 
 from dataclasses import replace
 
