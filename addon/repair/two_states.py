@@ -8,7 +8,7 @@ from .jumps import Threshold
 
 # Costs are metres of mean displacement. Tuned on `val` with `benchmarks.problems`.
 _SWITCH = 0.03  # for changing between the two versions
-_INTERVAL = Threshold(_SWITCH, 30.0, 2.5)  # a switch costs more between frames that are far apart
+_INTERVAL = Threshold(_SWITCH, 30.0, 4.0)  # a switch costs more between frames that are far apart
 _DOUBT = 0.1  # for each second in which the changed version is used
 _MOMENTUM = 0.5  # the share of its last step with which a point is expected to go on
 _STRETCH = 5.0  # per second and metre: wrong labels join points across the body, which makes its bones longer

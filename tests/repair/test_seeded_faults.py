@@ -30,8 +30,6 @@ def spans(take):
 def test_a_fault_is_listed_and_undone(kind, fault, clean):
     for seed in range(3):
         seeded = fault(clean(kind), np.random.default_rng(seed))
-        if (kind, fault) == (TakeKind.POSES, faults.swapped_sides) and distance(seeded.take, clean(kind)) < 0.3:
-            continue  # the pose is nearly symmetric
         take = repair(seeded.take).take
         assert seeded.is_listed(take.problems)
         assert all(problem.repaired for problem in take.problems)
