@@ -87,7 +87,7 @@ def _opposed(take: Take, first: Array, second: Array) -> bool:
     """
     if take.orientations is None:
         cosines = rot.dot(rot.unit(first), rot.unit(second))
-        return median(cosines) < -0.6 and np.mean(cosines > 0) < 0.1
+        return median(cosines) < -0.6 and bool(np.mean(cosines > 0) < 0.1)
     trunk = [take.labels.index(name) for name in ("pelvis", "chest", "head") if name in take.labels]
     if not trunk:
         return False
@@ -127,7 +127,7 @@ def _faces_as_if_left_is(take: Take, limbs: list[list[str]], leftward: Array) ->
     # Each offset is divided by the metres at which it counts fully.
     offsets = [(arm[-1] - (top + bottom) / 2) / 0.15, np.gradient(bottom, axis=0) * take.fps / 0.7]
     offsets.append((figure.at("nose") - top) / 0.04)
-    votes = [mean(np.clip(rot.dot(offset, forward), -1, 1)) for offset in offsets]
+    votes = [float(mean(np.clip(rot.dot(offset, forward), -1, 1))) for offset in offsets]
     if len(leg) > 1:
         knee, foot = (take.positions[:, _pair(take, part)] for part in limbs[1][-2:])
         hip = take.positions[:, _pair(take, limbs[1][0])] if len(leg) == 3 else top[:, None]

@@ -6,36 +6,35 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ..body import rotations as rot
-from ..body.skeleton import JOINTS, other_side
+from ..body.skeleton import JOINTS
 from ..core.arrays import Array
-from ..takes.interpret.anatomy import mean
 from ..takes.take import Take
 from .fault import Fault, blank
 from .jumps import Threshold
 
-# For the body's centre, and for the mean of its limbs about the centre. Tuned on `val` with `benchmarks.problems`.
+# For the body's centre, and for its limbs about the centre. Tuned on `val` with `benchmarks.problems`.
 _PLACE, _POSE = Threshold(0.4, 40.0, 8.0, roughness=3.0), Threshold(0.09, 20.0, 1.5, roughness=2.5)
 _LIMB_JOINTS = [name for name in JOINTS if name.endswith(("hip", "knee", "ankle", "shoulder", "elbow", "wrist"))]
-_TURNS = np.array([[1, 1, 1], [-1, -1, 1], [1, -1, 1]])  # the flips that `estimator_swaps` repairs
 _WINDOW = 9  # steps
 _BRIEF_SECONDS = 0.1
-_LONGEST_SHARE = 1 / 3  # of the take; a longer stretch at either end may be a new shot, and is kept
+_LONGEST_SECONDS, _LONGEST_SHARE = 5.0, 1 / 3  # a longer stretch may be a new shot, and is kept
 _CAUSAL_SECONDS = 2.0  # without looking ahead, a new person is accepted after this time
 
 
 def find(take: Take) -> list[Fault]:
-    """Drop the shortest stretch between two jumps until the stretches that remain do not continue each other."""
-    edges, faults = [0, *_jumps(take, causal=False), len(take)], []
+    """Drop the short stretches between two jumps, shortest first, and then a short stretch at either end."""
+    edges, faults = [0, *_jumps(take, causal=False), len(take)], list[Fault]()
     while len(edges) > 3:
         index = min(range(1, len(edges) - 2), key=lambda index: edges[index + 1] - edges[index])
         start, stop = edges[index : index + 2]
-        if stop - start > (start - edges[index - 1]) + (edges[index + 2] - stop):
+        around = (start - edges[index - 1]) + (edges[index + 2] - stop)
+        if stop - start > min(around, _LONGEST_SECONDS * take.fps):
             break
         faults = [fault for fault in faults if not start <= fault.start < stop] + [_fault(take, start, stop)]
         del edges[index : index + 2]
     cuts = set(edges[1:-1])
     for start, stop in {(0, edges[1]), (edges[-2], len(take))}:
-        if stop - start < _LONGEST_SHARE * len(take):
+        if stop - start < min(_LONGEST_SHARE * len(take), _LONGEST_SECONDS * take.fps):
             faults = [fault for fault in faults if not start <= fault.start < stop] + [_fault(take, start, stop)]
             cuts -= {start, stop}
     cause = "The body jumps, as when the shot or the person changes"
@@ -61,26 +60,16 @@ def _fault(take: Take, start: int, stop: int) -> Fault:
 
 def _jumps(take: Take, causal: bool) -> list[int]:
     """The frames whose place or pose does not continue the last frame that showed the body."""
-    names = [name for name in _LIMB_JOINTS if name in take.labels and other_side(name) in take.labels]
-    points = take.positions[:, [take.labels.index(name) for name in names]].astype(np.float32)
+    points = take.positions[:, [track for track, name in enumerate(take.labels) if name in _LIMB_JOINTS]]
     frames = np.flatnonzero(np.isfinite(points[..., 0]).sum(axis=1) >= 6)
-    if len(frames) < 5:
+    steps, seconds = np.diff(points[frames], axis=0), np.diff(frames) / take.fps
+    if not len(steps):
         return []
-    earlier, later = points[frames[:-1]], points[frames[1:]]
-    both = np.isfinite(earlier + later)
-    earlier, later = np.where(both, earlier, np.nan), np.where(both, later, np.nan)
-    centres = [mean(each.swapaxes(0, 1))[:, None] for each in (earlier, later)]
-    earlier, later = earlier - centres[0], later - centres[1]
-    mirror = [names.index(other_side(name)) for name in names]
-    # A pose step must show in many limbs, and no swap of sides or flip may explain it.
-    steps = [np.fmin(*(rot.length(earlier - turn * each) for each in (later, later[:, mirror]))) for turn in _TURNS]
-    pose = np.min([_row_medians(step) for step in steps], axis=0)
-    place, seconds = rot.length(centres[1] - centres[0])[:, 0], np.diff(frames) / take.fps
-    is_jump = _stands_out(place, seconds, _PLACE, causal) & (
-        _row_medians(rot.length(later + centres[1] - earlier - centres[0])) > place / 2
-    )
+    # Medians, because the jump must show in most of the body.
+    travel = np.stack([_row_medians(steps[..., axis]) for axis in range(3)], axis=-1)
+    is_jump = _stands_out(rot.length(travel), seconds, _PLACE, causal)
     if take.from_video:
-        is_jump |= _stands_out(pose, seconds, _POSE, causal)
+        is_jump |= _stands_out(_row_medians(rot.length(steps - travel[:, None])), seconds, _POSE, causal)
     return frames[1:][is_jump].tolist()
 
 

@@ -110,8 +110,8 @@ def main() -> None:
         fault_rows += [[kind.value, name.replace("_", " "), *tally.cells(*columns)] for name, tally in tallies.items()]
     header = ("Take", "Fault", "Listed", "Every joint within 2 cm", "Mean within 2 cm", "Wrong in silence")
     print_table(header, [*fault_rows, ["**All**", "", *total.cells(*columns)]])
-    header = ("Take", "Something repaired", "Any problem", "Time that checking adds")
-    print_table(header, [*clean_rows, ["**All**", *total.cells("repaired", "any"), ""]])
+    clean_header = ("Take", "Something repaired", "Any problem", "Time that checking adds")
+    print_table(clean_header, [*clean_rows, ["**All**", *total.cells("repaired", "any"), ""]])
 
 
 if __name__ == "__main__":
