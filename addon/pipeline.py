@@ -1,8 +1,9 @@
-"""From a take to a solution: a solver, then the final solve."""
+"""From a take to a solution: repairs, a solver, the final solve, then the search for problems."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from time import perf_counter
@@ -17,6 +18,7 @@ from .finish.final_solve import finish
 from .finish.problems import Review, find_problems
 from .finish.solution import Solution
 from .ik.errors import joint_errors
+from .repair.repairs import repair
 from .solvers.choice import choose_solver
 from .solvers.objective import Objective
 from .solvers.options import SolveOptions
@@ -27,6 +29,10 @@ _BETAS = 10
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Solution:
     solver, timings = choose_solver(take, options.solver), dict[str, float]()
+    with _timed(timings, "repair"):
+        may_repair = partial(options.may_repair, first_frame=take.first_frame)
+        repaired = repair(take, may_repair, causal=solver == "quamo" and options.video.online)
+        take = repaired.take
     with _timed(timings, "solve"):
         objective, betas = _objective(take, solver, options, stage(progress, 0, 0.65))
     if not (np.isfinite(objective.motion.rotations).all() and np.isfinite(objective.motion.root).all()):
@@ -35,14 +41,15 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         finished = finish(objective, take, options, stage(progress, 0.65, 0.97))
     with _timed(timings, "errors"):
         errors = joint_errors(finished.placement.undo(finished.motion), objective.observations)
+    with _timed(timings, "problems"):
         found = find_problems(Review(take, options, objective, finished, errors))
     problems = take.problems + objective.problems + finished.placement.floor.problems + found
     progress(1.0)
     return Solution(
         name=take.name,
         solver=solver,
-        motion=finished.motion,
-        unsmoothed=finished.placement.apply(objective.motion),
+        motion=repaired.with_rejected_jumps(finished.motion),
+        unsmoothed=repaired.with_rejected_jumps(finished.placement.apply(objective.motion)),
         errors=errors.angles,
         contacts=finished.contacts,
         limits=options.limits,

@@ -23,7 +23,8 @@ _CAUSAL_SECONDS = 2.0  # without looking ahead, a new person is accepted after t
 
 def find(take: Take) -> list[Fault]:
     """Drop the short stretches between two jumps, shortest first, and then a short stretch at either end."""
-    edges, faults = [0, *_jumps(take, causal=False), len(take)], list[Fault]()
+    moves, pose_jumps = _jumps(take, causal=False)
+    edges, faults = [0, *sorted(moves | pose_jumps), len(take)], list[Fault]()
     while len(edges) > 3:
         index = min(range(1, len(edges) - 2), key=lambda index: edges[index + 1] - edges[index])
         start, stop = edges[index : index + 2]
@@ -32,6 +33,10 @@ def find(take: Take) -> list[Fault]:
             break
         faults = [fault for fault in faults if not start <= fault.start < stop] + [_fault(take, start, stop)]
         del edges[index : index + 2]
+    # An estimator's pose also jumps by mistake. Without a jump back, only a change of place shows another person.
+    cause = "The estimator's pose jumps"
+    faults += [Fault("pose_jump", (), at, at + 1, cause, "", 0.2, None) for at in edges[1:-1] if at not in moves]
+    edges = [0, *(at for at in edges if at in moves), len(take)]
     cuts = set(edges[1:-1])
     for start, stop in {(0, edges[1]), (edges[-2], len(take))}:
         if stop - start < min(_LONGEST_SHARE * len(take), _LONGEST_SECONDS * take.fps):
@@ -44,7 +49,7 @@ def find(take: Take) -> list[Fault]:
 
 def find_causally(take: Take) -> list[Fault]:
     faults: list[Fault] = []
-    for start, following in pairwise([*_jumps(take, causal=True), len(take)]):
+    for start, following in pairwise([*sorted(_jumps(take, causal=True)[0]), len(take)]):
         if not faults or start > faults[-1].stop:
             faults.append(_fault(take, start, min(following, start + round(_CAUSAL_SECONDS * take.fps))))
     return faults
@@ -58,19 +63,18 @@ def _fault(take: Take, start: int, stop: int) -> Fault:
     return Fault(kind, (), start, stop, cause, "those frames became a gap", 1.0, blank(start, stop), (start, stop))
 
 
-def _jumps(take: Take, causal: bool) -> list[int]:
-    """The frames whose place or pose does not continue the last frame that showed the body."""
+def _jumps(take: Take, causal: bool) -> tuple[set[int], set[int]]:
+    """The frames whose place, and those whose pose, does not continue the last frame that showed the body."""
     points = take.positions[:, [track for track, name in enumerate(take.labels) if name in _LIMB_JOINTS]]
     frames = np.flatnonzero(np.isfinite(points[..., 0]).sum(axis=1) >= 6)
     steps, seconds = np.diff(points[frames], axis=0), np.diff(frames) / take.fps
     if not len(steps):
-        return []
+        return set(), set()
     # Medians, because the jump must show in most of the body.
     travel = np.stack([_row_medians(steps[..., axis]) for axis in range(3)], axis=-1)
-    is_jump = _stands_out(rot.length(travel), seconds, _PLACE, causal)
-    if take.from_video:
-        is_jump |= _stands_out(_row_medians(rot.length(steps - travel[:, None])), seconds, _POSE, causal)
-    return frames[1:][is_jump].tolist()
+    place = _stands_out(rot.length(travel), seconds, _PLACE, causal)
+    pose = _stands_out(_row_medians(rot.length(steps - travel[:, None])), seconds, _POSE, causal) & take.from_video
+    return set(frames[1:][place].tolist()), set(frames[1:][pose].tolist())
 
 
 def _row_medians(distances: Array) -> Array:

@@ -101,6 +101,13 @@ def test_a_jump_in_the_middle_of_a_video_is_a_cut_and_loses_no_frame(clean):
     assert np.isfinite(repaired.positions).all()
 
 
+def test_another_person_shows_by_their_pose_in_a_take_without_travel(clean):
+    take = clean(TakeKind.KEYPOINTS)
+    points = take.positions - take.positions[:, :1]
+    points[30:50] = rot.rotate(rot.about_z(1.5), points[120:140])
+    assert spans(repair(replace(take, positions=points)).take) == [("other_person", 30, 49)]
+
+
 @pytest.mark.parametrize("kind", [TakeKind.KEYPOINTS, TakeKind.POSES])
 @pytest.mark.parametrize("fault", [faults.swapped_sides, faults.turned_about, faults.other_person, faults.wild_sample])
 def test_online_no_frame_depends_on_a_later_one(kind, fault, clean):

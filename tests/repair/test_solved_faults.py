@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from kinesolve import solve
+from kinesolve import load_take, solve
 from kinesolve.addon.body import rotations as rot
 
 CASES = {
@@ -50,7 +50,8 @@ def test_without_repair_a_jump_is_a_clean_cut(file, solved):
     assert np.flatnonzero(np.abs(steps[0] - steps[1]) > 1e-3).tolist() == [89]
 
 
-def test_one_repair_is_rejected_by_its_key_in_the_files_frames(solved):
-    [problem] = [each for each in solved("headset_teleport.csv", first_frame=30).problems if each.repaired]
+def test_one_repair_is_rejected_by_its_key_in_the_files_frames(data):
+    take = load_take(data / "faults/headset_teleport.csv", first_frame=30)
+    [problem] = [each for each in solve(take).problems if each.repaired]
     assert problem.key == "teleport:90"
-    assert repairs(solved("headset_teleport.csv", first_frame=30, reject_repairs=problem.key)) == []
+    assert repairs(solve(take, reject_repairs=problem.key)) == []

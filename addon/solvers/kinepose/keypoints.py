@@ -34,7 +34,7 @@ def solve_keypoints(
     if not has_trunk(seen.points):
         raise SolveError(nothing_to_solve(take, "both hips or both shoulders"))
     # Frame by frame, nothing else bridges a gap.
-    tracks = (seen.without_spikes(take.fps) if options.temporal else seen.filled()).with_means(_MIDPOINTS)
+    tracks = (seen if options.temporal else seen.filled()).with_means(_MIDPOINTS)
     if tracks.distance("thorax", "mid_shoulder", measured) < _SAME_POINT:  # OpenPose's neck, under another name
         del tracks.points["thorax"], tracks.confidence["thorax"]
 
