@@ -8,6 +8,7 @@ from .addon.scene import handlers
 from .addon.scene.properties import limits, preferences, settings, take
 from .addon.scene.retarget import properties as retarget_properties
 from .operators import batch, batch_command, batch_properties, export, jobs, load, names, retarget, retarget_map, solve
+from .operators import footage as footage_operators
 from .operators import heatmap as heatmap_operators
 from .operators import limits as limit_operators
 from .operators import problems as problem_operators
@@ -31,6 +32,7 @@ MODULES = (
     load,
     names,
     solve,
+    footage_operators,
     problem_operators,
     limit_operators,
     heatmap_operators,

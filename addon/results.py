@@ -1,12 +1,14 @@
 """A solution on disk: an .npz that AMASS tools open, and its report."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .body import rotations as rot
+from .body.camera import Camera, Lens, VideoFile
 from .body.limits import JointLimits
 from .body.motion import Motion
 from .body.skeleton import JOINTS, Skeleton
@@ -42,6 +44,9 @@ def save_npz(solution: Solution, path: Path) -> None:
     }
     if solution.distances is not None:
         arrays |= {"distances": solution.distances.astype(np.float32), "twist_observed": solution.twist_observed}
+    if camera := solution.camera:
+        facts = json.dumps({**asdict(camera.lens), "video": camera.video and asdict(camera.video)})
+        arrays |= {"camera": facts, "camera_rotations": camera.rotations, "camera_positions": camera.positions}
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -76,7 +81,14 @@ def load_npz(path: Path) -> Solution:
             problems=tuple(map(Problem.from_json, json.loads(str(stored.get("problems", "[]"))))),
             first_frame=int(stored.get("first_frame", 0)),
             floor_shift=float(stored.get("floor_shift", 0)),
+            camera=_camera(stored) if "camera" in stored else None,
         )
+
+
+def _camera(stored: Any) -> Camera:
+    facts = json.loads(str(stored["camera"]))
+    lens, video = Lens(facts["focal_length"], facts["aspect"]), facts["video"] and VideoFile(**facts["video"])
+    return Camera(lens, stored["camera_rotations"], stored["camera_positions"], video)
 
 
 def report(solution: Solution, take: Take) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from ..addon.scene.body.armature import bodies, skeleton_of
 from ..addon.scene.body.performers import assign_performer, hide_replaced_bodies
 from ..addon.scene.body.reuse import show_reused_body
 from ..addon.scene.context import focus
+from ..addon.scene.footage.camera import look_through, show_camera
+from ..addon.scene.footage.sound import refresh_sound
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
 from ..addon.solvers.options import SOLVERS
@@ -66,6 +68,10 @@ class Solver(JobOperator):
             settings.body = body
         if body != earlier and context.mode == "OBJECT":
             focus(context, body)
+        if camera := show_camera(scene, solution):
+            refresh_sound(scene, camera)
+            if body != earlier and camera.data.background_images:
+                look_through(context, camera)
         if self._path == access.take_path(scene):  # an undo during the solve may have restored another take
             note_loaded(scene, take, self._load)
             settings.solve.reject_repairs = self._solve.reject_repairs

@@ -25,6 +25,7 @@ class KINESOLVE_PT_batch(Panel):
         column.use_property_split, column.use_property_decorate = True, False
         column.prop(settings, "folder")
         column.prop(settings, "out", placeholder="solved")
+        column.row().prop(settings, "include")
         column.prop(settings, "jobs")
         column.prop(settings, "force")
         layout.label(text="Export Besides NPZ")

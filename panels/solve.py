@@ -5,10 +5,12 @@ from typing import Any
 import bpy
 
 from ..addon.core.settings import settings_of
+from ..addon.scene.footage.sound import sound_of
 from ..addon.scene.options import BakeOptions
 from ..addon.scene.properties.access import body_to_solve_onto, current_body
 from ..addon.scene.properties.option_groups import draw_options
 from ..addon.solvers.options import SOLVERS, SolveOptions
+from ..operators.footage import take_camera
 from ..operators.solve import KINESOLVE_OT_solve, Solver
 from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
@@ -43,6 +45,10 @@ class KINESOLVE_PT_solve(Panel):
         draw_error(layout, context, settings.solve_problem)
         if settings.solve_warnings:
             paragraphs(layout.box(), context, settings.solve_warnings, "ERROR")
+        if camera := take_camera(context.scene):
+            row = layout.row(align=True)
+            row.operator("kinesolve.view_footage", icon="VIEW_CAMERA")
+            row.operator("kinesolve.toggle_sound", icon="SPEAKER", depress=bool(sound_of(context.scene, camera)))
         travel = ["stay_in_place"] if settings.take.hip_centred else []
         draw_options(layout, settings.solve, _DEFAULTS, [*_MAIN, *travel])
         draw_options(layout, settings.bake, BakeOptions(), ["contacts"])

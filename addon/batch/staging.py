@@ -11,11 +11,13 @@ from ..results import load_npz
 from ..scene.animation.reference import reference_action
 from ..scene.apply import apply_solution
 from ..scene.export.armature import export
+from ..scene.footage.camera import show_camera
 from ..scene.heatmap.display import update_heatmap
 from ..scene.render.files import empty_scene, save_scene
 from ..scene.render.options import SUFFIXES
 from ..scene.render.output import render_scene, write_render
-from ..scene.render.shot import hide_body, meshes_of, only_rig, place_legend, set_up_shot
+from ..scene.render.overlay import add_overlay, in_shape_of, overlay_camera
+from ..scene.render.shot import choose_frames, hide_body, meshes_of, only_rig, place_legend, set_up_shot
 from ..scene.retarget.apply import retarget
 from ..scene.retarget.importing import import_rig
 from ..takes.loading import load_take
@@ -47,6 +49,7 @@ def stage_take(task: Task, progress: Progress) -> None:
 def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progress) -> None:
     context = empty_scene(task.options.output.scene_fps)
     armatures = _add_armatures(context, solution, task.options)
+    show_camera(context.scene, solution)
     task.note(scene_warnings=list(armatures.warnings))
     for done, suffix in enumerate(suffixes, start=1):
         with task.writing(suffix) as scratch:
@@ -59,13 +62,17 @@ def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progr
 
 def _render(task: Task, solution: Solution, progress: Progress) -> None:
     options, rendering = task.options, task.options.rendering
-    context = render_scene(rendering)
+    filmed = None if options.output.retarget else overlay_camera(solution, rendering)
+    context = render_scene(in_shape_of(filmed, rendering) if filmed else rendering)
     at_film_rate = replace(options, baking=replace(options.baking, bake_rate="scene"))
     armatures = _add_armatures(
         context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None
     )
     task.note(scene_warnings=list(armatures.warnings))
-    if armatures.subject is not armatures.body and meshes_of(armatures.subject):
+    if filmed:
+        add_overlay(context.scene, solution)
+        choose_frames(context.scene, armatures.body, rendering)
+    elif armatures.subject is not armatures.body and meshes_of(armatures.subject):
         hide_body(armatures.body)
         set_up_shot(context.scene, armatures.subject, armatures.bones, rendering)
     else:  # a rig of bare bones would leave the picture empty

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ..body.camera import Camera
 from ..body.limits import JointLimits
 from ..body.motion import Motion
 from ..core.arrays import Array
@@ -32,4 +33,5 @@ class Solution:
     problems: tuple[Problem, ...] = ()  # worst first, with the file's frame numbers
     first_frame: int = 0  # the file's number of the first frame
     floor_shift: float = 0.0  # metres by which the take was raised onto the floor
+    camera: Camera | None = None  # the one that filmed the motion, if the take has image points
     objective: "Objective | None" = None  # what led to the motion; it is not stored

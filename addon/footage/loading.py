@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..body import series
 from ..body.camera import VideoFile
 from ..body.skeleton import other_side
 from ..core.arrays import Array
@@ -124,9 +123,6 @@ def _with_camera_turns(take: Take, movement: Array) -> Take:
 def _with_problems(take: Take, found: Scan, people: dict[str, Array], is_chosen: bool) -> Take:
     text = "The video cuts to another shot here, so the motion starts again."
     problems = [Problem("cut", (), cut, cut, text, severity=0.5) for cut in take.cuts]
-    text = "The person is not seen in the video here, so the motion is a guess."
-    for start, stop in series.runs(np.isnan(take.positions[..., 0]).all(axis=1)):
-        problems.append(Problem("person_lost", (), start, stop - 1, text, severity=min((stop - start) / take.fps, 1)))
     for name in sorted(people.keys() - {take.person}, key=int):
         text = f"Person {name}, {_place(found, name)}, is also in the video. To solve them, set Person (--person)."
         problems.append(Problem("other_person", (), int(people[name].min()), int(people[name].max()), text, severity=0))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..body.camera import Camera
 from ..body.motion import Motion
 from ..body.skeleton import JOINTS
 from ..core.problem import Problem
@@ -33,6 +34,7 @@ class Objective:
     causal: bool = False  # no frame depends on a later one, so the motion is not smoothed
     on_floor: bool = False  # the solver has levelled the motion and put the floor at height 0
     lift: float = 0.0  # metres by which the solver raised the take for that, to a floor that it estimated
+    camera: Camera | None = None  # the one that filmed `motion`, in the same space
     assumptions: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()

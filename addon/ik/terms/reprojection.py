@@ -14,6 +14,7 @@ from ..pose import Pose
 from .base import Observation
 from .position import Position
 
+_RIGHT, _NUDGE = np.array([[1, -1, 0], [1e-6, 0, 0]], np.float32)  # the nudge is for a ray that is vertical
 _NEAREST = 0.1  # metres from the camera
 
 
@@ -39,7 +40,7 @@ class Reprojection(Observation):
         seen = points + (pose.root - self.origins)[:, None].astype(np.float32)
         distances = np.maximum(rot.length(seen), _NEAREST)[..., None]
         directions = seen / distances
-        right = rot.unit(directions[..., [1, 0, 2]] * np.float32([1, -1, 0]) + np.float32([1e-6, 0, 0]))
+        right = rot.unit(directions[..., [1, 0, 2]] * _RIGHT + _NUDGE)
         across = np.stack([right, rot.cross(right, directions)], axis=-2)
         residuals, weights = self.weigh(-rot.dot(across, self.targets[:, :, None]))
         return residuals, pose.point_jacobian(self.joints, points, across * (weights / distances[..., None]))
