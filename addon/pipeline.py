@@ -62,6 +62,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         problems=worst_first(problem.shifted(take.first_frame) for problem in problems),
         first_frame=take.first_frame,
         floor_shift=finished.placement.floor.shift,
+        camera=objective.camera,
         objective=objective,
     )
 
@@ -69,6 +70,8 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
 def _objective(take: Take, solver: str, options: SolveOptions, progress: Progress) -> tuple[Objective, Array]:
     """The solver's objective, and the SMPL shape that goes with its skeleton."""
     run = import_module(f".solvers.{solver}.solver", __package__).solve  # only the networks need onnxruntime
+    if take.image is not None:
+        run = partial(import_module(".footage.fit.solver", __package__).solve_to_image, run)
     if options.smpl_model is None or options.skeleton is not None:
         return run(take, options, progress), np.zeros(_BETAS) if take.betas is None else take.betas
 

@@ -1,0 +1,1 @@
+"""Fit a body and a camera to the picture."""

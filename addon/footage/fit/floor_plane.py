@@ -1,0 +1,38 @@
+"""The camera's tilt, roll and height, from the places where feet rest."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ...body import rotations as rot
+from ...core.arrays import Array
+
+# Sigmas, tuned on rendered `val` footage.
+_TILT = np.array([0.1, 0.03])  # radians by which the body's balance misjudges the camera's pitch and roll
+_DISTANCE, _HEIGHT = 0.04, 0.02  # a share of the distance, which comes from the body's size; and metres
+_OUTLIER = 2.0  # sigmas
+_LOOKS = 10  # errors repeat from frame to frame, so a whole shot counts as this many independent footprints
+_BOUNDS = np.array([0.2, 0.1, np.inf])  # stairs would tilt the floor further
+_MOST_SAMPLES = 2000
+
+
+def fit_floor(footprints: Array, weights: Array) -> tuple[Array, float]:
+    """The turn (4,) that levels `footprints` (N, 3), which run from the camera, and the camera's height above them.
+
+    The footprints are nearly level already. Those on another level, such as a step, are outliers.
+    """
+    every = -(-len(footprints) // _MOST_SAMPLES)
+    footprints, weights = footprints[::every], weights[::every] + 1e-6
+    order = np.argsort(-footprints[:, 2])
+    usual = -footprints[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)], 2]
+    if weights.sum() < 1:
+        return rot.IDENTITY, float(usual)
+    shares = _LOOKS * weights / weights.sum()
+
+    def residuals(values: Array) -> Array:
+        heights = rot.rotate(rot.from_rotvec(np.append(values[:2], 0)), footprints)[:, 2] + values[2]
+        # A wrong distance moves a footprint along its ray, so the error in height grows with the camera's height.
+        misses = heights / np.hypot(_DISTANCE * values[2], _HEIGHT)
+        return np.concatenate([misses * np.sqrt(shares / (1 + misses**2 / _OUTLIER**2)), values[:2] / _TILT])
+
+    found = least_squares(residuals, [0, 0, usual], bounds=(-_BOUNDS, _BOUNDS), max_nfev=30).x
+    return rot.from_rotvec(np.append(found[:2], 0)), float(found[2])

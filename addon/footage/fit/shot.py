@@ -1,0 +1,121 @@
+"""Fit one unbroken shot: level the poses, place them by the picture, and bend them onto it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.camera import Camera
+from ...body.feet import soles
+from ...body.motion import Motion
+from ...body.skeleton import JOINTS, Skeleton
+from ...body.smoothing import velocity
+from ...core.arrays import Array
+from ...core.progress import Progress
+from ...finish.flat_feet import level_soles
+from ...finish.floor import floor_height
+from ...finish.levelling import camera_tilt
+from ...finish.travel import recover_travel
+from ...ik.equations import Stiffness
+from ...ik.optimiser import refine
+from ...ik.terms import Reprojection
+from ...solvers.options import SolveOptions
+from ...takes.take import Take
+from . import support
+from .floor_plane import fit_floor
+from .path import fit_path
+from .view import View
+
+# Radians by which the estimator's 3D pose is wrong, about the axes of `angles.AXIS_NAMES`. Tuned on rendered `val`.
+_SIGMAS = {
+    "pelvis": (0.08, 0.08, 0.1), "hip": (0.25, 0.25, 0.15), "knee": (0.3, 0.03, 0.08), "ankle": (0.2, 0.1, 0.15),
+    "shoulder": (0.3, 0.3, 0.3), "elbow": (0.35, 0.03, 0.2), "wrist": (0.2, 0.15, 0.05), "collar": (0.08, 0.08, 0.03),
+}  # fmt: skip
+_POSE = np.array([_SIGMAS.get(name.split("_")[-1], (0.06, 0.06, 0.06)) for name in JOINTS])
+STIFFNESS = Stiffness(_POSE, _POSE / 0.2, root=np.array([0.03, 0.2, 0.03]), root_speed=np.array([0.15, 0.2, 0.15]))
+_BLUR = 0.03  # seconds over which the image points' jitter is averaged out
+_WALKING = 0.5  # metres a second
+
+
+def stiffness_for(options: SolveOptions) -> Stiffness:
+    return STIFFNESS if options.temporal else STIFFNESS.per_frame()
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    view: View  # in the world
+    motion: Motion
+    camera: Camera
+    planted: Array  # (T, 4) from 0 to 1: how still each point of `feet.soles` is in the picture
+    is_moving: bool  # the camera
+
+    @classmethod
+    def start(cls, take: Take, first: Motion, options: SolveOptions) -> "Shot":
+        """`first` is the solver's motion in the take's space. It is levelled and placed, and keeps its poses."""
+        image = take.image
+        assert image is not None
+        turns = np.nan_to_num(image.turns)
+        sway = rot.multiply(image.upright, rot.from_rotvec(turns * [1, 1, 0]))
+        first = first.moved(rot.multiply(sway, rot.inverse(image.upright)))
+        tilt = camera_tilt(first)
+        turn = rot.multiply(rot.about_z(turns[:, 2]), rot.IDENTITY if tilt is None else tilt)
+        poses = options.limits.clamp(level_soles(_centred(first.moved(turn))))
+        camera = Camera(image.lens, rot.multiply(turn, sway), np.zeros((len(take), 3)), image.video)
+        view = View.of(take).turned(camera.rotations)
+        view = view.unswapped(view.points(poses))
+        shot = cls(view, poses, camera, np.zeros((len(take), 4)), bool(image.moving.any()))._placed()
+        return replace(shot, is_moving=True) if np.isnan(image.turns).any() and shot._walks_on_the_spot() else shot
+
+    @property
+    def term(self) -> Reprojection:
+        return self.view.term(self.motion, self.camera.positions)
+
+    def fitted(self, skeleton: Skeleton, options: SolveOptions, progress: Progress) -> "Shot":
+        """On this skeleton and bent onto the picture, with the floor at height 0 and the start at the origin."""
+        shot = replace(self, motion=replace(self.motion, skeleton=skeleton))._placed()
+        if options.refine:
+            shot = shot._bent(options, progress)
+        if shot.is_moving and shot.view.shows_legs:
+            shot = shot._moved(recover_travel(_centred(shot.motion), False).root - shot.motion.root)
+        root = shot.motion.root if options.stay_in_place else shot.motion.root[0]
+        return shot._moved(-root * [1, 1, 0] - floor_height(shot.motion) * rot.UP)
+
+    def _placed(self) -> "Shot":
+        """With the camera and the path that suit the poses."""
+        poses, camera = _centred(self.motion), replace(self.camera, positions=np.zeros((len(self.motion), 3)))
+        sights = self.view.sights(self.view.points(poses))
+        planted = self.view.planted(sights, poses.fps) * (not self.is_moving)
+        seen = np.isfinite(sights[:, 0])
+        footprints, loads = (soles(poses) + sights[:, None])[seen], support.loads(poses, planted)[seen]
+        turn, height = fit_floor(footprints.reshape(-1, 3), loads.ravel())
+        camera, view = camera.moved(turn, height * rot.UP), self.view.turned(turn[None])
+        root = fit_path(poses, view.sights(view.points(poses)), planted, height)
+        return Shot(view, replace(poses, root=root), camera, planted, self.is_moving)
+
+    def _bent(self, options: SolveOptions, progress: Progress) -> "Shot":
+        """With the pose near the solver's that best matches the picture and the support of the floor."""
+        prior, planted = self.motion, self.planted
+        term = self.term.smoothed(prior, prior, _BLUR * prior.fps * options.temporal)
+        terms = [term, support.floor_term(prior, planted), support.balance_term(prior, planted)]
+        if not self.view.shows_legs:
+            terms = [term, support.standing_term(prior)]
+        feet = support.stationary_term(prior, planted) if options.temporal else None
+        motion = refine(prior, terms, options.limits, stiffness_for(options), progress=progress, stationary=feet)
+        return replace(self, motion=motion)
+
+    def _walks_on_the_spot(self) -> bool:
+        """The legs walk, but no foot rests in the picture and the body stays there. So the camera follows it."""
+        steps = recover_travel(_centred(self.motion), False)
+        paced, seen = (rot.length(velocity(each.root[:, :2], each.fps, 0.3)) for each in (steps, self.motion))
+        walking = (paced > _WALKING) & self.view.seen
+        if walking.sum() < steps.fps or not self.view.shows_legs:
+            return False
+        return bool(np.median(seen[walking] / paced[walking]) < 0.5 and self.planted[walking].max(axis=1).mean() < 0.4)
+
+    def _moved(self, shift: Array) -> "Shot":
+        """The body and the camera shifted together, which leaves the picture as it is."""
+        return replace(self, motion=self.motion.moved(shift=shift), camera=self.camera.moved(shift=shift))
+
+
+def _centred(motion: Motion) -> Motion:
+    return replace(motion, root=np.zeros_like(motion.root))

@@ -1,0 +1,115 @@
+"""What the camera saw of the body in one shot: a ray for each landmark."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body import series
+from ...body.motion import Motion
+from ...body.skeleton import SIDES, Skeleton, other_side
+from ...body.smoothing import velocity
+from ...core.arrays import Array
+from ...ik.terms import Reprojection
+from ...solvers.kinepose.landmarks import KEYPOINTS, place
+from ...takes.take import Take
+
+# Metres by which the estimator misses each point across the picture, on rendered `val` footage.
+_SIGMAS = {
+    "nose": 0.025, "ear": 0.03, "shoulder": 0.02, "elbow": 0.02, "wrist": 0.02, "index": 0.04, "pinky": 0.04,
+    "hip": 0.015, "knee": 0.02, "ankle": 0.02, "heel": 0.03, "toe": 0.03,
+}  # fmt: skip
+_FULL_TRUST = 0.8
+# Metres from the body's point to where the estimator puts it, in the zero pose. Measured on the same footage.
+_BIASES = {"hip": (0, 0.02, 0), "ankle": (0, 0.02, 0), "heel": (0, 0.01, 0), "ear": (0, 0, 0.025)}
+_ROBUST = 3.0
+_FEWEST_POINTS = 4
+_NEAREST = 0.2  # metres
+_STILL = 0.35  # metres a second across the picture
+_STILL_BLUR = 0.04  # seconds
+_LIMBS = (("hip", "knee", "ankle", "heel", "toe"), ("ear", "shoulder", "elbow", "wrist", "index", "pinky"))
+_CLEARLY_SWAPPED = 0.6  # the share of the error that is left with the sides exchanged
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    names: tuple[str, ...]
+    rays: Array  # (T, P, 3) in the camera's axes or the world's; NaN where a point is not seen
+    sigma: Array  # (T, P) metres
+
+    @classmethod
+    def of(cls, take: Take) -> "View":
+        assert take.image is not None
+        tracks = [i for i, name in enumerate(take.labels) if name in KEYPOINTS and name.split("_")[-1] in _SIGMAS]
+        names = tuple(take.labels[track] for track in tracks)
+        usual = np.array([_SIGMAS[name.split("_")[-1]] for name in names])
+        sigma = usual / (take.image.trust[:, tracks] / _FULL_TRUST).clip(0.05, 1) ** 1.6
+        kept = np.isfinite(take.positions[:, tracks, :1])  # a repair may have dropped a point
+        return cls(names, np.where(kept, take.image.lens.rays(take.image.places[:, tracks]), np.nan), sigma)
+
+    @property
+    def seen(self) -> Array:
+        """(T,) whether enough points are seen to place the body."""
+        return np.isfinite(self.rays[..., 0]).sum(axis=1) >= _FEWEST_POINTS
+
+    @property
+    def shows_legs(self) -> bool:
+        ankles = [name.endswith("ankle") for name in self.names]
+        return bool(np.isfinite(self.rays[:, ankles, 0]).any(axis=1).sum() > 0.1 * self.seen.sum())
+
+    def turned(self, rotations: Array) -> "View":
+        """With the rays in the world, for a camera with these rotations (T, 4)."""
+        return replace(self, rays=rot.rotate(rotations[:, None], self.rays))
+
+    def points(self, motion: Motion) -> Array:
+        return motion.points(*landmark_places(self.names, motion.skeleton))
+
+    def term(self, motion: Motion, origins: Array) -> Reprojection:
+        sigma = self.sigma * motion.skeleton.size / rot.length(motion.root - origins)[:, None]
+        return Reprojection(*landmark_places(self.names, motion.skeleton), origins, self.rays, sigma, _ROBUST)
+
+    def sights(self, points: Array) -> Array:
+        """(T, 3) from the camera to the origin of `points` (T, P, 3), in the rays' axes. NaN where it is lost."""
+        seen = np.isfinite(self.rays[..., 0] + points[..., 0])
+        rays, points, misses = np.nan_to_num(self.rays), np.nan_to_num(points), np.zeros_like(self.sigma)
+        for _ in range(3):
+            weights = seen / (self.sigma**2 + (misses / 2) ** 2)
+            weighted = np.swapaxes(rays * weights[..., None], 1, 2)
+            matrix = (weights.sum(axis=1) + 1e-6)[:, None, None] * np.eye(3) - weighted @ rays
+            pull = np.sum(_across(points, rays) * weights[..., None], axis=1)
+            sights = -np.linalg.pinv(matrix) @ pull[..., None]
+            misses = rot.length(_across(points + np.swapaxes(sights, 1, 2), rays))
+        # A pose that is turned wrongly can fit best behind the camera, or very near it.
+        is_ahead = rot.dot(sights[..., 0], rays.sum(axis=1)) > _NEAREST * seen.sum(axis=1)
+        return np.where((self.seen & is_ahead)[:, None], sights[..., 0], np.nan)
+
+    def unswapped(self, points: Array) -> "View":
+        """With left and right as `points` have them. The estimator's swaps are only undone in 3D."""
+        points, sigma, rays = points + self.sights(points)[:, None], self.sigma.copy(), self.rays.copy()
+        for parts in _LIMBS:
+            names = [name for name in self.names if name.endswith(parts) and other_side(name) in self.names]
+            own, other = ([self.names.index(side(name)) for name in names] for side in (str, other_side))
+            kept, swapped = (rot.length(_across(points[:, own], rays[:, columns])) for columns in (own, other))
+            frames = np.flatnonzero(np.nansum(swapped - _CLEARLY_SWAPPED * kept, axis=1) < 0)[:, None]
+            rays[frames, own], sigma[frames, own] = rays[frames, other], sigma[frames, other]
+        return replace(self, rays=rays, sigma=sigma)
+
+    def planted(self, sights: Array, fps: float) -> Array:
+        """(T, 4) from 0 to 1: how still each point of `feet.soles` is in the picture."""
+        planted = np.zeros((len(sights), 4))
+        for column, name in enumerate(f"{side}_{part}" for side in SIDES for part in ("heel", "toe")):
+            if name in self.names and np.isfinite(ray := self.rays[:, self.names.index(name)]).any():
+                speed = rot.length(velocity(series.fill_gaps(ray), fps, _STILL_BLUR)) * rot.length(sights)
+                planted[:, column] = np.nan_to_num(np.exp(-((speed / _STILL) ** 2)) + 0 * ray[:, 0])
+        return planted
+
+
+def landmark_places(names: Sequence[str], skeleton: Skeleton) -> tuple[Array, Array]:
+    """The joints (P,) that carry the estimator's landmarks, and their offsets (P, 3)."""
+    joints, offsets = place([KEYPOINTS[name] for name in names], skeleton)
+    return joints, offsets + np.array([_BIASES.get(name.split("_")[-1], (0, 0, 0)) for name in names]) * skeleton.size
+
+
+def _across(vectors: Array, rays: Array) -> Array:
+    return vectors - rays * rot.dot(vectors, rays)[..., None]

@@ -1,0 +1,1 @@
+"""Training the network that corrects the depth of landmarks from video."""
