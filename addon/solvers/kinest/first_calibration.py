@@ -4,23 +4,17 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ...body import rotations as rot
-from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, Skeleton
+from ...body.skeleton import JOINT, Skeleton
 from ...core.arrays import Array
 from ..options import SolveOptions
+from ..usual_performer import USUAL_PERFORMER
 from .calibration import MIRRORED_TURN, HeadsetCalibration
 from .signals import USUAL_OFFSETS
 from .tracks import DeviceTracks
 
-# Three devices do not show the proportions. These are the mean of the `train` performers, whose hips are 4 cm higher
-# than the default body's. The arms stay, because the take measures them.
-_STRETCH = {"hip": 1.02, "knee": 1.05, "ankle": 1.05, "shoulder": 1.05, "collar": 0.97, "neck": 0.95, "head": 0.95}
-_STRETCH |= dict.fromkeys(("spine1", "spine2", "spine3"), 0.93)
-_STRETCHED = DEFAULT_SKELETON.scaled(np.array([_STRETCH.get(name.split("_")[-1], 1.0) for name in JOINTS]))
-USUAL_PLAYER = _STRETCHED.scaled(1 / _STRETCHED.size)
-
-_REST = USUAL_PLAYER.rest
-# Of the usual player, in metres.
-_EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - USUAL_PLAYER.floor - 0.02  # 2 cm for a slouch
+_REST = USUAL_PERFORMER.rest
+# Of the usual performer, in metres.
+_EYE_HEIGHT = _REST[JOINT["head"], 1] + USUAL_OFFSETS[0, 1] - USUAL_PERFORMER.floor - 0.02  # 2 cm for a slouch
 _SHOULDER = _REST[JOINT["left_shoulder"]] - _REST[JOINT["head"]]
 _REACH = float(np.linalg.norm(_REST[JOINT["left_wrist"]] + USUAL_OFFSETS[1] - _REST[JOINT["left_shoulder"]]))
 _SWAY = 0.025  # metres by which a standing or walking player's head rises and falls
@@ -29,7 +23,7 @@ _QUARTER_TURNS = np.roll(Rotation.create_group("O").as_quat(), 1, axis=-1)
 
 def first_calibration(tracks: DeviceTracks, options: SolveOptions) -> HeadsetCalibration:
     given = options.skeleton is not None or options.height is not None
-    skeleton, floor = options.body_for(USUAL_PLAYER), options.headset.floor
+    skeleton, floor = options.body_for(USUAL_PERFORMER), options.headset.floor
     standing, by_reach = _standing_height(tracks), _size_by_reach(tracks)
     if floor is None and not has_floor_at_zero(tracks):
         skeleton = skeleton if given else skeleton.scaled(float(np.clip(by_reach, 0.97, 1.12)))

@@ -5,8 +5,9 @@ from scipy.optimize import least_squares
 
 from ...body import rotations as rot
 from ...body.motion import Motion
-from ...body.skeleton import DEFAULT_SKELETON, JOINTS, Skeleton
+from ...body.skeleton import JOINTS, Skeleton
 from ...core.arrays import Array
+from ..usual_performer import USUAL_PERFORMER
 from .bodies import BODIES, BONES, BodyTracks, both
 from .mounting import WOBBLE, Mounting, relative_to_bones
 from .stance import HANGING, PLATE_SPREAD, place, standing, usual_offsets
@@ -15,7 +16,7 @@ from .stance import HANGING, PLATE_SPREAD, place, standing, usual_offsets
 _STRETCHES = ((JOINTS, 0.3), (both("elbow wrist"), 0.04), (both("knee ankle"), 0.04), (("neck", "head"), 0.08))
 _STRETCH = np.array([np.isin(JOINTS, names) * share for names, share in _STRETCHES])
 _POSE_SPREAD = np.array([0.04, 0.04, 0.04])  # radians: arm elevation, arm reach, leg spread
-_OFFSET_SIGMA = 0.02  # m; the uncertainty of a body's offset after this fit
+_OFFSET_SIGMA = 0.025  # m; the uncertainty of a body's offset after this fit
 _NEAR_FLOOR = 0.15  # m; feet nearer than this to Z = 0 are taken to stand on it
 
 
@@ -24,7 +25,7 @@ def fit_stance(stance: BodyTracks, skeleton: Skeleton | None, mount_sigma: float
     placements = {elevation: place(stance, elevation) for elevation in np.linspace(0, HANGING, 8).tolist()}
     elevation = min(placements, key=lambda each: placements[each].misfit[0] + 0.003 * (each < 0))
     first, seen = placements[elevation], stance.seen[0]
-    base = skeleton or DEFAULT_SKELETON.scaled(first.size[0])
+    base = skeleton or USUAL_PERFORMER.scaled(first.size[0])
     offsets, on_floor = usual_offsets(base, stance.at_joints), abs(first.origin[0, 2]) < _NEAR_FLOOR
 
     def posed(values: Array) -> Motion:
