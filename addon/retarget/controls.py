@@ -21,6 +21,7 @@ class Control:
     axes: Array  # its rotation at rest
     location_axes: Array | None  # the rotation at rest of its location's axes; None if it cannot be moved
     location_unit: float  # how far a location of 1 moves it
+    location: Array  # that stands the character on its origin; zero for most rigs
     moved_by: int = NOTHING
     turned_by: int = NOTHING
     partly_turned_by: int = NOTHING
@@ -61,7 +62,8 @@ def control_keys(
             location, path = rot.rotate(rot.inverse(axes), miss) / control.location_unit, paths[bone]
         posed[bone] = Segment(turn, control.head, path)
         rotation = rot.continuous(rotation * np.copysign(1, rotation[0, 0]))
-        keys[bone] = Keys(rotation[:1] if np.ptp(rotation, axis=0).max() < _CONSTANT else rotation, location)
+        is_constant = np.ptp(rotation, axis=0).max() < _CONSTANT
+        keys[bone] = Keys(rotation[:1] if is_constant else rotation, control.location + location)
     return keys
 
 

@@ -15,6 +15,7 @@ from ...core.arrays import Array
 from ..compat import action_of
 from .mapping import parents_of
 from .rig_copy import Pose, RigCopy
+from .standing import posed_heads, stand_on_origin
 
 SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 """Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""
@@ -64,8 +65,9 @@ class Probe:
     def carries(self, bone: int) -> Array:
         """(N,) whether a bone follows when `bone` is moved. All False if that cannot be moved."""
         if bone not in self._carried:
-            location = _MOVE * self.size / self.location_unit(bone)
-            shifts = self._try(bone, "location", location, np.zeros(3)).heads - self.neutral.heads
+            rest = np.array(self.rig_copy.rig.pose.bones[bone].location)
+            location = rest + _MOVE * self.size / self.location_unit(bone)
+            shifts = self._try(bone, "location", location, rest).heads - self.neutral.heads
             distance = np.linalg.norm(_MOVE) * self.size
             moved = abs(np.linalg.norm(shifts[bone]) - distance) < _TOLERANCE * distance
             self._carried[bone] = moved & (np.linalg.norm(shifts - shifts[bone], axis=-1) < _TOLERANCE * distance)
@@ -96,8 +98,8 @@ def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:
 
 
 def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
-    """Clear the copy's animation and all of its pose but `scales`, and switch its limbs to FK."""
-    rig = rig_copy.rig
+    """Clear the copy's animation and all of its pose but `scales`, switch its limbs to FK, and stand it up."""
+    rig, posed = rig_copy.rig, posed_heads(rig_copy)
     if animation := rig.animation_data:
         animation.use_tweak_mode = False
         animation.use_nla = False
@@ -118,6 +120,7 @@ def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
     for bone, name, value in switches_of(rig):
         bone[name] = type(bone[name])(value)
     rig.update_tag()
+    stand_on_origin(rig_copy, posed)
     return rig_copy.pose()
 
 

@@ -11,7 +11,9 @@ from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...retarget.controls import NOTHING, Control
 from ...skeletons.alignment import LIMBS
+from .mapping import bone_tree
 from .probing import Probe, active_constraints, influences
+from .twist_bones import twist_bones
 
 GROUND = -1
 """In `Wiring.follows`, for a bone that stays upright on the floor."""
@@ -46,12 +48,15 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
     follows.setdefault(mover, joints["pelvis"] if in_the_hips and mover != root else GROUND)
     if root is not None:
         follows.setdefault(root, GROUND)
+    for bone in (bone for bone, pose_bone in enumerate(copied_bones) if any(pose_bone.location)):
+        follows.setdefault(bone, GROUND)  # it stands the character on its origin
     poles = {}
     for handle, bone, end in _ik_handles(rig, probe, joints):
         if follows.setdefault(handle, bone) == bone != end:
             poles[handle] = end
     controls = _controls(probe, list(follows))
-    resting = [bone for bone in _candidates(probe, list(follows)) + candidates if bone not in follows]
+    twisting = _candidates(probe, list(twist_bones(bone_tree(rig, probe.neutral.heads), joints)))
+    resting = [bone for bone in _candidates(probe, list(follows)) + candidates + twisting if bone not in follows]
     return Wiring(controls, follows, poles, pelvis, mover, _posable(copied_bones, sorted(set(resting))))
 
 
@@ -141,6 +146,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
             axes=rot.from_matrix(probe.neutral.axes[bone]),
             location_axes=_location_axes(probe, bone),
             location_unit=probe.location_unit(bone),
+            location=np.array(probe.rig_copy.rig.pose.bones[bone].location),
             moved_by=next((other for other in nearest_first if carried[other][bone]), NOTHING),
             turned_by=whole,
             partly_turned_by=part,

@@ -1,0 +1,59 @@
+"""Rigs whose rest pose lies under the floor or over it, and whose pose makes up for that."""
+
+import numpy as np
+
+from ...body.skeleton import SIDES
+from ...core.arrays import Array
+from ..compat import action_of
+from .mapping import automatic_map, parents_of
+from .rig_copy import RigCopy
+
+_SAMPLES = 8
+# In leg lengths.
+_ON_THE_FLOOR = -0.1, 0.3  # the heights of a foot's lowest bone at which a character stands on its origin
+_USUAL_HEIGHTS = {"foot": 0.02, "ankle": 0.09}
+
+
+def posed_heads(rig_copy: RigCopy) -> Array:
+    """(S, N, 3) on some frames of the rig's action, or in its pose if it has none."""
+    action = action_of(rig_copy.rig)
+    frames = np.unique(np.linspace(*action.frame_range, _SAMPLES).round()).tolist() if action else [1]
+    return np.array([rig_copy.pose_at(int(frame)).heads for frame in frames])
+
+
+def stand_on_origin(rig_copy: RigCopy, posed: Array) -> None:
+    """Move a copy that is at rest up or down onto its origin, if the `posed` heads show that it stands there."""
+    rig, rest = rig_copy.rig, rig_copy.pose().heads
+    bones = {joint: rig.pose.bones.find(name) for joint, name in automatic_map(rig).items()}
+    if not bones.keys() >= {"pelvis", "left_hip", "left_knee", "left_ankle", "right_ankle"}:
+        return
+    matrix = np.array(rig.matrix_world)[:3, :3]
+    leg = np.linalg.norm(
+        np.diff(rest[[bones[f"left_{p}"] for p in ("hip", "knee", "ankle")]], axis=0) @ matrix.T, axis=1
+    )
+    part = "foot" if bones.keys() >= {"left_foot", "right_foot"} else "ankle"
+    feet = [bones[f"{side}_{part}"] for side in SIDES]
+    at_rest, heights = rest @ matrix[2], posed @ matrix[2]
+    lowest = heights[heights[:, feet].min(axis=1).argmin()]
+    rest_level, level = at_rest[feet].min(), lowest[feet].min()
+    low, high = leg.sum() * np.array(_ON_THE_FLOOR)
+    if low <= rest_level <= high or abs(level) >= abs(level - rest_level):
+        return
+    lift, rises = _USUAL_HEIGHTS[part] * leg.sum() - rest_level, lowest - at_rest
+    moved = _topmost(parents_of(rig), rises / lift > 0.5)
+    # A root bone does not bob as the hips do, so it gives the exact height.
+    if bones.get("root") in moved and low <= rest_level + rises[bones["root"]] <= high:
+        lift = rises[bones["root"]]
+    for bone in (rig.pose.bones[index] for index in moved):
+        place = bone.matrix.copy()
+        place.translation = np.array(place.translation) + np.linalg.pinv(matrix)[:, 2] * lift
+        bone.matrix = place
+
+
+def _topmost(parents: list[int], chosen: Array) -> list[int]:
+    """The chosen bones that have no chosen ancestor."""
+
+    def has_chosen_ancestor(bone: int) -> bool:
+        return parents[bone] >= 0 and (chosen[parents[bone]] or has_chosen_ancestor(parents[bone]))
+
+    return [bone for bone in np.flatnonzero(chosen).tolist() if not has_chosen_ancestor(bone)]

@@ -1,0 +1,57 @@
+"""Rigs as importers and generators leave them."""
+
+import bpy
+import numpy as np
+import pytest
+from kinesolve.addon.retarget.options import RetargetOptions
+from kinesolve.addon.scene.retarget.apply import retarget
+from kinesolve.benchmarks.retargeting.rigs import open_rig, solved_body
+from kinesolve.tools.armatures import build_armature
+from kinesolve.tools.odd_rigs import odd_rig
+
+UNPLANTED = RetargetOptions(plant_feet=False)
+FRAMES = range(1, 11)
+
+
+@pytest.fixture(scope="module")
+def motion(performance):
+    return performance.resampled(15.0)[20:30]
+
+
+def test_the_robot_stands_where_its_clips_do(data, motion, posed_joints):
+    rig, body = open_rig(data / "rigs" / "robot_expressive.glb"), solved_body(motion)
+    runs = []
+    for _ in range(2):
+        retarget(bpy.context, body, rig, RetargetOptions(plant_feet=False, travel="root"))
+        runs.append(posed_joints(rig, FRAMES, ["Bone", "Foot.L", "Foot.R"]))
+    assert np.abs(runs[0][:, 0, 2]).max() < 0.02
+    assert abs(runs[0][:, 1:, 2].min()) < 0.15  # it is 4.5 high
+    assert np.allclose(*runs, atol=1e-4)
+
+
+@pytest.mark.parametrize(("family", "offset"), [("mixamo", -0.97), ("unreal", -2.4), ("unreal", 1.5)])
+def test_a_rest_pose_off_the_floor_counts_only_if_the_pose_is_there_too(family, offset, motion, posed_joints):
+    body, odd = solved_body(motion), odd_rig(family, fingers=False)
+    heights = []
+    for at_rest, posed in ((0, 0), (offset, -offset), (offset, 0)):
+        rig = build_armature(odd.tree, shift=(0, 0, at_rest))
+        rig.pose.bones[0].location.y = posed
+        for _ in range(2):
+            retarget(bpy.context, body, rig, UNPLANTED)
+            heights.append(posed_joints(rig, FRAMES, [odd.joints["left_ankle"]])[:, 0, 2])
+    assert np.abs(np.array(heights[2:4]) - heights[0]).max() < 0.01
+    assert np.abs(np.array(heights[4:]) - offset - heights[0]).max() < 0.01
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_twist_bones_lose_their_posed_offset_and_fingers_keep_theirs(motion, named):
+    rig = build_armature(odd_rig("unreal").tree)
+    twists = [bone for bone in rig.pose.bones if "twist" in bone.name and "lowerarm" not in bone.name]
+    for number, bone in enumerate([*twists, rig.pose.bones["finger11_left"]]):
+        bone.rotation_quaternion = (0.8, 0.6, 0, 0)
+        if bone in twists and not named:
+            bone.name = f"helper{number}"
+    retarget(bpy.context, solved_body(motion), rig, UNPLANTED)
+    bpy.context.scene.frame_set(3)
+    assert [bone.rotation_quaternion.w for bone in twists] == [1] * 6
+    assert rig.pose.bones["finger11_left"].rotation_quaternion.w == pytest.approx(0.8)
