@@ -13,6 +13,7 @@ from ..scene.apply import apply_solution
 from ..scene.export.armature import export
 from ..scene.footage.camera import show_camera
 from ..scene.heatmap.display import update_heatmap
+from ..scene.problems.markers import mark_problems
 from ..scene.render.files import empty_scene, save_scene
 from ..scene.render.options import SUFFIXES
 from ..scene.render.output import render_scene, write_render
@@ -54,6 +55,7 @@ def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progr
     for done, suffix in enumerate(suffixes, start=1):
         with task.writing(suffix) as scratch:
             if suffix == ".blend" and armatures.subject is armatures.body:
+                mark_problems(context.scene, armatures.body)
                 save_scene(context, armatures.body, scratch)
             else:
                 export(context, armatures.subject, scratch)

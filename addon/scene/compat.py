@@ -82,3 +82,7 @@ def set_file_format(settings: bpy.types.ImageFormatSettings, file_format: str) -
     if bpy.app.version >= (5, 0):
         settings.media_type = "VIDEO" if file_format == "FFMPEG" else "IMAGE"
     settings.file_format = file_format
+
+
+def select_bone(bone: bpy.types.PoseBone, selected: bool) -> None:
+    (bone if bpy.app.version >= (5, 0) else bone.bone).select = selected

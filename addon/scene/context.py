@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import bpy
 
+from .compat import select_bone
+
 
 @contextmanager
 def object_mode(context: bpy.types.Context) -> Iterator[None]:
@@ -53,7 +55,7 @@ def select_bones(context: bpy.types.Context, armature: bpy.types.Object, names: 
         set_mode(context, "POSE")
     armature.data.bones.active = armature.data.bones.get(names[0])
     for bone in armature.pose.bones:
-        (bone if hasattr(bone, "select") else bone.bone).select = bone.name in names
+        select_bone(bone, bone.name in names)
 
 
 def set_mode(context: bpy.types.Context, mode: str) -> None:

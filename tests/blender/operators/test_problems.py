@@ -7,9 +7,11 @@ import pytest
 from kinesolve.addon.body.skeleton import JOINTS
 from kinesolve.addon.core.problem import Problem
 from kinesolve.addon.scene import handlers
+from kinesolve.addon.scene.animation.posing import read_motion
 from kinesolve.addon.scene.apply import apply_solution
 from kinesolve.addon.scene.compat import action_of, curves_of
 from kinesolve.addon.scene.problems.problem_list import error_bars, problem_list
+from kinesolve.operators.batch_properties import batch_options
 
 ops = bpy.ops.kinesolve
 PROBLEMS = (
@@ -100,3 +102,27 @@ def test_an_exported_npz_lists_the_problems_on_its_own_frames(body, tmp_path):
 def test_a_repair_of_another_take_cannot_be_rejected(body):
     with pytest.raises(RuntimeError, match=r"Load walk\.c3d first"):
         ops.reject_repair(index=2)
+
+
+def test_one_repair_is_rejected_and_allowed_again(addon, scene, data):
+    def listed():
+        entries = problem_list(action_of(addon.body)).entries
+        (entry,) = (entry for entry in entries if entry.problem.kind == "teleport")
+        largest_step = np.linalg.norm(np.diff(read_motion(addon.body).root, axis=0), axis=-1).max()
+        return entry, largest_step
+
+    ops.load_take(filepath=str(data / "faults" / "headset_teleport.csv"), first_frame=60, last_frame=120)
+    ops.solve()
+    entry, step = listed()
+    assert entry.problem.repaired and entry.problem.first_frame == 31 and step < 0.2
+    ops.reject_repair(index=entry.index)
+    entry, step = listed()
+    assert not entry.problem.repaired and step > 2
+    assert addon.solve.reject_repairs == entry.key and not batch_options(bpy.context).solve.reject_repairs
+    ops.reject_repair(index=entry.index)
+    assert listed()[0].problem.repaired and not addon.solve.reject_repairs
+    addon.solve.reject_repairs = entry.key
+    ops.reload_take()
+    assert addon.solve.reject_repairs == entry.key
+    ops.load_sample(sample="headset")
+    assert not addon.solve.reject_repairs
