@@ -13,10 +13,10 @@ from .batch.arguments import make_parser, options_from
 from .batch.cluster import ClusterRun, connect
 from .batch.local_run import POLL_SECONDS, check_blender
 from .batch.options import named_files
-from .batch.records import REPORT, SUMMARY_HTML, Record
+from .batch.output.records import REPORT, SUMMARY_HTML, Record
+from .batch.output.summary import problem_lines
 from .batch.runner import Batch
 from .batch.sources import find_takes
-from .batch.summary import problem_lines
 from .core.errors import KinesolveError
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130

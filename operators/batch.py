@@ -8,7 +8,7 @@ import bpy
 
 from ..addon.batch.local_run import POLL_SECONDS
 from ..addon.batch.options import check_options, load_settings, named_files, save_settings
-from ..addon.batch.records import SUMMARY_HTML
+from ..addon.batch.output.records import SUMMARY_HTML
 from ..addon.batch.runner import Batch
 from ..addon.scene.properties.take import set_lines
 from .base import OpenFile, Operator, SaveFile

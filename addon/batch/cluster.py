@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.errors import KinesolveError
 from .local_run import run_to_end
-from .records import Record
+from .output.records import Record
 from .task import Task
 
 _CONNECT_SECONDS = 10

@@ -10,8 +10,8 @@ from ..core.files import write_error
 from ..core.progress import Progress
 from ..jobs.worker import Job, blender_program
 from ..scene.render.options import SUFFIXES
-from .keys import SOLVED
-from .records import Record
+from .output.keys import SOLVED
+from .output.records import Record
 from .task import Task
 
 POLL_SECONDS = 0.02

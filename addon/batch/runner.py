@@ -10,12 +10,12 @@ from typing import Protocol
 
 from ..core.files import write_error
 from ..core.progress import time_left
-from .keys import wanted_suffixes
 from .local_run import LocalRun
-from .naming import reserve_names
 from .options import BatchOptions
-from .records import STATE, Record, check_record_versions, load_records
-from .summary import check_summary_is_ours, write_summary
+from .output.keys import wanted_suffixes
+from .output.naming import reserve_names
+from .output.records import STATE, Record, check_record_versions, load_records
+from .output.summary import check_summary_is_ours, write_summary
 from .task import Task, plan
 
 

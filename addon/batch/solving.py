@@ -11,8 +11,8 @@ from ..jobs.loading import load_take, loading_share
 from ..pipeline import solve
 from ..results import report, save_npz
 from ..solvers.options import SOLVERS
-from .figures import error_plot, thumbnail
-from .records import REPORT
+from .output.figures import error_plot, thumbnail
+from .output.records import REPORT
 from .task import Task
 
 

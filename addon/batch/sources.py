@@ -8,7 +8,7 @@ from pathlib import Path
 from ..core.errors import KinesolveError
 from ..takes.loading import is_take_folder
 from ..takes.options import ALL_EXTENSIONS, EXTENSIONS, INCLUDES
-from .records import written_files
+from .output.records import written_files
 
 
 def find_takes(patterns: Iterable[str], ignored: Collection[Path] = (), include: Collection[str] = ()) -> list[Path]:

@@ -12,10 +12,10 @@ from typing import Any
 
 from ..core.errors import KinesolveError
 from ..core.files import write_error
-from .edits import content_hash, free_path, is_unchanged
-from .keys import SOLVED, digest, settings_keys, wanted_suffixes
 from .options import BatchOptions, named_files
-from .records import Record, load_record, relative_source, stamp
+from .output.edits import content_hash, free_path, is_unchanged
+from .output.keys import SOLVED, digest, settings_keys, wanted_suffixes
+from .output.records import Record, load_record, relative_source, stamp
 
 
 @dataclass(frozen=True)

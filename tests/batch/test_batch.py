@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from kinesolve.addon.batch import local_run
 from kinesolve.addon.batch.options import BatchOptions
-from kinesolve.addon.batch.records import Record
+from kinesolve.addon.batch.output.records import Record
+from kinesolve.addon.batch.output.summary import write_summary
 from kinesolve.addon.batch.runner import Batch
-from kinesolve.addon.batch.summary import write_summary
 from kinesolve.addon.cli import main
 from kinesolve.addon.core.settings import with_values
 

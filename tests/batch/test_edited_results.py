@@ -4,11 +4,11 @@ import re
 import shutil
 
 import pytest
-from kinesolve.addon.batch.keys import settings_keys
-from kinesolve.addon.batch.naming import reserve_names
 from kinesolve.addon.batch.options import BatchOptions
-from kinesolve.addon.batch.records import STATE, load_record
-from kinesolve.addon.batch.summary import write_summary
+from kinesolve.addon.batch.output.keys import settings_keys
+from kinesolve.addon.batch.output.naming import reserve_names
+from kinesolve.addon.batch.output.records import STATE, load_record
+from kinesolve.addon.batch.output.summary import write_summary
 from kinesolve.addon.batch.task import plan
 from kinesolve.addon.core.settings import with_values
 

@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 
-from kinesolve.addon.batch.keys import settings_keys
 from kinesolve.addon.batch.options import BatchOptions
-from kinesolve.addon.batch.records import STATE
+from kinesolve.addon.batch.output.keys import settings_keys
+from kinesolve.addon.batch.output.records import STATE
 from kinesolve.addon.batch.sources import find_takes
 from kinesolve.addon.core.settings import setting
 from kinesolve.addon.solvers.options import SolveOptions

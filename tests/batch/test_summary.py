@@ -1,7 +1,7 @@
 import re
 
-from kinesolve.addon.batch.records import Record
-from kinesolve.addon.batch.summary import write_summary
+from kinesolve.addon.batch.output.records import Record
+from kinesolve.addon.batch.output.summary import write_summary
 from kinesolve.addon.core.problem import Problem
 
 POP = Problem("pop", ("head",), 7, 7, "The head <pops>.").to_json()

@@ -1,9 +1,9 @@
 import shutil
 
 import pytest
-from kinesolve.addon.batch.naming import reserve_names
 from kinesolve.addon.batch.options import BatchOptions
-from kinesolve.addon.batch.records import STATE, Record
+from kinesolve.addon.batch.output.naming import reserve_names
+from kinesolve.addon.batch.output.records import STATE, Record
 from kinesolve.addon.batch.runner import Batch
 from kinesolve.addon.batch.sources import find_takes
 from kinesolve.addon.core.errors import KinesolveError

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..body import rotations as rot
-from ..body.motion import Motion
-from ..body.skeleton import JOINT, JOINTS, PARENTS
-from ..core.arrays import Array
-from ..scene.heatmap.ramp import srgb_at
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.skeleton import JOINT, JOINTS, PARENTS
+from ...core.arrays import Array
+from ...scene.heatmap.ramp import srgb_at
 
 _WIDTH, _HEIGHT = 360, 150
 _POSES = 4

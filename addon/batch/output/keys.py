@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..core.settings import settings_of
-from ..scene.render.options import SUFFIXES
-from .options import EXPORTS, BatchOptions, named_files
+from ...core.settings import settings_of
+from ...scene.render.options import SUFFIXES
+from ..options import EXPORTS, BatchOptions, named_files
 from .records import REPORT, stamp
 
 SOLVED = (".npz", REPORT)

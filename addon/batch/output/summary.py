@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..core.errors import KinesolveError
-from ..core.files import ASSETS, atomic
-from ..core.problem import Problem
-from ..scene.wording import frames_text
+from ...core.errors import KinesolveError
+from ...core.files import ASSETS, atomic
+from ...core.problem import Problem
+from ...scene.wording import frames_text
 from .records import SUMMARY_CSV, SUMMARY_HTML, Record
 
 FORMAT_VERSION = 1

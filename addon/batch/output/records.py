@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import KinesolveError
-from ..core.files import read_versioned, write_versioned
+from ...core.errors import KinesolveError
+from ...core.files import read_versioned, write_versioned
 
 FORMAT_VERSION = 2
 STATE = ".kinesolve"

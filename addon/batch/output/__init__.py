@@ -1,0 +1,1 @@
+"""The output folder: the names, keys and records of its results, and its summary."""
