@@ -14,8 +14,8 @@ from ..core.arrays import Array
 from ..takes.interpret.anatomy import Figure, mean, median
 from ..takes.recording import sampled
 from ..takes.take import Take, TakeKind
+from .evidence.pivots import looseness
 from .fault import Fault, relabel, spoken
-from .pivots import looseness
 
 # The segments of the arm and of the leg. Parts after a `+` have no evidence of their own, and follow the first part.
 _LIMBS = {

@@ -14,8 +14,8 @@ from ..body import series
 from ..body.skeleton import JOINTS, MIRROR, SIDES, other_side
 from ..core.arrays import Array
 from ..takes.take import Take
+from .evidence.two_states import savings
 from .fault import Fault, relabel
-from .two_states import savings
 
 # Endings of the names that change sides together.
 _LEGS = ("hip", "knee", "ankle", "heel", "toe", "foot")

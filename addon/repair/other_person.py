@@ -9,8 +9,8 @@ from ..body import rotations as rot
 from ..body.skeleton import JOINTS
 from ..core.arrays import Array
 from ..takes.take import Take
+from .evidence.jumps import Threshold
 from .fault import Fault, blank
-from .jumps import Threshold
 
 # For the body's centre, and for its limbs about the centre. Tuned on `val` with `benchmarks.problems`.
 _PLACE, _POSE = Threshold(0.4, 40.0, 8.0, roughness=3.0), Threshold(0.09, 20.0, 1.5, roughness=2.5)

@@ -11,10 +11,12 @@ from scipy.sparse.csgraph import connected_components
 from ..body import rotations as rot
 from ..core.arrays import Array
 from ..takes.take import Take
+from .evidence.jumps import Threshold, find_jumps, gaps_by_distance
+from .evidence.pivots import attachments, frames_on_both_sides
 from .fault import Edit, Fault, blank, relabel, spoken
-from .jumps import Threshold, find_jumps
 
 _SHIFT = Threshold(0.04, 20.0, 4.0, roughness=2.0)  # tuned on `val` with `benchmarks.problems`
+_GAPS = 5  # how many gaps are tried as the hidden end of a swap
 _MATCH = 0.45  # an exchange must shrink the jumps to this share
 
 
@@ -68,6 +70,7 @@ def find(take: Take) -> list[Fault]:
 def _group_faults(take: Take, exchanges: list[Exchange], tracks: Array) -> list[Fault]:
     """Among tracks that were mixed up, the labelling that lasts longest is taken to be right."""
     own = [exchange for exchange in exchanges if (exchange.successors[tracks] != tracks).any()]
+    own = _with_hidden_exchange(take, own, tracks) if len(own) % 2 else own
     edges = list(pairwise([Exchange(-1, 0, tracks), *own, Exchange(len(take) - 1, len(take), tracks)]))
     labellings = [tracks]
     for exchange in own:
@@ -85,6 +88,26 @@ def _group_faults(take: Take, exchanges: list[Exchange], tracks: Array) -> list[
                 Fault("swapped", names, opening.before + 1, closing.after, cause, "they were swapped back", 0.5, undo)
             )
     return faults
+
+
+def _with_hidden_exchange(take: Take, exchanges: list[Exchange], tracks: Array) -> list[Exchange]:
+    """Add the other end of a swap at a gap, if exchanging the bodies there keeps them attached to their neighbours."""
+    assert take.orientations is not None
+    undone, seen = np.argsort(exchanges[-1].successors), np.isfinite(take.positions[:, tracks, 0]).all(axis=1)
+    for before, after in gaps_by_distance(seen, exchanges[-1].after)[:_GAPS]:
+        if any(other.before < after and before < other.after for other in exchanges):
+            continue
+        first = max((other.after for other in exchanges if other.after <= before), default=0)
+        last = min((other.before for other in exchanges if other.before >= after), default=len(take) - 1)
+        frames = frames_on_both_sides(first, before, after, last)
+        positions, turns, later = take.positions[frames], take.orientations[frames], frames >= after
+        given = np.array([attachments(positions, turns, track) for track in tracks])
+        positions[later], turns[later] = positions[later][:, undone], turns[later][:, undone]
+        exchanged = np.array([attachments(positions, turns, track) for track in tracks])
+        given[:, tracks] = exchanged[:, tracks] = np.nan
+        if np.fmin.reduce(exchanged, axis=1).sum() < _MATCH * np.fmin.reduce(given, axis=1).sum():
+            return sorted([*exchanges, Exchange(before, after, undone)], key=lambda exchange: exchange.before)
+    return exchanges
 
 
 def swap_back(opening: Exchange, closing: Exchange, tracks: list[int], sources: list[int]) -> Edit:

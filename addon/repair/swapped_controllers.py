@@ -54,7 +54,9 @@ def _wrong_sides(take: Take, head: int, left: int, right: int) -> Array:
     rightward = rot.rotate(take.orientations[:, head], np.array([1.0, 0.0, 0.0]))
     hands = take.positions[:, [left, right]]
     elbows = hands + rot.rotate(take.orientations[:, [left, right]], _TO_ELBOW)
-    crossed = np.minimum(*(rot.dot(points[:, 0] - points[:, 1], rightward) for points in (hands, elbows)))
+    crossed = np.minimum(
+        *(rot.dot(points[:, 0] - points[:, 1], rightward) for points in (elbows, (hands + elbows) / 2))
+    )
     return np.clip(crossed / _CLEAR, -1, 1)
 
 

@@ -1,4 +1,4 @@
-"""A track that leaps away and comes back. Those samples become a gap."""
+"""A track that leaps away and comes back. Those samples are dropped."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,8 +8,9 @@ import numpy as np
 from ..body import rotations as rot
 from ..takes.take import Take
 from ..takes.vocabulary import KEYPOINTS
-from .fault import Fault, blank, spoken
-from .jumps import Jump, Threshold, find_jumps
+from .bridging import drop
+from .evidence.jumps import Jump, Threshold, find_jumps
+from .fault import Fault, spoken
 
 # Tuned on `val` with `benchmarks.problems`. Estimates from video jump much more than measurements do.
 _MEASURED, _ESTIMATED = Threshold(0.08, 40.0, 4.0), Threshold(0.25, 40.0, 4.0, roughness=5.0)
@@ -33,7 +34,7 @@ def find(take: Take) -> list[Fault]:
             continue  # the world moved, and moved back
         names, size = [take.labels[track] for track in sizes], max(sizes.values())
         cause = f"The {spoken(names)} leapt {size:.2f} m away for a moment"
-        undo = blank(start, stop, list(sizes))
+        undo = drop(start, stop, list(sizes))
         faults.append(Fault("wild_sample", names, start, stop, cause, "those samples were dropped", size, undo))
     return faults
 

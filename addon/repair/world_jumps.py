@@ -9,8 +9,8 @@ from ..body import rotations as rot
 from ..body.motion import Motion
 from ..core.arrays import Array
 from ..takes.take import Take
+from .evidence.jumps import Jump, Threshold, as_vectors, find_jumps, fit_step, frames_around
 from .fault import Fault, blank
-from .jumps import Jump, Threshold, as_vectors, find_jumps, fit_step, frames_around
 
 # For the head. Tuned on `val` with `benchmarks.problems`.
 _SHIFT, _TURN = Threshold(0.07, 15.0, 4.0, roughness=3.0), Threshold(np.radians(7), 30.0, 8.0, roughness=2.0)

@@ -82,7 +82,7 @@ REAL = {
     "video/pose2sim_balancing.trc": [],
     "video/zed_bodies.json": [],
     # These files have real faults: bodies that turn by 180 degrees in one frame, and wrists that leap by 40 cm.
-    "optical/vicon_tracker_upper_body.csv": [("flipped", 376, 380), ("flipped", 606, 620)],
+    "optical/vicon_tracker_upper_body.csv": [("flipped", 376, 380), ("flipped", 606, 620), ("flipped", 1478, 1490)],
     "video/motionbert_X3D.npy": [("wild_sample", frame, frame) for frame in (212, 225, 237)],
 }
 

@@ -84,13 +84,26 @@ def test_controllers_that_change_hands_in_a_break_are_swapped_back(clean):
     assert spans(repair(take).take) == [("swapped", 120, len(take) - 1)]
 
 
+@pytest.mark.parametrize("hidden", [np.s_[170:200], np.s_[230:260]])
+def test_a_flip_or_a_swap_may_begin_or_end_while_the_bodies_are_hidden(hidden, clean):
+    whole = clean(TakeKind.RIGID_BODIES)
+    shins = [whole.labels.index("left_shin"), whole.labels.index("right_shin")]
+    flipped, swapped = (with_arrays(whole, np.copy) for _ in range(2))
+    flipped.orientations[200:230, shins[0]] = rot.multiply(whole.orientations[200:230, shins[0]], rot.about_z(np.pi))
+    for values in (swapped.positions, swapped.orientations):
+        values[200:230, shins] = values[200:230, shins[::-1]]
+    for take in (flipped, swapped):
+        take.positions[hidden, shins] = take.orientations[hidden, shins] = np.nan
+        assert distance(repair(take).take, whole) < 0.02
+
+
 def test_a_cut_is_no_fault_and_faults_after_it_have_the_takes_frames(clean):
     seeded = faults.teleport(clean(TakeKind.HEADSET), np.random.default_rng(1))
     take = replace(with_arrays(seeded.take, np.copy), cuts=(seeded.start,))
     take.positions[-20, 1] += 2
     repaired = repair(take).take
     assert spans(repaired) == [("wild_sample", len(take) - 20, len(take) - 20)]
-    assert np.argwhere(np.isnan(repaired.positions[..., 0])).tolist() == [[len(take) - 20, 1]]
+    assert distance(repaired, seeded.take) < 0.005
 
 
 def test_a_jump_in_the_middle_of_a_video_is_a_cut_and_loses_no_frame(clean):

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..body import rotations as rot
-from ..core.arrays import Array
+from ...body import rotations as rot
+from ...body import series
+from ...core.arrays import Array
 
 _VELOCITY_REACH, _ROUGHNESS_REACH = 3, 6  # steps on each side of a step
 _FIT_SECONDS = 0.08
@@ -98,3 +99,12 @@ def fit_step(values: Array, frames: Array, jump: Jump) -> tuple[Array, float]:
     design = np.column_stack([times > 0, np.vander(times, int(np.clip(len(frames) - 2, 1, 4)))])
     fitted = np.linalg.lstsq(design, values, rcond=None)[0]
     return fitted[0], float(np.sqrt(np.mean((design @ fitted - values) ** 2)))
+
+
+def gaps_by_distance(seen: Array, frame: int) -> list[tuple[int, int]]:
+    """The seen frames before and after each gap of a mask (T,), nearest to `frame` first.
+
+    A fault often begins or ends while a track is hidden, where it leaves no jump.
+    """
+    gaps = [(start - 1, stop) for start, stop in series.runs(~seen) if start > 0 and stop < len(seen)]
+    return sorted(gaps, key=lambda gap: abs(gap[1] - frame))

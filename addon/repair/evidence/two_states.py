@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..body import rotations as rot
-from ..core.arrays import Array
+from ...body import rotations as rot
+from ...core.arrays import Array
 from .jumps import Threshold
 
 # Costs are metres of mean displacement. Tuned on `val` with `benchmarks.problems`.
