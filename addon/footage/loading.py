@@ -23,11 +23,14 @@ from .camera_motion import camera_turns
 from .decoding.container import read_tags
 from .decoding.stream import Decoder
 from .scan import Scan, empty_range, scan
-from .tracking.estimator import Estimator
+from .tracking.estimator import Estimator, clarity
+from .tracking.track import CLEAR
 
 _NAMES = LAYOUTS["mediapipe-33"]
 _MIRROR = [_NAMES.index(other_side(name)) for name in _NAMES]
 _TRUNK = [_NAMES.index(f"{side}_{part}") for part in ("hip", "shoulder") for side in ("left", "right")]
+_LEGS = slice(_NAMES.index("left_knee"), None)
+_GLIMPSE = 0.05  # legs that are seen in a smaller share of the frames count as never seen
 _OUTSIDE = 0.6  # from the picture's middle; a limb's point further out is made up
 _CAMERA = Convention("y-down", sure_of_up=True, handedness="right", camera=True)
 _NO_BODY = (
@@ -92,10 +95,13 @@ def _chosen(people: dict[str, Array], wanted: str | None) -> str:
 
 def _recording(rows: Array, fps: float) -> Recording:
     outside = (np.abs(rows[..., :2] - 0.5) > _OUTSIDE).any(axis=-1)
+    outside[:, _LEGS] |= (
+        np.mean(~outside[:, _LEGS] & (rows[:, _LEGS, 5] > 0.2)) < _GLIMPSE * np.isfinite(rows[:, 0, 0]).mean()
+    )
     outside[:, _TRUNK] = False  # an upper body still needs its hips
     points = np.where(outside[..., None], np.nan, rows[..., 2:5])
     points -= points[:, _TRUNK[:2]].mean(axis=1, keepdims=True)
-    confidence = np.nan_to_num(rows[..., 5])
+    confidence = np.nan_to_num(rows[..., 5] * np.minimum(clarity(rows[..., 6]) / CLEAR, 1)[:, None] ** 4)
     return Recording("Video", points, _NAMES, None, confidence, fps=fps, unit="m", convention=_CAMERA, from_video=True)
 
 

@@ -12,6 +12,7 @@ _DISTANCE, _HEIGHT = 0.04, 0.02  # a share of the distance, which comes from the
 _OUTLIER = 2.0  # sigmas
 _LOOKS = 10  # errors repeat from frame to frame, so a whole shot counts as this many independent footprints
 _BOUNDS = np.array([0.2, 0.1, np.inf])  # stairs would tilt the floor further
+_LOWEST_CAMERA = 0.4  # metres; a lower camera sees the floor edge-on, and the footprints tell nothing
 _MOST_SAMPLES = 2000
 
 
@@ -24,7 +25,7 @@ def fit_floor(footprints: Array, weights: Array) -> tuple[Array, float]:
     footprints, weights = footprints[::every], weights[::every] + 1e-6
     order = np.argsort(-footprints[:, 2])
     usual = -footprints[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)], 2]
-    if weights.sum() < 1:
+    if weights.sum() < 1 or usual < _LOWEST_CAMERA:
         return rot.IDENTITY, float(usual)
     shares = _LOOKS * weights / weights.sum()
 

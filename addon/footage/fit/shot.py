@@ -89,7 +89,7 @@ class Shot:
         footprints, loads = (soles(poses) + sights[:, None])[seen], support.loads(poses, planted)[seen]
         turn, height = fit_floor(footprints.reshape(-1, 3), loads.ravel())
         camera, view = camera.moved(turn, height * rot.UP), self.view.turned(turn[None])
-        root = fit_path(poses, view.sights(view.points(poses)), planted, height)
+        root = fit_path(poses, view.sights(view.points(poses)), view.doubt, planted, height)
         return Shot(view, replace(poses, root=root), camera, planted, self.is_moving)
 
     def _bent(self, options: SolveOptions, progress: Progress) -> "Shot":

@@ -70,5 +70,5 @@ def standing_term(motion: Motion) -> Position:
     """For legs that the picture does not show: the feet rest on a floor that they can always reach."""
     feet = soles(motion)
     targets = gaussian_filter1d(feet, _STANDING_SECONDS * motion.fps, axis=0, mode="reflect")
-    targets[..., 2] = np.percentile(feet[..., 2].min(axis=1), 90)
+    targets[..., 2] = np.percentile(feet[..., 2].min(axis=1), 75)
     return Position(*sole_points(motion.skeleton), targets, _HOVER)

@@ -43,8 +43,7 @@ class View:
         assert take.image is not None
         tracks = [i for i, name in enumerate(take.labels) if name in KEYPOINTS and name.split("_")[-1] in _SIGMAS]
         names = tuple(take.labels[track] for track in tracks)
-        usual = np.array([_SIGMAS[name.split("_")[-1]] for name in names])
-        sigma = usual / (take.image.trust[:, tracks] / _FULL_TRUST).clip(0.05, 1) ** 1.6
+        sigma = _usual_sigmas(names) / (take.image.trust[:, tracks] / _FULL_TRUST).clip(0.05, 1) ** 1.6
         kept = np.isfinite(take.positions[:, tracks, :1])  # a repair may have dropped a point
         return cls(names, np.where(kept, take.image.lens.rays(take.image.places[:, tracks]), np.nan), sigma)
 
@@ -57,6 +56,11 @@ class View:
     def shows_legs(self) -> bool:
         ankles = [name.endswith("ankle") for name in self.names]
         return bool(np.isfinite(self.rays[:, ankles, 0]).any(axis=1).sum() > 0.1 * self.seen.sum())
+
+    @property
+    def doubt(self) -> Array:
+        """(T,) 1 where the estimator is sure of most points, and more where it is not."""
+        return np.percentile(self.sigma / _usual_sigmas(self.names), 30, axis=1)
 
     def turned(self, rotations: Array) -> "View":
         """With the rays in the world, for a camera with these rotations (T, 4)."""
@@ -109,6 +113,10 @@ def landmark_places(names: Sequence[str], skeleton: Skeleton) -> tuple[Array, Ar
     """The joints (P,) that carry the estimator's landmarks, and their offsets (P, 3)."""
     joints, offsets = place([KEYPOINTS[name] for name in names], skeleton)
     return joints, offsets + np.array([_BIASES.get(name.split("_")[-1], (0, 0, 0)) for name in names]) * skeleton.size
+
+
+def _usual_sigmas(names: Sequence[str]) -> Array:
+    return np.array([_SIGMAS[name.split("_")[-1]] for name in names])
 
 
 def _across(vectors: Array, rays: Array) -> Array:

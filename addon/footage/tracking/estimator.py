@@ -78,8 +78,12 @@ class Sighting:
 
     @property
     def clarity(self) -> float:
-        """The mean of the sharper half of the peaks. A body gives 0.7 to 0.95, and a hand or a tree under 0.6."""
-        return float(np.sort(self.sharpness)[LANDMARKS // 2 :].mean())
+        return float(clarity(self.sharpness))
+
+
+def clarity(sharpness: Array) -> Array:
+    """The mean of the sharper half of the peaks (..., 33). A body gives 0.7 to 0.95, and a hand or a tree under 0.6."""
+    return np.sort(sharpness)[..., LANDMARKS // 2 :].mean(axis=-1)
 
 
 def is_installed() -> bool:

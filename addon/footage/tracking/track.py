@@ -65,6 +65,10 @@ class Track:
         self.frame, self.last, self.rows[frame] = frame, sighting, _row(sighting)
         self.clarity.append(sighting.clarity)
 
+    def correct(self, sighting: Sighting) -> None:
+        """Replace the last sighting with a better one from the same picture."""
+        self.last, self.rows[self.frame], self.clarity[-1], self._spin = sighting, _row(sighting), sighting.clarity, 0.0
+
 
 def framed_look(estimator: Estimator, picture: Array, crop: Crop) -> Sighting:
     """The landmarks are only accurate in a crop that frames the pose, so a poor crop is corrected once."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...core.arrays import Array
 from .estimator import Crop, Estimator, Sighting
-from .track import VAGUE, Track, framed_look
+from .track import CLEAR, VAGUE, Track, framed_look
 
 _MOST_TRACKS = 4  # at one time; each costs a run of the landmark network in every frame
 _LOST_SECONDS = 0.5  # after which a track ends
 _SEARCH_SECONDS, _URGENT_SECONDS = 0.35, 0.03  # between runs of the detector: usually, and while nobody is in view
 _MEMORY_SECONDS, _MEMORY_BYTES = 1.5, 2**28  # of past pictures, through which a new track is followed backwards
 _SURE = 0.9  # the presence that starts a track
-_SAME_PERSON = 0.07  # crop sides between two sets of landmarks
+_SAME_PERSON, _SAME_PLACE = 0.07, 0.17  # crop sides between two sets of landmarks, and between their middles
 _TRUNK_AND_HEAD = [0, 7, 8, 11, 12, 23, 24]
 
 
@@ -31,7 +31,7 @@ class Tracker:
     def step(self, frame: int, picture: Array) -> list[Array]:
         """Take in a picture, and give the landmarks (33, 2) of each person who is seen in it."""
         found = [(*match, track) for track in self._live if (match := track.search(self._estimator, frame, picture))]
-        for _, sighting, track in sorted(found, key=lambda match: match[0]):
+        for _, sighting, track in sorted(found, key=lambda match: (match[1].clarity < CLEAR, match[0])):
             if not self._is_taken(frame, sighting):
                 track.add(frame, picture, sighting)
         self._live = [track for track in self._live if frame - track.frame <= max(_LOST_SECONDS * self._fps, 2)]
@@ -48,8 +48,7 @@ class Tracker:
         return [track.rows[frame][:, :2] for track in self.tracks[-50:] + self._live if frame in track.rows]
 
     def _is_taken(self, frame: int, sighting: Sighting) -> bool:
-        apart = (np.hypot(*(pixels - sighting.pixels)[_TRUNK_AND_HEAD].T).mean() for pixels in self._seen(frame))
-        return any(distance < _SAME_PERSON * sighting.crop.side for distance in apart)
+        return any(_is_same(pixels, sighting, sighting.clarity < CLEAR) for pixels in self._seen(frame))
 
     def _search(self, frame: int, picture: Array, is_empty: bool) -> None:
         """Run the detector on the next region, and follow whoever is new in it."""
@@ -59,7 +58,13 @@ class Tracker:
             if any(track.frame == frame and track.last.crop.distance(crop) < 0.15 for track in self._live):
                 continue
             sighting = framed_look(self._estimator, picture, crop)
-            if sighting.presence >= _SURE and sighting.clarity > VAGUE and not self._is_taken(frame, sighting):
+            if sighting.presence < _SURE or sighting.clarity < VAGUE:
+                continue
+            for track in self._live:  # a track that only guessed at this person gives way
+                is_guess = track.frame == frame and track.last.clarity < min(CLEAR, sighting.clarity)
+                if is_guess and _is_same(track.last.pixels, sighting, True):
+                    track.correct(sighting)
+            if not self._is_taken(frame, sighting):
                 self._follow(frame, picture, sighting)
 
     def _follow(self, frame: int, picture: Array, sighting: Sighting) -> None:
@@ -89,6 +94,13 @@ class Tracker:
             if smallest.last.crop.side < 0.8 * sighting.crop.side:
                 self._live.remove(smallest)
         return len(self._live) < _MOST_TRACKS
+
+
+def _is_same(pixels: Array, sighting: Sighting, is_guess: bool) -> bool:
+    """Whether landmarks are of the sighted person. A guessed pose is right only about where the person is."""
+    if is_guess:
+        return bool(np.hypot(*(pixels - sighting.pixels).mean(axis=0)) < _SAME_PLACE * sighting.crop.side)
+    return bool(np.hypot(*(pixels - sighting.pixels)[_TRUNK_AND_HEAD].T).mean() < _SAME_PERSON * sighting.crop.side)
 
 
 def _regions(picture: Array, thorough: bool) -> list[Crop]:
