@@ -12,6 +12,7 @@ from .interpret.clock import frame_range, on_even_clock
 from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
 from .interpret.identify import Identity, identify
 from .interpret.people import choose_person, split_people
+from .interpret.picture import with_image_landmarks
 from .interpret.space import Space, find_space, world_motion, world_tracks
 from .interpret.unused import unused_tracks
 from .name_map import checked_name_map
@@ -149,7 +150,7 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         motion = world_motion(recording, recording.poses, space, fps)
         positions, orientations = motion.joints, None
     recording = report_gaps(replace(recording, positions=positions), identity.names)
-    return Take(
+    take = Take(
         name=name,
         format=recording.format,
         kind=identity.kind,
@@ -176,3 +177,4 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         load_options=replace(options, up=space.axes.up.value, handedness=space.axes.handedness.value),
         metres_per_unit=float(np.mean(space.scale.factors)),
     )
+    return take if recording.image is None else with_image_landmarks(take, recording.image, options)

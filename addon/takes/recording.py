@@ -1,6 +1,6 @@
 """The raw tracks that a reader returns, before names, units, axes and clock are interpreted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from ..body.skeleton import DEFAULT_SKELETON, Skeleton
 from ..core.arrays import Array
+
+_PER_TRACK = ("positions", "orientations", "confidence", "image")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Recording:
     labels: tuple[str, ...] = ()
     orientations: Array | None = None  # (T, N, 4); NaN for tracks that are only points
     confidence: Array | None = None  # (T, N)
+    image: Array | None = None  # (T, N, 2), the same tracks in the picture, from 0 to 1
     poses: Array | None = None  # (T, 24, 4), SMPL's rotations
     skeleton: Skeleton = DEFAULT_SKELETON
     pelvis: Array | None = None  # (3,) in metres, to add to the travel
@@ -54,13 +57,21 @@ class Recording:
         if index == list(range(self.positions.shape[1])):
             return self
         labels = tuple(self.labels[track] for track in index) if self.labels else ()
-        return replace(self, labels=labels, **self._each(("positions", "orientations", "confidence"), np.s_[:, index]))
+        return replace(self, labels=labels, **self._each(_PER_TRACK, np.s_[:, index]))
 
     def rows(self, which: slice | Array) -> "Recording":
         """Only these frames."""
-        return replace(
-            self, **self._each(("positions", "orientations", "confidence", "poses", "times", "frames"), which)
-        )
+        return replace(self, **self._each((*_PER_TRACK, "poses", "times", "frames"), which))
+
+    def beside(self, others: Iterable["Recording"]) -> "Recording":
+        """With the image points of the first of `others` that holds as many tracks in a picture's coordinates."""
+        for other in others:
+            places = other.positions[..., :2]
+            if other.positions.shape == self.positions.shape and np.mean(np.abs(places - 0.5) < 0.5) > 0.5 * np.mean(
+                np.isfinite(places)
+            ):
+                return replace(self, image=places)
+        return self
 
     def assuming(self, topic: str, text: str) -> "Recording":
         return replace(self, assumptions={**self.assumptions, topic: text})

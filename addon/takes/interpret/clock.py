@@ -23,6 +23,7 @@ _BLOCK = 2048  # frames resampled at once, which keeps the temporaries in the ca
 _SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
     "positions": series.sample,
     "confidence": series.sample,
+    "image": series.sample,
     "orientations": series.sample_rotations,
     "poses": series.sample_rotations,
 }

@@ -32,7 +32,11 @@ def split_people(recording: Recording) -> list[Recording]:
     if not alike:
         return [recording]
     if world := {owner for owner in alike if is_metric(owner)}:  # beside the same landmarks in the image
-        return [recording.tracks([i for i, owner in enumerate(owners) if owner not in alike - world])]
+        kept = [i for i, owner in enumerate(owners) if owner not in alike - world]
+        twins = {part: i for i, (owner, part) in enumerate(zip(owners, parts, strict=True)) if owner in alike - world}
+        image = recording.tracks([twins.get(parts[i], i) for i in kept])
+        has_twin = np.array([[parts[i] in twins] for i in kept])
+        return [recording.tracks(kept).beside([replace(image, positions=np.where(has_twin, image.positions, np.nan))])]
     return [
         replace(recording, person=person).tracks([i for i, o in enumerate(owners) if o == person or o not in alike])
         for person in large

@@ -34,6 +34,19 @@ def with_image(
     return replace(take, positions=rot.rotate(aim[:, None], take.positions), image=image)
 
 
+def with_image_landmarks(take: Take, places: Array, options: LoadOptions) -> Take:
+    """For an estimator's file, which says nothing of its video. Places that do not match the points are left out."""
+    if not take.hip_centred or (take.load_options.up, take.load_options.handedness) != ("y-down", "right"):
+        return take
+    if (aspect := _likely_aspect(places, take.positions)) is None:
+        return take
+    evidence = "given" if options.aspect else "from the image landmarks beside the world ones"
+    take = replace(take, assumptions=take.assumptions | {"aspect": f"{options.aspect or aspect:.2f} ({evidence})"})
+    visibility = np.ones(places.shape[:2]) if take.confidence is None else take.confidence
+    # The power makes visibility predict a point's error as the height of its heatmap does. Measured on rendered `val`.
+    return with_image(take, places, 0.8 * visibility**0.35, options.aspect or aspect, None, options)
+
+
 def _with_focal_length(take: Take, stated: float | None, given: float | None) -> tuple[Take, float]:
     length, warnings = stated or given or _PHONE, take.warnings
     evidence = "stored in the file" if stated else "given"
@@ -45,7 +58,7 @@ def _with_focal_length(take: Take, stated: float | None, given: float | None) ->
     return replace(take, assumptions=assumptions, warnings=warnings), length
 
 
-def likely_aspect(places: Array, points: Array) -> float | None:
+def _likely_aspect(places: Array, points: Array) -> float | None:
     """The picture's width over its height, from how its places (T, N, 2) stretch the X and Z of `points` (T, N, 3).
 
     None if the places are not a picture of those points.

@@ -43,6 +43,13 @@ def read(source: Source) -> list[Recording] | None:
         recordings = _numbered_arrays(format, {key: points, **others})
     else:
         recordings = keypoint_recordings(format, points)
+        if len(recordings) == 1:
+            alike = (
+                array
+                for array in others.values()
+                if array.shape[:-1] == points.shape[:-1] and np.nanmax(np.abs(array[..., :2]), initial=0) < 50
+            )
+            recordings = [recordings[0].beside(keypoint_recordings(format, array)[0] for array in alike)]
         if unused := [str(other)[:24] for other in others if _rank(other) == _rank(key)]:
             note = f"Only the array {str(key)[:24]!r} was read, not {', '.join(map(repr, unused[:6]))}."
             recordings = [recording.left_out(note) for recording in recordings]

@@ -130,15 +130,19 @@ def _numbered_bodies(recording: Recording) -> list[Recording]:
     groups = {prefix: tracks for prefix, tracks in groups.items() if len(tracks) >= _MIN_NUMBERED}
     if groups and len(recognise(recording.labels, aliases.ESTIMATOR)) >= _MIN_NUMBERED:
         return []  # the body has names, so the numbered points are its hands or face
-    groups = {prefix: tracks for prefix, tracks in groups.items() if is_metric(prefix)} or groups
-    bodies = []
-    for prefix, tracks in groups.items():
-        first = 1 if min(tracks) == 1 and max(tracks) in COUNTS else 0
-        numbers = range(first, max(tracks) + 1 if max(tracks) + 1 - first in COUNTS or max(tracks) < 33 else 33)
-        body = recording.tracks([tracks.get(number, 0) for number in numbers])
-        if absent := [index for index, number in enumerate(numbers) if number not in tracks]:
-            body = replace(body, positions=body.positions.copy())
-            body.positions[:, absent] = np.nan
-        camera = replace(body.convention, up="y-down")
-        bodies.append(replace(body, labels=(), from_video=True, convention=camera, person=prefix * (len(groups) > 1)))
-    return bodies
+    bodies = {prefix: _numbered_body(recording, tracks) for prefix, tracks in groups.items()}
+    world = {prefix: body for prefix, body in bodies.items() if is_metric(prefix)}
+    if len(world) == 1:
+        return [world.popitem()[1].beside(body for prefix, body in bodies.items() if not is_metric(prefix))]
+    return [replace(body, person=prefix * (len(bodies) > 1)) for prefix, body in (world or bodies).items()]
+
+
+def _numbered_body(recording: Recording, tracks: dict[int, int]) -> Recording:
+    """`tracks` maps a point's number to its track."""
+    first = 1 if min(tracks) == 1 and max(tracks) in COUNTS else 0
+    numbers = range(first, max(tracks) + 1 if max(tracks) + 1 - first in COUNTS or max(tracks) < 33 else 33)
+    body = recording.tracks([tracks.get(number, 0) for number in numbers])
+    if absent := [index for index, number in enumerate(numbers) if number not in tracks]:
+        body = replace(body, positions=body.positions.copy())
+        body.positions[:, absent] = np.nan
+    return replace(body, labels=(), from_video=True, convention=replace(body.convention, up="y-down"))
