@@ -44,6 +44,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
         terms if options.refine else (),
         feet_inferred=True,
         on_floor=True,
+        lift=-calibration.floor,
         assumptions=_assumptions(calibration, slow, options),
         warnings=_warnings(tracks),
     )
