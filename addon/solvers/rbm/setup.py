@@ -83,7 +83,7 @@ def _set_up_from_pose(
     other = _better_mirrored(partial(named_as, mirrored(found)), misfit(setup), has_sides, misfit)
     if other is None or not has_sides:
         return _checked(take, other or setup)
-    problem = Problem("swapped_sides", (), 0, len(take) - 1, _EXCHANGED, repaired=True, severity=0.5)
+    problem = Problem("swapped", (), 0, len(take) - 1, _EXCHANGED, repaired=True, severity=0.5)
     if not options.may_repair(problem, take.first_frame):
         other, problem = setup, replace(problem, text=_NOT_EXCHANGED, repaired=False)
     return _checked(take, replace(other, problems=(*other.problems, problem)))

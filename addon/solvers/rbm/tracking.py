@@ -15,6 +15,7 @@ from ...ik.equations import Stiffness
 from ...ik.optimiser import refine
 from ...ik.terms import Orientation, Position
 from .bodies import BONES, TRUNK, BodyTracks, both
+from .gaps import with_short_gaps_bridged, without_jumps
 from .mounting import Mounting
 from .predict import frame_step
 
@@ -34,7 +35,8 @@ _IN_PLANE = np.radians([4, 4, -4, -4])  # the abduction of a pure hinge, since t
 
 def first_motion(predictor: Predictor, tracks: BodyTracks, mounting: Mounting) -> Motion:
     """The predicted motion, on the mounting's skeleton."""
-    return replace(predictor(mounting.plates(tracks), mounting.skeleton.size), skeleton=mounting.skeleton)
+    plates = with_short_gaps_bridged(mounting.plates(tracks))
+    return replace(without_jumps(predictor(plates, mounting.skeleton.size), plates.seen), skeleton=mounting.skeleton)
 
 
 def subsampled(tracks: BodyTracks) -> BodyTracks:

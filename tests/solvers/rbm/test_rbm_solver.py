@@ -78,14 +78,14 @@ def test_the_segments_of_an_unknown_skeleton_are_calibrated(strap, solve, error,
 def test_exchanged_sides_are_noticed(strap, solve, error):
     objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))))
     assert "Left and right were exchanged" in objective.warnings[0]
-    assert [(problem.kind, problem.repaired) for problem in objective.problems] == [("swapped_sides", True)]
+    assert [(problem.kind, problem.repaired) for problem in objective.problems] == [("swapped", True)]
     assert error(objective) < 15
 
 
-@pytest.mark.parametrize("options", [{"repair": False}, {"reject_repairs": "swapped_sides:0"}])
+@pytest.mark.parametrize("options", [{"repair": False}, {"reject_repairs": "swapped:0"}])
 def test_exchanged_sides_are_only_listed_without_their_repair(strap, solve, error, options):
     objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))), **options)
-    assert ("swapped_sides", False) in [(problem.kind, problem.repaired) for problem in objective.problems]
+    assert ("swapped", False) in [(problem.kind, problem.repaired) for problem in objective.problems]
     assert error(objective) > 100
 
 
