@@ -1,7 +1,6 @@
 """Choose what decodes a video: the Blender that started this work, PyAV, or the bpy module."""
 
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -10,7 +9,7 @@ from pathlib import Path
 from ..core.errors import TakeError
 from ..footage.decoding.pipe import receive
 from ..footage.decoding.stream import DAMAGED, Stream
-from .worker import blender_program, child_environment, module_command
+from .worker import blender_program, child_environment, has_blender, module_command
 
 
 @contextmanager
@@ -19,7 +18,7 @@ def decode(path: Path, first: int) -> Iterator[Stream]:
         from ..footage.decoding import pyav
 
         decoder = pyav.decode
-    elif blender_program() or "bpy" in sys.modules or find_spec("bpy"):
+    elif has_blender():
         decoder = decode_in_blender
     else:
         raise TakeError("is a video, and nothing here can decode it. Install Kinesolve with its `video` extra.")

@@ -1,4 +1,4 @@
-"""Load any take. A video needs a decoder, which can be another process; `takes/` reads every other file itself."""
+"""Load any take. A video or a clip may need another process; `takes/` reads every other file itself."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,18 +6,25 @@ from pathlib import Path
 from ..core.progress import Progress, silent
 from ..footage.decoding.container import is_video
 from ..takes import loading
+from ..takes.clip import Clip, clip_format
+from ..takes.clip_loading import take_of_clip
 from ..takes.name_map import checked_name_map
 from ..takes.options import LoadOptions
 from ..takes.parsing.access import read_errors
 from ..takes.take import Take
+from .clips import read_clip
 from .decoder import decode
 
 _LOADING, _READING_VIDEO = 0.05, 0.85
 
 
-def load_take(path: Path, options: LoadOptions = LoadOptions(), progress: Progress = silent) -> Take:  # noqa: B008
+def load_take(path: Path | Clip, options: LoadOptions = LoadOptions(), progress: Progress = silent) -> Take:  # noqa: B008
     """Raises `TakeError`."""
-    with read_errors(path):
+    with read_errors(path if isinstance(path, Path) else Path(path.name)):
+        if isinstance(path, Clip):
+            return take_of_clip(path, options)
+        if clip_format(path):
+            return take_of_clip(read_clip(path, options.clip), options)
         if is_video(path):
             from ..footage.loading import load_video  # it needs onnxruntime
 
@@ -26,8 +33,10 @@ def load_take(path: Path, options: LoadOptions = LoadOptions(), progress: Progre
     return loading.load_take(path, options)
 
 
-def loading_share(path: Path, options: LoadOptions) -> float:
+def loading_share(path: Path | Clip, options: LoadOptions) -> float:
     """About how much of the time to load and solve a take goes into loading it."""
+    if isinstance(path, Clip):
+        return _LOADING
     with read_errors(path):
         if not is_video(path):
             return _LOADING

@@ -12,6 +12,7 @@ import tempfile
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,11 @@ _BLENDER_VARIABLE = "KINESOLVE_PARENT_BLENDER"
 def blender_program() -> str:
     """The Blender that runs this code, or that started this worker. Empty in plain Python, even with the bpy module."""
     return ("bpy" in sys.modules and sys.modules["bpy"].app.binary_path) or os.environ.get(_BLENDER_VARIABLE, "")
+
+
+def has_blender() -> bool:
+    """Whether a child process can have bpy."""
+    return bool(blender_program() or "bpy" in sys.modules or find_spec("bpy"))
 
 
 def module_command(module: str, *arguments: str, blender: str = "") -> list[str]:

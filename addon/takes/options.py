@@ -13,9 +13,9 @@ EXTENSIONS = (
 """What file browsers and folder scans offer. The format itself is told by content."""
 
 VIDEO_EXTENSIONS = (".mp4", ".mov", ".m4v", ".mkv", ".avi", ".webm")
-INCLUDES = {"video": ("Videos", VIDEO_EXTENSIONS)}
-"""Kinds of take that a folder scan passes over unless it is asked, because they are often references: key -> label and
-extensions."""
+INCLUDES = {"video": ("Videos", VIDEO_EXTENSIONS), "clips": ("Clips", (".fbx", ".glb", ".gltf"))}
+"""Kinds of take that a folder scan passes over unless it is asked, because they are often references and characters:
+key -> label and extensions."""
 ALL_EXTENSIONS = (*EXTENSIONS, *(suffix for _, suffixes in INCLUDES.values() for suffix in suffixes))
 
 UNITS = {"m": "Metres", "dm": "Decimetres", "cm": "Centimetres", "mm": "Millimetres", "in": "Inches", "ft": "Feet"}
@@ -28,6 +28,7 @@ class LoadOptions:
     fps: float | None = setting(float, None, "Frame Rate", "Rate of a file that stores none", bounds=(1, 2000))
     force_fps: bool = setting(bool, False, "Override Stored Rate", "Use the given rate even if the file stores one")
     person: str | None = setting(str, None, "Person", "Whom to solve when the file holds several people")
+    clip: str | None = setting(str, None, "Clip", "The animation to solve when an FBX or glTF file holds several")
     first_frame: int | None = setting(int, None, "First Frame", "First frame to use, counted from 0", bounds=(0, 1e9))
     last_frame: int | None = setting(int, None, "Last Frame", "Last frame to use, counted from 0", bounds=(0, 1e9))
     units: str | None = setting(

@@ -10,7 +10,7 @@ import bpy
 from ...body.skeleton import SIDES
 from ...core.errors import KinesolveError
 from ..body.armature import is_body
-from ..context import object_mode
+from ..context import object_mode, set_mode
 from ..custom_properties import write_record
 from ..wording import blender_reason
 from .mapping import automatic_map
@@ -35,7 +35,7 @@ def import_rig(context: bpy.types.Context, path: Path) -> bpy.types.Object:
     clock = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
     try:
         with object_mode(context):
-            _read(path)
+            import_file(path, path.suffix.lower())
             rig = _character(path, [obj for obj in bpy.data.objects if obj not in before and obj.type == "ARMATURE"])
     except KinesolveError:
         bpy.data.batch_remove(set(bpy.data.user_map()) - before)
@@ -50,12 +50,13 @@ def import_rig(context: bpy.types.Context, path: Path) -> bpy.types.Object:
     return rig
 
 
-def _read(path: Path) -> None:
+def import_file(path: Path, suffix: str) -> None:
+    """Run Blender's importer for the format of `suffix`."""
     try:
-        RIG_FORMATS[path.suffix.lower()](str(path.resolve()))
+        RIG_FORMATS[suffix](str(path.resolve()))
     except (RuntimeError, OSError, ValueError) as error:
         cause = blender_reason(error, "it is damaged, or of a version that Blender cannot read")
-        raise KinesolveError(f"{path.name}: Blender cannot import it ({cause}). Export the rig again.") from error
+        raise KinesolveError(f"{path.name}: Blender cannot import it ({cause}). Export it again.") from error
 
 
 def _append(path: str) -> None:
@@ -69,9 +70,22 @@ def _import_gltf(path: str) -> None:
     bpy.ops.import_scene.gltf(filepath=path)
 
 
+def _import_fbx(path: str) -> None:
+    """The newer importer, from Blender 4.5, also opens text files and those older than FBX 7.1."""
+    before = set(bpy.data.user_map())
+    try:
+        bpy.ops.import_scene.fbx(filepath=path)
+    except RuntimeError:
+        if "fbx_import" not in dir(bpy.ops.wm):
+            raise
+        set_mode(bpy.context, "OBJECT")
+        bpy.data.batch_remove(set(bpy.data.user_map()) - before)
+        bpy.ops.wm.fbx_import(filepath=path)
+
+
 RIG_FORMATS: dict[str, Callable[[str], object]] = {
     ".blend": _append,
-    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=path),
+    ".fbx": _import_fbx,
     ".glb": _import_gltf,
     ".gltf": _import_gltf,
     ".vrm": _import_gltf,

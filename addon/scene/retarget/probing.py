@@ -101,7 +101,6 @@ def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
     """Clear the copy's animation and all of its pose but `scales`, switch its limbs to FK, and stand it up."""
     rig, posed = rig_copy.rig, posed_heads(rig_copy)
     if animation := rig.animation_data:
-        animation.use_tweak_mode = False
         animation.use_nla = False
         if action_of(rig):
             animation.action = None

@@ -1,5 +1,6 @@
 """A copy of a rig in a scene of its own. It has no meshes, so posing it is fast. The rig is not changed."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,15 +26,19 @@ class RigCopy:
     rig: bpy.types.Object
     scene: bpy.types.Scene
 
+    @property
+    def evaluated(self) -> bpy.types.Object:
+        return self.rig.evaluated_get(self.scene.view_layers[0].depsgraph)
+
     def pose(self) -> Pose:
         """The pose as Blender evaluates it now, with constraints and drivers."""
-        layer = self.scene.view_layers[0]
-        layer.update()
-        return _read_pose(self.rig.evaluated_get(layer.depsgraph))
+        self.scene.view_layers[0].update()
+        return _read_pose(self.evaluated)
 
-    def pose_at(self, frame: int) -> Pose:
-        self.scene.frame_set(frame)
-        return self.pose()
+    def pose_at(self, frame: float) -> Pose:
+        """Unlike `pose`, it writes nothing back, so the targets of constraints stay on the user's frame."""
+        self.scene.frame_set(math.floor(frame), subframe=frame % 1)
+        return _read_pose(self.evaluated)
 
 
 def _read_pose(rig: bpy.types.Object) -> Pose:
@@ -52,6 +57,8 @@ def copy_of(rig: bpy.types.Object) -> Iterator[RigCopy]:
         data.pose_position = "POSE"
         data.animation_data_clear()  # its drivers for bendy bones would make Blender evaluate the original too
         copy.hide_viewport = False
+        if copy.animation_data:
+            copy.animation_data.use_tweak_mode = False
         scene.collection.objects.link(copy)
         yield RigCopy(copy, scene)
     finally:

@@ -18,7 +18,7 @@ def posed_heads(rig_copy: RigCopy) -> Array:
     """(S, N, 3) on some frames of the rig's action, or in its pose if it has none."""
     action = action_of(rig_copy.rig)
     frames = np.unique(np.linspace(*action.frame_range, _SAMPLES).round()).tolist() if action else [1]
-    return np.array([rig_copy.pose_at(int(frame)).heads for frame in frames])
+    return np.array([rig_copy.pose_at(frame).heads for frame in frames])
 
 
 def stand_on_origin(rig_copy: RigCopy, posed: Array) -> None:

@@ -1,4 +1,6 @@
-"""Finding the human body in a BVH file: which bones are which, its units, and which way is up."""
+"""Finding the human body in a BVH file or a clip: which bones are which, its units, and which way is up."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -6,25 +8,47 @@ from ...body import rotations as rot
 from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, PARENTS
 from ...core.arrays import Array
 from ...core.errors import TakeError
-from ...skeletons.alignment import HIPS, LIMBS, SHOULDERS
+from ...skeletons.alignment import HIPS, LIMBS, SHOULDERS, fit_alignment
 from ...skeletons.bonemap import map_bones
 from ...skeletons.skeleton_animation import SkeletonAnimation
-from ..recording import Convention, sampled
+from ...skeletons.transfer import transfer
+from ..recording import Convention, Recording, sampled
 from .anatomy import Figure
 from .axes import TO_Z_UP, up_of_body
 from .units import METRES
 
+BVH_AXES = Convention("y")
 CMU_UNIT = 0.0254 / 0.45
 _UNITS = {**{name: METRES[name] for name in ("m", "dm", "cm", "mm", "in")}, "CMU units": CMU_UNIT}
 _NEEDED = (0, JOINT["head"], *(joint for limb in LIMBS for joint in limb))
 
 
-def find_bones(animation: SkeletonAnimation) -> dict[int, int]:
+def body_recording(
+    file_format: str, animation: SkeletonAnimation, bones: dict[int, int], convention: Convention
+) -> Recording:
+    """The motion on SMPL's tree, with the skeleton's proportions."""
+    unit, length = find_units(animation, bones)
+    turn = find_up(animation, bones, length, convention)[1]
+    upright = animation.converted(length, turn)
+    # Return to the file's axes, so that axis detection and the user's overrides work as for other formats.
+    motion = transfer(upright, fit_alignment(upright, bones)).moved(rot.inverse(turn))
+    return Recording(
+        file_format,
+        motion.root[:, None] / length,
+        poses=motion.rotations,
+        skeleton=motion.skeleton,
+        fps=animation.fps,
+        unit=unit,
+        unit_length=length,
+        convention=convention,
+    )
+
+
+def find_bones(animation: SkeletonAnimation, bone_map: Mapping[str, str] | None = None) -> dict[int, int]:
     """SMPL joint -> bone, for the joints that the skeleton has. Raises `TakeError` unless it is a whole biped."""
     names = animation.names
-    bones = {
-        JOINT[joint]: names.index(bone) for joint, bone in map_bones(names, animation.parents, animation.rest).items()
-    }
+    bone_map = bone_map or map_bones(names, animation.parents, animation.rest)
+    bones = {JOINT[joint]: names.index(bone) for joint, bone in bone_map.items()}
     if names[bones.get(JOINT["spine1"], 0)] == "ToSpine" and JOINT["spine2"] in bones:  # ACCAD's fixed link
         bones[JOINT["spine1"]] = bones.pop(JOINT["spine2"])
     for joint in _NEEDED:  # an end site will do for a head, hand or foot
@@ -50,12 +74,14 @@ def find_units(animation: SkeletonAnimation, bones: dict[int, int]) -> tuple[str
     return (name, _UNITS[name]) if 0.6 < _UNITS[name] / exact < 1.35 else ("arbitrary", exact)
 
 
-def find_up(animation: SkeletonAnimation, bones: dict[int, int], unit: float) -> tuple[str, Array]:
+def find_up(
+    animation: SkeletonAnimation, bones: dict[int, int], unit: float, convention: Convention = BVH_AXES
+) -> tuple[str, Array]:
     """The vertical axis, and the rotation that turns it into Z."""
     figure = Figure(
         tuple(JOINTS[joint] for joint in bones), sampled(animation.positions)[:, list(bones.values())] * unit
     )
-    up = up_of_body(figure, Convention("y"), has_floor=True).value
+    up = up_of_body(figure, convention, has_floor=True).value
     return up, rot.from_matrix(TO_Z_UP[up])
 
 

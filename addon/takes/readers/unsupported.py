@@ -2,16 +2,16 @@
 
 from ..parsing.source import Source
 
-_RIG = "Export its animation from Blender as BVH, or choose it as a rig under Retarget."
+_CLIP = "is an FBX or glTF file, which is not read here. Unpack it if it is compressed, or export it as BVH."
 _VIDEO = "is a video, and this needs a motion file. Solve the video first, and choose its result."
 _PICTURE = "is a picture, not a take. Load a video."
 # Where a signature stands, the signature, and the message.
 _KNOWN = (
     (0, b"version https://git-lfs", "is a Git LFS pointer, not the file itself. Download the real file."),
-    (0, b"Kaydara FBX", f"is an FBX file, not a take. {_RIG}"),
-    (0, b"; FBX", f"is an FBX file, not a take. {_RIG}"),
-    (0, b"glTF", f"is a glTF file, not a take. {_RIG}"),
-    (0, b"BLENDER", f"is a Blender file, not a take. {_RIG}"),
+    (0, b"Kaydara FBX", _CLIP),
+    (0, b"; FBX", _CLIP),
+    (0, b"glTF", _CLIP),
+    (0, b"BLENDER", "is a Blender file, not a take. Open it, select the armature, and press Load Action."),
     (4, b"ftyphei", _PICTURE),
     (4, b"ftyp", _VIDEO),
     (8, b"AVI ", _VIDEO),

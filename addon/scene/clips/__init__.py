@@ -1,0 +1,1 @@
+"""Animation on any skeleton, from a file or from the scene, sampled for a take."""
