@@ -7,7 +7,8 @@ import bpy
 from bpy.props import BoolProperty, StringProperty
 
 from ..addon.core.errors import KinesolveError
-from ..addon.scene.compat import PATH_OPTIONS, action_of
+from ..addon.scene.animation.layers import main_action
+from ..addon.scene.compat import PATH_OPTIONS
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.properties.versions import later_release_warning
 from ..addon.scene.wording import for_panel
@@ -48,7 +49,7 @@ class Operator(bpy.types.Operator):
 def no_motion(context: bpy.types.Context) -> str:
     """The `obstacle` of operators that need a solved body."""
     body = current_body(context.scene)
-    return "" if body and action_of(body) else "Solve a take first"
+    return "" if body and main_action(body) else "Solve a take first"
 
 
 class OpenFile:

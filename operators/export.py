@@ -4,8 +4,7 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..addon.core.errors import KinesolveError
-from ..addon.scene.animation.keys import action_frames
-from ..addon.scene.compat import action_of
+from ..addon.scene.animation.layers import main_action, played_frames, played_name
 from ..addon.scene.export.armature import export
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
@@ -17,7 +16,7 @@ FORMATS = {"bvh": "BVH", "fbx": "FBX", "glb": "glTF", "npz": "NPZ"}
 def subjects(context: bpy.types.Context) -> dict[str, bpy.types.Object]:
     """The body and the rig, as far as they have an action."""
     found = {"body": current_body(context.scene), "rig": current_rig(context)}
-    return {key: armature for key, armature in found.items() if armature and action_of(armature)}
+    return {key: armature for key, armature in found.items() if armature and main_action(armature)}
 
 
 class KINESOLVE_OT_export(SaveFile, Operator):
@@ -43,9 +42,7 @@ class KINESOLVE_OT_export(SaveFile, Operator):
     @property
     def default_name(self) -> str:  # type: ignore[override]
         armature = subjects(bpy.context).get(self.subject)
-        return (
-            f"{bpy.path.clean_name(armature.animation_data.action.name) if armature else 'motion'}.{self.file_format}"
-        )
+        return f"{bpy.path.clean_name(played_name(armature)) if armature else 'motion'}.{self.file_format}"
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
@@ -56,7 +53,7 @@ class KINESOLVE_OT_export(SaveFile, Operator):
         if armature is None:
             raise KinesolveError(f"There is no {self.subject} with an action. Solve a take, or retarget one.")
         export(context, armature, self.path)
-        first = action_frames(action_of(armature))[0]
+        first = played_frames(armature)[0]
         delayed = first < 0 and self.path.suffix.lower() == ".fbx"
         self.report({"INFO"}, f"Exported {self.path.name}" + f", with frame {first} as its frame 0" * int(delayed))
 

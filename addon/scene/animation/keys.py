@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
-from ..compat import new_curve
+from ..compat import curves_of, new_curve
 
 _LINEAR = bpy.types.Keyframe.bl_rna.properties["interpolation"].enum_items["LINEAR"].value
 
@@ -51,6 +51,12 @@ def action_frames(action: bpy.types.Action) -> Array:
     """Every whole frame of the action's range."""
     first, last = action.frame_range
     return np.arange(round(first), round(last) + 1)
+
+
+def made_for(action: bpy.types.Action, armature: bpy.types.Object) -> bool:
+    """Whether the action was made for these bones. More than half of its bones' names must match."""
+    names = {curve.data_path.split('"')[1] for curve in curves_of(action) if curve.data_path.startswith("pose.bones[")}
+    return 2 * len(names.intersection(armature.pose.bones.keys())) > len(names)
 
 
 def sample_curve(curve: bpy.types.FCurve, frames: Array) -> Array:

@@ -11,16 +11,16 @@ from ...body import series
 from ...body.motion import Motion
 from ...core.errors import TakeError
 from ...takes.take import Take
-from ..compat import action_of
-from .keys import action_frames
-from .posing import motion_action, read_motion
+from .layers import played_frames
+from .played_motion import played_motion
+from .posing import motion_action
 
 
 def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -> bpy.types.Action:
     """A new, unassigned action on the frames of the body's: the take's motion after its first `skipped` seconds."""
     if take.motion is None:
         raise TakeError(f"{take.name}: holds {take.kind.value}, not joint rotations. Choose a BVH or SMPL pose file.")
-    played = read_motion(body)
+    played = played_motion(body)
     motion = replace(
         take.motion, rotations=series.fill_rotation_gaps(take.motion.rotations), root=series.fill_gaps(take.motion.root)
     )
@@ -30,7 +30,7 @@ def reference_action(body: bpy.types.Object, take: Take, skipped: float = 0.0) -
         raise TakeError(f"{take.name}: ends before the solved frames begin. Choose the reference of this take.")
     motion = facing_as(motion, played[: len(motion)])
     motion = motion.moved(shift=(played.root[0] - motion.root[0]) * [1, 1, 0])
-    return motion_action(body, motion, f"{Path(take.name).stem} Reference", action_frames(action_of(body))[0])
+    return motion_action(body, motion, f"{Path(take.name).stem} Reference", played_frames(body)[0])
 
 
 def facing_as(motion: Motion, other: Motion) -> Motion:

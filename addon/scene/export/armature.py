@@ -1,10 +1,9 @@
-"""An armature with its meshes and its action, as a file."""
+"""An armature with its meshes and its motion, as a file."""
 
 import errno
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import bpy
 
@@ -12,62 +11,40 @@ from ...core.errors import KinesolveError
 from ...core.files import atomic
 from ...jobs.failures import is_full
 from ...jobs.worker import Job, blender_program
-from ..animation.keys import action_frames
+from ..animation.keys import made_for
+from ..animation.layers import main_action, played_frames, played_name
 from ..body.armature import skins_of
-from ..compat import action_of, curves_of
 from ..context import object_mode, select_only
 from ..heatmap.legend import legend_of
 from ..heatmap.paint import MODIFIER, painted_from
 from ..render.files import library_to_scene_file
 from ..wording import write_failure
 from .bvh import write_bvh
+from .changes import changed, frame_range
 from .fbx import keys_delayed, offset_from_parent_axis
+from .layers import flattened
 from .npz import write_npz
 
 
 def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
-    """Write the action that the armature plays, in the format of the path's suffix. The scene stays as it is."""
+    """Write what the armature plays, in the format of the path's suffix. The scene stays as it is."""
     if path.suffix.lower() not in EXPORT_FORMATS:
         raise KinesolveError(f"{path.name}: cannot be exported to. End it in one of {', '.join(EXPORT_FORMATS)}.")
-    action = action_of(armature)
-    if action is None:
+    if main_action(armature) is None:
         raise KinesolveError(f"{armature.name}: has no action to export. Solve a take, or retarget one onto it.")
     if not path.parent.is_dir():
         raise KinesolveError(f"{path.parent}: there is no such folder. Choose another.")
-    scene, frames = context.scene, action_frames(action).tolist()
+    scene, frames = context.scene, played_frames(armature).tolist()
     now = scene.frame_current
-    with object_mode(context), atomic(path) as scratch, _changed(armature.data, pose_position="POSE"):
+    with object_mode(context), atomic(path) as scratch, changed(armature.data, pose_position="POSE"):
         try:
-            with _frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
+            with frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
                 EXPORT_FORMATS[path.suffix.lower()](context, armature, scratch.with_suffix(path.suffix.lower()))
         except RuntimeError as error:
             raise write_failure(path, error) from error
         finally:
             scene.frame_set(now)
         scratch.with_suffix(path.suffix.lower()).replace(scratch)
-
-
-@contextmanager
-def _changed(owner: Any, **values: Any) -> Iterator[None]:
-    before = {name: getattr(owner, name) for name, value in values.items() if getattr(owner, name) != value}
-    try:
-        for name in before:
-            setattr(owner, name, values[name])
-        yield
-    finally:
-        for name, value in before.items():
-            setattr(owner, name, value)
-
-
-@contextmanager
-def _frame_range(scene: bpy.types.Scene, first: int, last: int) -> Iterator[None]:
-    before = scene.frame_start, scene.frame_end  # setting one end can move the other
-    scene.frame_start, scene.frame_end = first, last
-    try:
-        with _changed(scene, frame_step=1):
-            yield
-    finally:
-        scene.frame_start, scene.frame_end = before
 
 
 def _character(armature: bpy.types.Object) -> list[bpy.types.Object]:
@@ -88,9 +65,9 @@ def _selected(context: bpy.types.Context, armature: bpy.types.Object) -> Iterato
         context.scene.collection.children.link(holder)
         for obj in objects:
             holder.objects.link(obj)
-            undo.enter_context(_changed(obj, hide_viewport=False, hide_select=False))
+            undo.enter_context(changed(obj, hide_viewport=False, hide_select=False))
             if painted_from(obj):
-                undo.enter_context(_changed(obj.modifiers[MODIFIER], show_viewport=False, show_render=False))
+                undo.enter_context(changed(obj.modifiers[MODIFIER], show_viewport=False, show_render=False))
         context.view_layer.update()
         for obj in objects:
             undo.callback(obj.hide_set, obj.hide_get())
@@ -105,13 +82,14 @@ def _is_control_rig(armature: bpy.types.Object) -> bool:
 
 def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
     """The exporter bakes the scene's range, which cannot start before frame 0. So earlier keys delay everything."""
-    frames = action_frames(action_of(armature)).tolist()
+    frames = played_frames(armature).tolist()
     delay = max(-frames[0], 0)
     with (
         _selected(context, armature),
+        flattened(armature),
         offset_from_parent_axis(context, armature),
         keys_delayed(context.scene, delay),
-        _frame_range(context.scene, frames[0] + delay, frames[-1] + delay),
+        frame_range(context.scene, frames[0] + delay, frames[-1] + delay),
     ):
         bpy.ops.export_scene.fbx(
             filepath=str(path),
@@ -132,9 +110,9 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
         raise KinesolveError(
             f"{armature.name}: is mirrored, which spoils a glTF skeleton. Apply its scale, or use FBX."
         )
-    render = context.scene.render
+    render, name = context.scene.render, played_name(armature)
     # The exporter multiplies the rate by its base where it should divide, which would play 29.97 as 30.03.
-    with _selected(context, armature), _changed(render, fps_base=1 / render.fps_base):
+    with _selected(context, armature), flattened(armature), changed(render, fps_base=1 / render.fps_base):
         bpy.ops.export_scene.gltf(
             filepath=str(path),
             export_format="GLB",
@@ -142,7 +120,7 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
             use_active_scene=True,
             export_def_bones=_is_control_rig(armature),
             export_animation_mode="ACTIVE_ACTIONS",
-            export_nla_strips_merged_animation_name=armature.animation_data.action.name,
+            export_nla_strips_merged_animation_name=name,
             export_anim_single_armature=False,  # else Blender 4.2 merges in every action of the file
             export_force_sampling=True,
             export_anim_slide_to_zero=True,
@@ -175,16 +153,10 @@ def _write_library(context: bpy.types.Context, armature: bpy.types.Object, libra
         scene.display.shading.color_type = source.display.shading.color_type
         for obj in filter(None, (*_character(armature), legend_of(armature), armature.parent)):
             scene.collection.objects.link(obj)
-        actions = [action for action in bpy.data.actions if _animates(action, armature)]
+        actions = [action for action in bpy.data.actions if made_for(action, armature)]
         bpy.data.libraries.write(str(library), {scene, *actions}, path_remap="ABSOLUTE", fake_user=True, compress=True)
     finally:
         bpy.data.scenes.remove(scene)
-
-
-def _animates(action: bpy.types.Action, armature: bpy.types.Object) -> bool:
-    """Whether the action was made for these bones. More than half of its bones' names must match."""
-    names = {curve.data_path.split('"')[1] for curve in curves_of(action) if curve.data_path.startswith("pose.bones[")}
-    return 2 * len(names.intersection(armature.pose.bones.keys())) > len(names)
 
 
 EXPORT_FORMATS: dict[str, Callable[[bpy.types.Context, bpy.types.Object, Path], None]] = {

@@ -14,13 +14,13 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 from ...retarget.euler import to_euler
 from ...skeletons.bonemap.tree import BoneTree
-from ..animation.keys import action_frames
+from ..animation.layers import played_frames
 from ..animation.timeline import frame_rate
-from ..compat import action_of
+from ..clips.sampling import sample_bones
 from ..retarget.mapping import bone_tree
 from ..retarget.rig_copy import copy_of
 
-_TO_Y_UP = rot.to_matrix(rot.inverse(rot.Y_UP_TO_Z_UP))
+_TO_Y_UP = rot.inverse(rot.Y_UP_TO_Z_UP)
 _STILL = 2e-5  # of the skeleton's extent; a joint that moves further from its offset gets position channels
 _END_SITE = 0.4  # of the step to a last joint
 _TURNS, _MOVES = "Zrotation Xrotation Yrotation", "Xposition Yposition Zposition"
@@ -46,22 +46,14 @@ def write_bvh(context: bpy.types.Context, armature: bpy.types.Object, path: Path
 def _sample(armature: bpy.types.Object) -> tuple[BoneTree, Array, Array]:
     """The joints at rest, depth first under one root; their positions (T, N, 3), and their rotations from rest."""
     bones = armature.pose.bones
-    rest = np.array([bone.bone.matrix_local for bone in bones])
-    whole = bone_tree(armature, rest[:, :3, 3])
+    whole = bone_tree(armature, np.zeros((len(bones), 3)))
     kept = [index for index, bone in enumerate(bones) if bone.bone.use_deform] or list(range(len(bones)))
-    lines = {bone: [other for other in whole.lineage(bone) if other in kept] for bone in kept}
-    kept.sort(key=lambda bone: lines[bone])
-    parents = [kept.index(lines[bone][-2]) if len(lines[bone]) > 1 else -1 for bone in kept]
-    poses, worlds = [], []
+    kept = sorted(kept, key=lambda bone: [other for other in whole.lineage(bone) if other in kept])
     with copy_of(armature) as rig_copy:
-        for frame in action_frames(action_of(armature)).tolist():
-            poses.append(rig_copy.pose_at(frame))
-            worlds.append(_TO_Y_UP @ np.array(rig_copy.rig.matrix_world)[:3])
-    world = np.array(worlds)[:, None]  # (T, 1, 3, 4)
-    heads = (world[..., :3] @ np.array([pose.heads[kept] for pose in poses])[..., None])[..., 0] + world[..., 3]
-    axes = np.array([pose.axes[kept] for pose in poses]) @ np.swapaxes(rest[kept, :3, :3], 1, 2)
-    turns = rot.from_matrix(world[..., :3] @ axes @ np.linalg.inv(world[0, 0, :, :3]))
-    names, rest_heads = [whole.names[bone] for bone in kept], whole.heads[kept] @ world[0, 0, :, :3].T
+        sampled = sample_bones(rig_copy, kept, played_frames(armature), 0)
+    names, parents = list(sampled.names), list(sampled.parents)
+    rest_heads, heads = rot.rotate(_TO_Y_UP, sampled.rest), rot.rotate(_TO_Y_UP, sampled.positions)
+    turns = rot.multiply(_TO_Y_UP, rot.multiply(sampled.rotations, rot.Y_UP_TO_Z_UP))
     if parents.count(-1) > 1:
         names, parents = ["Origin", *names], [-1, *(parent + 1 for parent in parents)]
         rest_heads, heads = np.pad(rest_heads, ((1, 0), (0, 0))), np.pad(heads, ((0, 0), (1, 0), (0, 0)))

@@ -1,4 +1,4 @@
-"""A body's action, edits included, as the .npz that the command line writes."""
+"""What a body plays, as the .npz that the command line writes."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -12,24 +12,24 @@ from ...core.errors import KinesolveError
 from ...finish.solution import Solution
 from ...results import save_npz
 from ..animation.bake import baked_with
+from ..animation.layers import main_action, strip_delay
 from ..body.armature import is_body
-from ..compat import action_of
 from ..problems.problem_list import problem_list
 from ..properties.limits import read_limits
-from ..retarget.source import read_source
+from ..retarget.source import baked_on, read_source
 
 
 def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) -> None:
     """Writes the motion in metres and in the take's space. The transform of the body's object is ignored."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
-    source, baked = read_source(body), baked_with(action_of(body))
+    source, baked = read_source(body), baked_with(main_action(body))
     motion = source.motion
     errors = np.full((len(motion), len(JOINTS)), np.nan)
     solver, betas = (baked.solver, baked.betas) if baked else ("", np.zeros(10))
     limits = baked.limits if baked and baked.limits else _scene_limits(context.scene)
     solution = Solution(source.name, solver, motion, motion, errors, source.contacts, limits, betas, {}, (), {})
-    if baked and np.array_equal(baked.frames, source.frames):
+    if baked and baked_on(body, source.frames):
         solution = replace(
             solution,
             unsmoothed=baked.unsmoothed_motion(motion),
@@ -37,10 +37,10 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
             distances=baked.distances,
             twist_observed=baked.twist_observed,
         )
-    if listed := problem_list(action_of(body)):
-        solution = replace(
-            solution, problems=tuple(entry.problem.shifted(-source.frames[0]) for entry in listed.entries)
-        )
+    listed, delay = problem_list(main_action(body)), strip_delay(body, main_action(body))
+    if listed and delay is not None:
+        problems = tuple(entry.problem.shifted(delay - source.frames[0]) for entry in listed.entries)
+        solution = replace(solution, problems=problems)
     save_npz(solution, path)
 
 

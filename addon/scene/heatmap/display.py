@@ -9,8 +9,8 @@ import numpy as np
 from ...body.skeleton import JOINT, JOINTS
 from ...core.errors import KinesolveError
 from ..animation.bake import baked_with
+from ..animation.layers import main_action, played_name
 from ..body.armature import skins_of
-from ..compat import action_of
 from ..custom_properties import drop_record, read_record, write_record
 from ..options import HeatmapOptions
 from .errors import NOTHING, Errors, measure
@@ -48,9 +48,9 @@ def update_heatmap(
         for skin in skins:
             paint(skin, table, errors, options.full_range)
     show_legend(scene, body, options)
-    baked = baked_with(action_of(body))
+    baked = baked_with(main_action(body))
     shown = {**asdict(options), "reference": reference, "twist_observed": baked and baked.twist_observed}
-    write_record(body, "heatmap", action=_action_name(body), problem=problem, joints=_summary(errors), **shown)
+    write_record(body, "heatmap", action=played_name(body), problem=problem, joints=_summary(errors), **shown)
     _show_attribute_colours(scene)
 
 
@@ -78,7 +78,7 @@ def painted_skins(body: bpy.types.Object) -> list[bpy.types.Object]:
 def is_outdated(body: bpy.types.Object | None) -> bool:
     """Whether the body's action has been replaced since its heatmap was measured."""
     record = read_record(body, "heatmap")
-    return record is not None and record["action"] != _action_name(body)
+    return record is not None and record["action"] != played_name(body)
 
 
 def grey_reason(body: bpy.types.Object | None) -> str:
@@ -104,11 +104,6 @@ def _summary(errors: Errors) -> dict[str, list[float]]:
         for joint, row in zip(JOINTS, errors.values.T, strict=True)
         if np.isfinite(row).any()
     }
-
-
-def _action_name(body: bpy.types.Object) -> str:
-    action = action_of(body)
-    return action.name if action else ""
 
 
 def _hide(scene: bpy.types.Scene, body: bpy.types.Object) -> None:

@@ -14,10 +14,11 @@ from ..animation.bake import baked_with
 from ..animation.channels import Channels
 from ..animation.imported_action import armature_for, foreign_motion
 from ..animation.keys import action_frames
+from ..animation.layers import main_action, played_frames, strip_delay
+from ..animation.played_motion import played_motion
 from ..animation.posing import read_motion
 from ..animation.reference import facing_as
 from ..body.armature import is_body
-from ..compat import action_of
 from ..custom_properties import is_from_later_release
 from ..options import HeatmapOptions
 
@@ -36,8 +37,8 @@ NOTHING = Errors(0, np.full((1, len(JOINTS)), np.nan))
 
 
 def measure(body: bpy.types.Object, options: HeatmapOptions, reference: bpy.types.Action | None = None) -> Errors:
-    """Compare the body's action with what `options.against` names."""
-    action = action_of(body)
+    """Compare what the body plays with what `options.against` names."""
+    action = main_action(body)
     if action is None:
         raise KinesolveError(f"{body.name} has no action. Solve a take.")
     if options.against == "reference":
@@ -47,14 +48,17 @@ def measure(body: bpy.types.Object, options: HeatmapOptions, reference: bpy.type
     baked = baked_with(action)
     if baked is None:
         raise KinesolveError(f"{action.name} was not solved from a take. Compare it with a reference.")
+    if (delay := strip_delay(body, action)) is None:
+        raise KinesolveError(f"{action.name} plays at another speed in the NLA. Compare it with a reference.")
+    first = baked.first_frame + delay
     if options.against == "unsmoothed":
-        played = read_motion(body, action, baked.frames)
-        return Errors(baked.first_frame, _difference(played, baked.unsmoothed_motion(played), options.measure))
+        played = played_motion(body, baked.frames + delay)
+        return Errors(first, _difference(played, baked.unsmoothed_motion(played), options.measure))
     if options.measure == "angle":
-        return Errors(baked.first_frame, np.degrees(baked.errors))
+        return Errors(first, np.degrees(baked.errors))
     if baked.distances is None:
         raise KinesolveError(f"{action.name} stores no distances from its take. Solve again, or set Measure to Angle.")
-    return Errors(baked.first_frame, _CENTIMETRES * baked.distances)
+    return Errors(first, _CENTIMETRES * baked.distances)
 
 
 def _difference(played: Motion, wanted: Motion, kind: str) -> Array:
@@ -69,13 +73,13 @@ def _against_action(
 ) -> Errors:
     if reference is None:
         raise KinesolveError("Choose a reference action, or load a BVH file.")
-    rig, frames = armature_for(reference, body), action_frames(action)
+    rig, frames = armature_for(reference, body), played_frames(body)
     shared = np.isin(frames, action_frames(reference))
     if not any(map(Channels(rig, reference).turns, rig.data.bones.keys())):
         raise KinesolveError(f"{reference.name} turns no bones of an armature in this file. Choose another action.")
     if not shared.any():
         raise KinesolveError(f"{reference.name} shares no frames with {action.name}. Move its keys along the timeline.")
-    played = read_motion(body, action, frames[shared])
+    played = played_motion(body, frames[shared])
     if is_body(rig):
         wanted = read_motion(rig, reference, frames[shared])
         keyed = np.array([*map(Channels(rig, reference).turns, JOINTS)])

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import bpy
 
-from ..compat import action_of
+from ..animation.layers import timed_action
 from ..custom_properties import drop_record, read_record, write_record
 from .problem_list import problem_list
 
@@ -12,7 +12,7 @@ from .problem_list import problem_list
 def mark_problems(scene: bpy.types.Scene, body: bpy.types.Object | None) -> None:
     """Replace the problem markers with those of the body's action. Without a body, only remove them."""
     _clear(scene)
-    problems = problem_list(action_of(body)) if body else None
+    problems = problem_list(timed_action(body)) if body else None
     titles = defaultdict(list)
     for entry in problems.open_entries if problems else ():
         titles[entry.problem.first_frame].append(("✓ " if entry.problem.repaired else "! ") + entry.title)

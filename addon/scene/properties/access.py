@@ -10,11 +10,11 @@ import bpy
 from ...samples import SAMPLES
 from ...solvers.options import SolveOptions
 from ...takes.options import LoadOptions
+from ..animation.layers import timed_action
 from ..animation.timeline import clear_contacts
 from ..apply import show_contacts
 from ..body.armature import bodies
 from ..body.performers import Performer, body_sized_to, performer_of
-from ..compat import action_of
 from ..context import object_mode
 from ..custom_properties import read_record, write_record
 from ..heatmap.display import update_heatmap
@@ -93,7 +93,7 @@ def refresh_contacts(scene: bpy.types.Scene) -> None:
 
 def current_action(scene: bpy.types.Scene) -> bpy.types.Action | None:
     body = current_body(scene)
-    return action_of(body) if body else None
+    return timed_action(body) if body else None
 
 
 def refresh_problem_markers(scene: bpy.types.Scene) -> None:
@@ -109,5 +109,5 @@ def has_outdated_markers(scene: bpy.types.Scene) -> bool:
 
 def _action_state(scene: bpy.types.Scene) -> str:
     body = scene.kinesolve.body
-    action = body and action_of(body)
+    action = body and timed_action(body)
     return f"{action.name} {action.frame_range[0]:.0f}" if action else ""

@@ -1,43 +1,57 @@
-"""The motion to retarget: the solved body's action as it is now, with the animator's edits."""
+"""The motion to retarget: what the solved body plays, with the animator's edits, layers and constraints."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
 import numpy as np
 
+from ...body import rotations as rot
 from ...body import series
 from ...body.motion import Motion
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
 from ...finish.solution import Solution
-from ..animation.bake import baked_with
-from ..animation.keys import action_frames
+from ...retarget.source import Source
+from ...skeletons.alignment import ANKLES
+from ..animation.bake import Baked, baked_with
+from ..animation.layers import main_action, played_frames, played_name, strip_delay
+from ..animation.played_motion import played_motion, plays_only_keys
 from ..animation.posing import read_motion
 from ..animation.timeline import frame_rate, set_frame_rate
 from ..body.armature import is_body
 from ..options import BakeOptions
 
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    name: str
-    motion: Motion
-    contacts: Array  # (T, 2)
-    frames: Array  # (T,) on the timeline
+_SAME_PLACE = 0.01  # metres
 
 
 def read_source(body: bpy.types.Object) -> Source:
-    """Uses the solve's contacts if the action still has its baked frames. Otherwise it detects them again."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: is not a solved body. Solve a take first.")
-    motion, action = read_motion(body), body.animation_data.action
-    frames, baked = action_frames(action), baked_with(action)
-    if baked and np.array_equal(baked.frames, frames):
-        return Source(action.name, motion, baked.contacts, frames)
+    motion, frames = played_motion(body), played_frames(body)
+    source = Source(played_name(body), motion, _contacts(body, motion, frames), frames)
+    baked = baked_with(main_action(body))
+    return replace(source, limits=baked.limits) if baked and baked.limits else source
+
+
+def baked_on(body: bpy.types.Object, frames: Array) -> Baked | None:
+    """What the solve stored, if the body still plays the solve on exactly these frames."""
+    action = main_action(body)
+    baked, delay = baked_with(action), strip_delay(body, action)
+    return baked if baked and delay is not None and np.array_equal(baked.frames + delay, frames) else None
+
+
+def _contacts(body: bpy.types.Object, motion: Motion, frames: Array) -> Array:
+    """The solve's, unless the motion was retimed, or a layer or a constraint has moved the feet."""
+    if baked := baked_on(body, frames):
+        if plays_only_keys(body):
+            return baked.contacts
+        keyed = read_motion(body, main_action(body), baked.frames)
+        if rot.length(keyed.joints - motion.joints)[:, ANKLES].max() < _SAME_PLACE:
+            return baked.contacts
     from ...finish.contacts import detect_contacts  # loads scipy, which enabling the add-on does not need
 
-    return Source(action.name, motion, detect_contacts(motion).reshape(-1, 2, 2).any(axis=-1), frames)
+    return detect_contacts(motion).reshape(-1, 2, 2).any(axis=-1)
 
 
 def solved_source(scene: bpy.types.Scene, solution: Solution, options: BakeOptions) -> Source:
@@ -51,4 +65,6 @@ def solved_source(scene: bpy.types.Scene, solution: Solution, options: BakeOptio
             solution.limits.clamp(motion.sampled(at, frame_rate(scene))),
             contacts[at.round().astype(int)],
         )
-    return Source(Path(solution.name).stem, motion, contacts, scene.frame_start + np.arange(len(motion)))
+    return Source(
+        Path(solution.name).stem, motion, contacts, scene.frame_start + np.arange(len(motion)), limits=solution.limits
+    )
