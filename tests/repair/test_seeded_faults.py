@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body import series
-from kinesolve.addon.repair.fault import with_arrays
+from kinesolve.addon.repair.fault import blank, with_arrays
 from kinesolve.addon.repair.repairs import repair
 from kinesolve.addon.takes.take import TakeKind
 from kinesolve.benchmarks.problems import faults
@@ -131,3 +133,21 @@ def test_online_no_frame_depends_on_a_later_one(kind, fault, clean):
         np.testing.assert_allclose(early.positions, whole.positions[:stop], atol=1e-9)
     if fault in (faults.turned_about, faults.other_person):
         assert distance(whole, clean(kind)) < 0.02
+
+
+@pytest.mark.parametrize("kind", list(dict(CASES)))
+@settings(max_examples=8)
+@given(seed=st.integers(0, 2**32), causal=st.booleans())
+def test_any_mix_of_faults_gaps_and_rejections_gives_a_sound_take(kind, clean, seed, causal):
+    random, take = np.random.default_rng(seed), clean(kind)
+    for fault in random.choice(faults.FAULTS[kind], 4):
+        take = fault(take, random).take
+    take = with_arrays(take, np.copy)
+    for start in random.integers(len(take), size=8):
+        tracks = [random.integers(len(take.labels))] if kind is not TakeKind.POSES and start % 4 else slice(None)
+        blank(start, start + random.integers(1, 20), tracks)(take)
+    repaired = repair(take, lambda _: random.random() < 0.7, causal).take
+    assert all(0 <= each.first_frame <= each.last_frame < len(take) for each in repaired.problems)
+    assert np.isfinite(repaired.positions).mean() > 0.3 * np.isfinite(take.positions).mean()
+    if repaired.orientations is not None:
+        np.testing.assert_array_equal(np.isnan(repaired.positions[..., 0]), np.isnan(repaired.orientations[..., 0]))
