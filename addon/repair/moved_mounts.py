@@ -19,7 +19,7 @@ from .fault import Edit, Fault, spoken
 
 # Tuned on `val` with `benchmarks.problems`.
 _TURN, _SHIFT = Threshold(np.radians(5), 60.0, 12.0, roughness=2.5), Threshold(0.02, 15.0, 4.0, roughness=3.0)
-_SLIP, _FLIP, _HALF_TURN = np.radians([13, 80, 160])
+_SLIP, _FLIP, _HALF_TURN = np.radians([18, 80, 160])
 _BRIEF_FLIP = 2 * np.sin(np.radians(100) / 2)  # as a distance between `as_vectors`
 _BRIEF_SECONDS = 0.1  # a shorter stretch is dropped, not measured
 _SUDDEN = 3.5  # a flip is this many times the turn in any frame beside it; a fast swing is not

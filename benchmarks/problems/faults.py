@@ -49,7 +49,7 @@ class Seeded:
 
 def _moment(take: Take, random: Random) -> int:
     """A frame after the T-pose, if there is one, and not in the first or last 0.3 s."""
-    first = 1.6 if take.kind is TakeKind.RIGID_BODIES else 0.3
+    first = 2.5 if take.kind is TakeKind.RIGID_BODIES else 0.3
     return int(random.integers(int(first * take.fps), int(len(take) - 0.3 * take.fps)))
 
 

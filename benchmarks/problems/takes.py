@@ -32,7 +32,7 @@ def rigid_body_take(motion: Motion, random: Random) -> Take:
     """After a T-pose. Half of the takes have 14 bodies, and the rest have 10 or 6."""
     layouts = (BODY_LAYOUTS["ALL"], BODY_LAYOUTS["ALL"], BODY_LAYOUTS["A"], TRACKERS)
     studio = rigid_bodies.Studio(noise=0.0005, wobble=np.radians(0.25))
-    posed = rigid_bodies.tpose_before(motion, studio, random, hold=0.6, ease=0.9)
+    posed = rigid_bodies.tpose_before(motion, studio, random, hold=0.6, ease=1.8)
     return rigid_bodies.record(posed, layouts[random.integers(len(layouts))], studio, random)
 
 
