@@ -102,20 +102,19 @@ def _crossed_segments(take: Take, limb: list[str], full: list[str]) -> set[str]:
     for parent, child in pairwise(limb):
         is_crossed = False
         if full.index(child) - full.index(parent) == 1:
-            given, swapped = (_looseness(take, _pair(take, parent), _pair(take, child)[::way]) for way in (1, -1))
+            links = np.array(
+                [
+                    looseness(take.positions, take.orientations, track)[_pair(take, child)]
+                    for track in _pair(take, parent)
+                ]
+            )
+            given, swapped = np.trace(links) / 2, np.trace(links[::-1]) / 2
             is_crossed = given > _LOOSE and swapped < _TIGHTER * given
         elif take.orientations is not None:  # not neighbours, so only their sides can tell
             is_crossed = _opposed(take, _across(take, child), _across(take, parent))
         states.append(states[-1] != is_crossed)
     wrong = 2 * sum(states) <= len(states)
     return {segment for segment, state in zip(limb, states, strict=True) if state == wrong}
-
-
-def _looseness(take: Take, parents: list[int], children: list[int]) -> float:
-    links, turns = [list(link) for link in zip(parents, children, strict=True)], take.orientations
-    return float(
-        np.mean([looseness(take.positions[:, link], None if turns is None else turns[:, link]) for link in links])
-    )
 
 
 def _faces_as_if_left_is(take: Take, limbs: list[list[str]], leftward: Array) -> bool:

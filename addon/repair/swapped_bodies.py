@@ -12,7 +12,7 @@ from ..body import rotations as rot
 from ..core.arrays import Array
 from ..takes.take import Take
 from .evidence.jumps import Threshold, find_jumps, gaps_by_distance
-from .evidence.pivots import attachments, frames_on_both_sides
+from .evidence.pivots import frames_on_both_sides, looseness
 from .fault import Edit, Fault, blank, relabel, spoken
 
 _SHIFT = Threshold(0.04, 20.0, 4.0, roughness=2.0)  # tuned on `val` with `benchmarks.problems`
@@ -101,9 +101,9 @@ def _with_hidden_exchange(take: Take, exchanges: list[Exchange], tracks: Array) 
         last = min((other.before for other in exchanges if other.before >= after), default=len(take) - 1)
         frames = frames_on_both_sides(first, before, after, last)
         positions, turns, later = take.positions[frames], take.orientations[frames], frames >= after
-        given = np.array([attachments(positions, turns, track) for track in tracks])
+        given = np.array([looseness(positions, turns, track) for track in tracks])
         positions[later], turns[later] = positions[later][:, undone], turns[later][:, undone]
-        exchanged = np.array([attachments(positions, turns, track) for track in tracks])
+        exchanged = np.array([looseness(positions, turns, track) for track in tracks])
         given[:, tracks] = exchanged[:, tracks] = np.nan
         if np.fmin.reduce(exchanged, axis=1).sum() < _MATCH * np.fmin.reduce(given, axis=1).sum():
             return sorted([*exchanges, Exchange(before, after, undone)], key=lambda exchange: exchange.before)

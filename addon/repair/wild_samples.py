@@ -15,7 +15,7 @@ from .fault import Fault, spoken
 # Tuned on `val` with `benchmarks.problems`. Estimates from video jump much more than measurements do.
 _MEASURED, _ESTIMATED = Threshold(0.08, 40.0, 4.0), Threshold(0.25, 40.0, 4.0, roughness=5.0)
 _MAX_SECONDS = 1.0
-_BRIEF_SECONDS = 0.15  # the limit if most tracks leap together, or if a track starts or ends with the leap
+_BRIEF_SECONDS = 0.15  # the limit if a track starts or ends with the leap
 _RETURN = 0.4  # the share of the leap within which the track must come back
 
 
@@ -29,9 +29,6 @@ def find(take: Take) -> list[Fault]:
                 spans[start, stop][track] = size
     faults = []
     for (start, stop), sizes in sorted(spans.items()):
-        seen = np.isfinite(take.positions[start, :, 0]).sum()
-        if 2 * len(sizes) > seen and stop - start > _brief_frames(take.fps):
-            continue  # the world moved, and moved back
         names, size = [take.labels[track] for track in sizes], max(sizes.values())
         cause = f"The {spoken(names)} leapt {size:.2f} m away for a moment"
         undo = drop(start, stop, list(sizes))

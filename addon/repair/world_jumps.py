@@ -19,6 +19,7 @@ _EXPLAINED = 0.5  # a device may keep this share of its jump after the repair
 _SNAPS = np.radians([0, 15, 22.5, 30, 45, 60, 90, 180])  # the angles by which games turn
 _SNAP_SLACK = np.radians([3, *[1.5] * 7])
 _SMALLEST = 0.15  # metres, for a jump without a turn
+_BRIEF_SECONDS = 0.1  # no game moves the player twice within this time
 _LEVEL = 0.02  # metres; a smaller change of height is measuring error
 
 
@@ -31,7 +32,11 @@ def find(take: Take) -> list[Fault]:
         find_jumps(as_vectors(take.orientations[:, head]), take.fps, _TURN),
     )
     found = []
+    ends = np.array([[jump.before, jump.after] for jump in jumps]).reshape(-1, 2)
+    is_brief = np.pad(ends[1:, 0] - ends[:-1, 1] < _BRIEF_SECONDS * take.fps, 1)
     for index, jump in enumerate(jumps):
+        if is_brief[index : index + 2].any() or not 0 < jump.before < len(take) - 2:
+            continue  # a wild sample
         frames = frames_around(jumps, index, seen[:, head], take.fps)
         if move := _world_move(take, head, jump, frames):
             found.append((jump, *move))

@@ -67,7 +67,7 @@ def _with_motion(take: Take, motion: Motion) -> Take:
     return replace(take, motion=motion, positions=motion.joints)
 
 
-def _moved(take: Take, frames: slice, yaw: float, pivot: Array, shift: Array) -> Take:
+def moved(take: Take, frames: slice, yaw: float, pivot: Array, shift: Array) -> Take:
     """Turn some frames about a pivot (3,) or (T, 3), and shift them."""
     inside = np.isin(np.arange(len(take)), np.arange(len(take))[frames])
     turn = rot.about_z(yaw * inside)
@@ -82,7 +82,7 @@ def _world_jump(take: Take, random: Random, move: Callable[[Array], tuple[float,
     start = _moment(take, random)
     head = take.positions[start, take.labels.index("head")]
     yaw, shift = move(head)
-    return Seeded(_moved(take, slice(start, None), yaw, head, shift), start, start + 1)
+    return Seeded(moved(take, slice(start, None), yaw, head, shift), start, start + 1)
 
 
 def teleport(take: Take, random: Random) -> Seeded:
@@ -106,7 +106,7 @@ def wild_sample(take: Take, random: Random) -> Seeded:
     start, leap = _moment(take, random), random.uniform(0.5, 3) * _direction(random)
     frames = slice(start, start + int(random.integers(1, 4)))
     if take.motion is not None:
-        return Seeded(_moved(take, frames, 0.0, np.zeros(3), leap), frames.start, frames.stop)
+        return Seeded(moved(take, frames, 0.0, np.zeros(3), leap), frames.start, frames.stop)
     positions = take.positions.copy()
     positions[frames, random.integers(len(take.labels))] += leap
     return Seeded(replace(take, positions=positions), frames.start, frames.stop)
@@ -174,7 +174,7 @@ def turned_about(take: Take, random: Random) -> Seeded:
     start, stop = _span(take, random)
     hips = take.positions[:, [take.labels.index("left_hip"), take.labels.index("right_hip")]].mean(axis=1)
     return Seeded(
-        _moved(take, slice(start, stop), np.pi, take.motion.root if take.motion else hips, np.zeros(3)), start, stop
+        moved(take, slice(start, stop), np.pi, take.motion.root if take.motion else hips, np.zeros(3)), start, stop
     )
 
 
@@ -187,7 +187,7 @@ def other_person(take: Take, random: Random) -> Seeded:
     mixed = _with_motion(take, take.motion[frames]) if take.motion else replace(take, positions=take.positions[frames])
     here, there = take.positions[start].mean(axis=0), mixed.positions[start].mean(axis=0)
     shift = (here - there) * [1, 1, 0] + random.uniform(1, 3) * _direction(random, level=True)
-    return Seeded(_moved(mixed, slice(start, stop), random.uniform(-np.pi, np.pi), there, shift), start, stop, False)
+    return Seeded(moved(mixed, slice(start, stop), random.uniform(-np.pi, np.pi), there, shift), start, stop, False)
 
 
 FAULTS: dict[TakeKind, tuple[Callable[[Take, Random], Seeded], ...]] = {

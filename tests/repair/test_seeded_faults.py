@@ -78,6 +78,13 @@ def test_a_fault_that_resampling_has_spread_over_two_frames_is_undone(fault, cle
     assert distance(take, resampled(clean(TakeKind.HEADSET))) < 0.03
 
 
+def test_a_snap_turn_and_its_return_are_no_wild_samples(clean):
+    take = clean(TakeKind.HEADSET)
+    turned = faults.moved(take, slice(100, 130), np.pi / 2, take.positions[100, 0], np.zeros(3))
+    assert [problem.first_frame for problem in repair(turned).take.problems] == [100, 130]
+    assert distance(repair(turned).take, take) < 0.01
+
+
 def test_controllers_that_change_hands_in_a_break_are_swapped_back(clean):
     take = with_arrays(clean(TakeKind.HEADSET), np.copy)
     for values in (take.positions, take.orientations):

@@ -50,6 +50,11 @@ def test_without_repair_a_jump_is_a_clean_cut(file, solved):
     assert np.flatnonzero(np.abs(steps[0] - steps[1]) > 1e-3).tolist() == [89]
 
 
+def test_without_repair_another_person_is_cut_to_and_not_dragged_to(solved):
+    steps = rot.length(np.diff(solved("keypoints_other_person.npy", repair=False).motion.root, axis=0))
+    assert np.flatnonzero(steps > 0.15).tolist() == [74, 104]
+
+
 def test_one_repair_is_rejected_by_its_key_in_the_files_frames(data):
     take = load_take(data / "faults/headset_teleport.csv", first_frame=30)
     [problem] = [each for each in solve(take).problems if each.repaired]

@@ -9,7 +9,7 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 from ...takes.take import Take
 from .jumps import Jump, fit_step
-from .pivots import attachments, frames_on_both_sides
+from .pivots import frames_on_both_sides, looseness
 
 # Tuned on `val` with `benchmarks.problems`.
 _JOINED, _NOISE = 0.015, 0.001  # metres within which neighbours share a pivot, and the error of that measure
@@ -63,9 +63,9 @@ def neighbours_confirm(take: Take, track: int, jump: Jump, step: Move, first: in
     assert take.orientations is not None
     frames = frames_on_both_sides(first, jump.before, jump.after, last)
     positions, turns, after = take.positions[frames], take.orientations[frames], (frames >= jump.after, track)
-    given = attachments(positions, turns, track)
+    given = looseness(positions, turns, track)
     positions[after], turns[after] = step.applied(positions[after], turns[after])
-    repaired = attachments(positions, turns, track)
+    repaired = looseness(positions, turns, track)
     neighbours = np.minimum(given, repaired) < _JOINED
     if not neighbours.any():
         return None
