@@ -25,12 +25,21 @@ def hovered(window, where):
         return bpy.context.property[1] if bpy.context.property else ""
 
 
+def is_selected(pose_bone):
+    return getattr(pose_bone, "select", None) or getattr(pose_bone.bone, "select", False)  # Blender 5.0 moved it
+
+
 def body_facts(settings):
     body = settings.body
     action = body.animation_data.action
     knee = action.groups["left_knee"].channels[0]
+    problems = action["_kinesolve_problems"]
     return {
         "action": action.name,
+        "problems": json.loads(problems["problems"]),
+        "ticked": sum(problems["ticked"]),
+        "rejected": settings.solve.reject_repairs,
+        "selected_bones": sorted(bone.name for bone in body.pose.bones if is_selected(bone)),
         "knee_bend": max(math.degrees(2 * math.acos(min(abs(key.co.y), 1))) for key in knee.keyframe_points),
         "heatmap_action": body["_kinesolve_heatmap"]["action"],
     }
@@ -46,6 +55,7 @@ def facts(window):
         "enabled": settings is not None,
         "busy": any(operator.bl_idname.startswith("KINESOLVE") for operator in window.modal_operators),
         "frame": scene.frame_current,
+        "markers": [marker.frame for marker in scene.timeline_markers],
         "actions": len(bpy.data.actions),
         "animated": sum(bool(obj.animation_data and obj.animation_data.action) for obj in armatures),
         "armatures": len(armatures),

@@ -29,6 +29,12 @@ def fold(desk, panels_below_heatmap):
     desk.click(x + 150, y + panels_below_heatmap * PANEL_ROW)
 
 
+def fold_problems(desk):
+    """Click the header of Problems. Two folded sections lie between it and the last checkbox of Solve."""
+    x, y = desk.find("kinesolve.bake.contacts", across=0.6)
+    desk.click(x - 50, y + 3 * PANEL_ROW)
+
+
 def load_sample(desk, kind):
     x, y = desk.find("kinesolve.load_take")
     desk.click(x + 120, y)
@@ -96,10 +102,30 @@ def undo_and_redo(desk):
     desk.expect(action=before["action"])
 
 
-def load_a_file(desk, path):
+def load_a_file(desk, path, kind):
     desk.click(*desk.find("kinesolve.load_take"))
     desk.choose_file(path)
-    desk.expect(kind="keypoints", busy=False)
+    desk.expect(kind=kind, busy=False)
+
+
+def check_a_repair(desk):
+    """Go to the take's repair, tick it off, and then reject it."""
+    problems = desk.ask()["problems"]
+    index, repair = next((index, problem) for index, problem in enumerate(problems) if problem["repaired"])
+    fold_problems(desk)
+    _, top = desk.find("kinesolve.previous_problem")
+    desk.click(*desk.find(f"show_problem(index={index})" if index else "show_problem(", across=0.4, start=top))
+    shown = desk.expect(selected_bones=sorted(repair["joints"]))
+    assert shown["frame"] > 1 and shown["frame"] in shown["markers"]
+    desk.click(*desk.find(f"tick_problem(index={index})" if index else "tick_problem(", across=0.08, start=top))
+    assert shown["frame"] not in desk.expect(ticked=1)["markers"]
+    desk.to_viewport()
+    desk.press("ctrl+z")
+    desk.expect(ticked=0, markers=shown["markers"])
+    desk.click(*desk.find("kinesolve.reject_repair", start=top))
+    rejected = desk.expect(actions=shown["actions"] + 1, busy=False)
+    assert rejected["rejected"].startswith(repair["kind"])
+    assert repair["kind"] in [problem["kind"] for problem in rejected["problems"] if not problem["repaired"]]
 
 
 def retarget(desk, rig):
@@ -123,12 +149,12 @@ def disable_and_enable(desk):
 
 
 def test_the_first_session(open_blender, data, tmp_path):
-    take, rig = (
-        shutil.copy(data / name, tmp_path) for name in ("takes/video/motionbert_X3D.npy", "rigs/ue_named_male.glb")
-    )
+    files = "takes/video/motionbert_X3D.npy", "faults/headset_one_bad_sample.csv", "rigs/ue_named_male.glb"
+    take, faulty, rig = (shutil.copy(data / name, tmp_path) for name in files)
     with open_blender() as desk:
         open_tab(desk)
         solve_each_sample(desk)
+        fold_problems(desk)
         edit_a_limit_and_solve_again(desk)
         undo_and_redo(desk)
         cancel(desk)
@@ -144,5 +170,8 @@ def test_the_first_session(open_blender, data, tmp_path):
         disable_and_enable(desk)
         desk.expect(**kept)
         open_tab(desk)
-        load_a_file(desk, Path(take))
+        load_a_file(desk, Path(take), "keypoints")
         assert solve(desk)["armatures"] == 3
+        load_a_file(desk, Path(faulty), "headset")
+        solve(desk)
+        check_a_repair(desk)
