@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import subprocess
 import sys
 
@@ -40,6 +41,18 @@ def test_a_stored_result_is_exported_without_solving_again(shot):
     finished = results(shot, "first")
     solve("takes/first.csv", *BATCH, "--export=bvh,fbx")
     assert results(shot, "first").items() > finished.items()
+
+
+def test_a_stored_export_that_was_edited_is_kept_and_the_other_results_are_replaced(shot):
+    pytest.importorskip("bpy")
+    finished = results(shot, "first")
+    (shot / "solved" / "first.bvh").write_text("mine")
+    later = finished["first.png"][0] + 10**10
+    os.utime(shot / "solved" / "first.bvh", ns=(later, later))
+    assert "first.bvh was changed" in solve("takes/first.csv", *BATCH, "--smoothing=0.9")
+    now = results(shot, "first")
+    assert now.keys() - finished.keys() == {"first.new.bvh"}
+    assert now["first.bvh"][1] == b"mine" and now["first.npz"] != finished["first.npz"]
 
 
 def test_a_new_result_keeps_every_key_and_shape_of_a_stored_one(shot):
