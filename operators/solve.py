@@ -91,7 +91,7 @@ class Solver(JobOperator):
         for warning in warnings:
             self.say("WARNING", warning)
         solved = f'{SOLVERS[solution.solver]} solved {len(take)} frames into the action "{action}"'
-        listed = f". Problems lists {len(solution.problems)}" if solution.problems else ""
+        listed = f". The Problems panel lists {len(solution.problems)}" if solution.problems else ""
         self.report({"INFO"}, solved + listed)
 
 

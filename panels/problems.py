@@ -70,9 +70,15 @@ def _draw_rows(layout: bpy.types.UILayout, entries: Sequence[Entry], current: En
         tick = "CHECKBOX_HLT" if entry.ticked else "CHECKBOX_DEHLT"
         row.operator("kinesolve.tick_problem", text="", icon=tick, emboss=False).index = entry.index
         frames = "-".join(map(str, dict.fromkeys((problem.first_frame, problem.last_frame))))
-        cells = row.split(factor=0.64, align=True)
-        for text, icon in ((entry.title, "TOOL_SETTINGS" if problem.repaired else "ERROR"), (frames, "NONE")):
+        cells = row.split(factor=0.7, align=True)
+        for text, icon in ((_row_label(entry), "TOOL_SETTINGS" if problem.repaired else "ERROR"), (frames, "NONE")):
             cells.operator("kinesolve.show_problem", text=text, icon=icon, depress=entry == current).index = entry.index
+
+
+def _row_label(entry: Entry) -> str:
+    """With the first joint, which tells problems of one kind apart."""
+    joints = [title(joint).replace("Left", "L").replace("Right", "R") for joint in entry.problem.joints[:1]]
+    return ": ".join([entry.title, *joints])
 
 
 def _draw_details(box: bpy.types.UILayout, context: bpy.types.Context, entry: Entry) -> None:
