@@ -27,6 +27,7 @@ class Control:
     partly_turned_by: int = NOTHING
     share: float = 0.0  # the slerp factor from `turned_by` to `partly_turned_by`
     hinged: bool = False  # its location's axes turn with `moved_by`, though the bone does not
+    twists: bool = True  # if not, it only swings, and its children take its twist
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,10 @@ def control_keys(
             parent = rot.slerp(parent, posed[control.partly_turned_by].turn, control.share)
         turn, path = goals[bone].turn, posed[control.moved_by].carry(control.head)
         rotation = rot.multiply(rot.inverse(rot.multiply(parent, control.axes)), rot.multiply(turn, control.axes))
+        if not control.twists:
+            untwist = rot.inverse(rot.unit(rotation * [1, 0, 1, 0]))
+            rotation = rot.multiply(rotation, untwist)
+            turn = rot.multiply(rot.multiply(rot.multiply(turn, control.axes), untwist), rot.inverse(control.axes))
         location, miss = np.zeros((1, 3)), paths[bone] - path
         if control.location_axes is not None and np.abs(miss).max() > tolerance:
             axes = rot.multiply(posed[control.moved_by].turn if control.hinged else parent, control.location_axes)

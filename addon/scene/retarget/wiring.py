@@ -1,16 +1,15 @@
 """Finds the controls that move the mapped bones, and how those controls affect one another."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import bpy
 import numpy as np
 
 from ...body import rotations as rot
-from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...retarget.controls import NOTHING, Control
-from ...skeletons.alignment import LIMBS
+from .ik_side import SAME_JOINT, handles, ik_limbs, ik_toes, is_hinge
 from .mapping import bone_tree
 from .probing import Probe, active_constraints, influences
 from .twist_bones import twist_bones
@@ -19,7 +18,6 @@ GROUND = -1
 """In `Wiring.follows`, for a bone that stays upright on the floor."""
 
 _NEAR = 0.3  # of a bone's length, for a control that belongs to it
-_SAME_JOINT = 0.02  # leg lengths
 _IN_THE_HIPS = 0.5  # leg lengths
 _WHOLLY, _PARTLY = 0.97, 0.03
 
@@ -50,11 +48,15 @@ def wire(rig: bpy.types.Object, probe: Probe, driven: list[int], joints: Mapping
         follows.setdefault(root, GROUND)
     for bone in (bone for bone, pose_bone in enumerate(copied_bones) if any(pose_bone.location)):
         follows.setdefault(bone, GROUND)  # it stands the character on its origin
-    poles = {}
-    for handle, bone, end in _ik_handles(rig, probe, joints):
-        if follows.setdefault(handle, bone) == bone != end:
-            poles[handle] = end
-    controls = _controls(probe, list(follows))
+    poles, hinges, control_of = {}, set(), {bone: control for control, bone in follows.items()}
+    for limb in ik_limbs(rig, probe, joints):
+        for handle, bone in handles(rig, limb):
+            if follows.setdefault(handle, bone) == bone != limb.end:
+                poles[handle] = limb.end
+        if is_hinge(probe, limb, control_of[limb.lower]):
+            hinges.add(control_of[limb.lower])
+    follows = follows | {control: toes for control, toes in ik_toes(probe, joints) if control not in follows}
+    controls = _controls(probe, list(follows), hinges)
     twisting = _candidates(probe, list(twist_bones(bone_tree(rig, probe.neutral.heads), joints)))
     resting = [bone for bone in _candidates(probe, list(follows)) + candidates + twisting if bone not in follows]
     return Wiring(controls, follows, poles, pelvis, mover, _posable(copied_bones, sorted(set(resting))))
@@ -103,29 +105,7 @@ def _mover(probe: Probe, pelvis: int, candidates: list[int], joints: Mapping[str
     return min(carriers, key=lambda bone: probe.carries(bone).sum(), default=pelvis)
 
 
-def _ik_handles(rig: bpy.types.Object, probe: Probe, joints: Mapping[str, int]) -> Iterator[tuple[int, int, int]]:
-    """The bones that place the limbs' IK targets and poles, each with the bone to follow and the limb's end."""
-    bones, heads = rig.pose.bones, probe.neutral.heads
-    limbs = [[joints[JOINTS[j]] for j in limb] for limb in LIMBS if all(JOINTS[j] in joints for j in limb)]
-    for index, owner in enumerate(bones):
-        for ik in (constraint for constraint in owner.constraints if constraint.type == "IK"):
-            for upper, *lower in limbs:
-                if np.linalg.norm(heads[lower] - heads[index], axis=-1).min() > _SAME_JOINT * probe.size:
-                    continue
-                links = (ik.target, ik.subtarget, lower[-1]), (ik.pole_target, ik.pole_subtarget, upper)
-                for target, name, leader in links:
-                    if target == rig and name in bones and (handle := _handle(bones[name], owner)):
-                        yield bones.find(handle.name), leader, lower[-1]
-
-
-def _handle(target: bpy.types.PoseBone, owner: bpy.types.PoseBone) -> bpy.types.PoseBone | None:
-    """The topmost control that moves an IK target but does not move the limb's bones."""
-    line = [bone for bone in (target, *target.parent_recursive)[::-1] if bone not in owner.parent_recursive]
-    shaped = [bone for bone in line if bone.custom_shape]
-    return next(iter(shaped or [bone for bone in line if not bone.constraints]), None)
-
-
-def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
+def _controls(probe: Probe, bones: list[int], hinges: set[int]) -> dict[int, Control]:
     shares = {bone: np.nan_to_num(probe.turn(bone).shares) for bone in bones}
     carried = {bone: _carried(probe, bone, bones) for bone in bones}
     above = {
@@ -152,6 +132,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
             partly_turned_by=part,
             share=float(shares[part][bone]) if part != NOTHING else 0.0,
             hinged=not probe.rig_copy.rig.pose.bones[bone].bone.use_inherit_rotation,
+            twists=bone not in hinges,
         )
     return controls
 
@@ -159,7 +140,7 @@ def _controls(probe: Probe, bones: list[int]) -> dict[int, Control]:
 def _carried(probe: Probe, bone: int, controls: list[int]) -> Array:
     """(N,) whose heads follow a control. A rotation does not move a head at its pivot, so that needs a translation."""
     distances = np.linalg.norm(probe.neutral.heads[controls] - probe.neutral.heads[bone], axis=-1)
-    shares_pivot = np.count_nonzero(distances < _SAME_JOINT * probe.size) > 1
+    shares_pivot = np.count_nonzero(distances < SAME_JOINT * probe.size) > 1
     return probe.turn(bone).swung | (shares_pivot and probe.carries(bone))
 
 

@@ -3,9 +3,11 @@
 import bpy
 import numpy as np
 import pytest
+from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.retarget.options import RetargetOptions
+from kinesolve.addon.scene.compat import curves_of
 from kinesolve.addon.scene.retarget.apply import retarget
-from kinesolve.benchmarks.retargeting.rigs import open_rig, solved_body
+from kinesolve.benchmarks.retargeting.rigs import open_rig, rigify_human, solved_body
 from kinesolve.tools.armatures import build_armature
 from kinesolve.tools.odd_rigs import odd_rig
 
@@ -55,3 +57,22 @@ def test_twist_bones_lose_their_posed_offset_and_fingers_keep_theirs(motion, nam
     bpy.context.scene.frame_set(3)
     assert [bone.rotation_quaternion.w for bone in twists] == [1] * 6
     assert rig.pose.bones["finger11_left"].rotation_quaternion.w == pytest.approx(0.8)
+
+
+def test_rigify_keeps_its_pose_when_its_limbs_are_switched_to_ik(performance):
+    rig, body = open_rig(rigify_human()), solved_body(performance.resampled(1.0))
+    action = retarget(bpy.context, body, rig, UNPLANTED).action
+
+    def rotations(*parts):
+        names = [f"DEF-{part}.{side}" for part in parts for side in "LR"]
+        for frame in range(1, round(action.frame_range[1]) + 1):
+            bpy.context.scene.frame_set(frame)
+            yield [rig.pose.bones[name].matrix.to_quaternion() for name in names]
+
+    ends, hinges = ("toe", "foot", "hand"), ("forearm", "shin")
+    on_fk = {parts: np.array(list(rotations(*parts))) for parts in (ends, hinges)}
+    for curve in (curve for curve in curves_of(action) if "IK_FK" in curve.data_path):
+        curve.keyframe_points[0].co.y = 0
+    pops = {parts: np.degrees(rot.angle_between(on_fk[parts], np.array(list(rotations(*parts))))) for parts in on_fk}
+    assert pops[ends].max() < 0.5
+    assert pops[hinges].max() < 6  # IK cannot bend an elbow or a knee sideways
