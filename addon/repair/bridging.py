@@ -10,10 +10,11 @@ from ..takes.take import Take
 from .fault import Edit, blank
 
 _LONGEST_SECONDS = 0.2
-_PLAUSIBLE = 0.35  # radians; a sample's own orientation is kept if it is this near to the curve
 
 
-def drop(start: int, stop: int, tracks: Sequence[int]) -> Edit:
+def drop(start: int, stop: int, tracks: Sequence[int], plausible: float = 0.0) -> Edit:
+    """A sample keeps its own orientation if that is within `plausible` radians of the curve."""
+
     def edit(take: Take) -> None:
         known = np.array([start - 2, start - 1, stop, stop + 1])
         is_brief = 0 < stop - start <= _LONGEST_SECONDS * take.fps and known[0] >= 0 and known[-1] < len(take)
@@ -22,12 +23,10 @@ def drop(start: int, stop: int, tracks: Sequence[int]) -> Edit:
             return
         weights = _cubic_weights(known, np.arange(start, stop))
         for track in tracks:  # a gap among the known frames gives NaN, so the samples become a gap too
-            own, curve = (
-                take.orientations[start:stop, track],
-                rot.unit(weights @ rot.continuous(take.orientations[known, track])),
-            )
+            own = take.orientations[start:stop, track]
+            curve = rot.unit(weights @ rot.continuous(take.orientations[known, track]))
             take.positions[start:stop, track] = weights @ take.positions[known, track]
-            own[:] = np.where(rot.angle_between(own, curve)[:, None] < _PLAUSIBLE, own, curve)
+            own[:] = np.where(rot.angle_between(own, curve)[:, None] < plausible, own, curve)
 
     return edit
 

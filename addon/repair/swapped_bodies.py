@@ -11,9 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from ..body import rotations as rot
 from ..core.arrays import Array
 from ..takes.take import Take
+from .bridging import drop
 from .evidence.jumps import Threshold, find_jumps, gaps_by_distance
 from .evidence.pivots import frames_on_both_sides, looseness
-from .fault import Edit, Fault, blank, relabel, spoken
+from .fault import Edit, Fault, relabel, spoken
 
 _SHIFT = Threshold(0.04, 20.0, 4.0, roughness=2.0)  # tuned on `val` with `benchmarks.problems`
 _GAPS = 5  # how many gaps are tried as the hidden end of a swap
@@ -116,6 +117,6 @@ def swap_back(opening: Exchange, closing: Exchange, tracks: list[int], sources: 
     def edit(take: Take) -> None:
         relabel(opening.after, closing.before + 1, tracks, sources)(take)
         for exchange in (opening, closing):
-            blank(exchange.before + 1, exchange.after, tracks)(take)
+            drop(exchange.before + 1, exchange.after, tracks)(take)
 
     return edit

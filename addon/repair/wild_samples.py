@@ -16,6 +16,7 @@ from .fault import Fault, spoken
 _MEASURED, _ESTIMATED = Threshold(0.08, 40.0, 4.0), Threshold(0.25, 40.0, 4.0, roughness=5.0)
 _MAX_SECONDS = 1.0
 _BRIEF_SECONDS = 0.15  # the limit if a track starts or ends with the leap
+_PLAUSIBLE_TURN = 0.35  # radians; a device often loses its position and keeps its orientation
 _RETURN = 0.4  # the share of the leap within which the track must come back
 
 
@@ -31,7 +32,7 @@ def find(take: Take) -> list[Fault]:
     for (start, stop), sizes in sorted(spans.items()):
         names, size = [take.labels[track] for track in sizes], max(sizes.values())
         cause = f"The {spoken(names)} leapt {size:.2f} m away for a moment"
-        undo = drop(start, stop, list(sizes))
+        undo = drop(start, stop, list(sizes), _PLAUSIBLE_TURN)
         faults.append(Fault("wild_sample", names, start, stop, cause, "those samples were dropped", size, undo))
     return faults
 

@@ -9,8 +9,9 @@ from ..body import rotations as rot
 from ..body.motion import Motion
 from ..core.arrays import Array
 from ..takes.take import Take
+from .bridging import drop
 from .evidence.jumps import Jump, Threshold, as_vectors, find_jumps, fit_step, frames_around
-from .fault import Fault, blank
+from .fault import Fault
 
 # For the head. Tuned on `val` with `benchmarks.problems`.
 _SHIFT, _TURN = Threshold(0.07, 15.0, 4.0, roughness=3.0), Threshold(np.radians(7), 30.0, 8.0, roughness=2.0)
@@ -103,7 +104,7 @@ def _fault(take: Take, head: int, jump: Jump, yaw: float, shift: Array, total: A
     at_origin = np.linalg.norm(take.positions[jump.after, head, :2]) < 0.15
     if distance > _SHIFT.least and (at_origin or abs(moved[2]) > 2 * np.linalg.norm(moved[:2])):
         kind, cause = "recentred", f"The origin was recentred, which moved the player by {distance:.2f} m"
-    elif abs(yaw) > _TURN.least and distance < 0.5:
+    elif abs(yaw) > _TURN.least and (distance < 0.5 or abs(yaw) in _SNAPS):  # some games turn about the room's centre
         kind, cause = "snap_turn", f"The game turned the player by {abs(np.degrees(yaw)):.0f} degrees"
     else:
         kind, cause = "teleport", f"The game teleported the player by {distance:.2f} m"
@@ -113,7 +114,7 @@ def _fault(take: Take, head: int, jump: Jump, yaw: float, shift: Array, total: A
         frames, turn = slice(jump.after, stop), rot.from_matrix(total[:3, :3])
         edited.positions[frames] = rot.rotate(turn, edited.positions[frames]) + total[:3, 3]
         edited.orientations[frames] = rot.multiply(turn, edited.orientations[frames])
-        blank(jump.before + 1, jump.after)(edited)
+        drop(jump.before + 1, jump.after, range(len(edited.labels)))(edited)
 
     remedy, size = "the body goes on from where it stood", distance + _LEVER * abs(yaw)
     return Fault(kind, (), jump.before + 1, jump.after + 1, cause, remedy, size, undo, world_move=_matrix(yaw, shift))
