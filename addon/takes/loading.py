@@ -36,6 +36,7 @@ from .readers import (
     mmpose,
     motive,
     nexus,
+    qualisys,
     trc,
     zed,
 )
@@ -51,6 +52,7 @@ READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     bsor.read,
     bvh.read,
     trc.read,
+    qualisys.read,
     motive.read,
     nexus.read,
     captury.read,

@@ -1,5 +1,6 @@
 """Markers and rigid bodies, as Vicon, OptiTrack and OpenSim write them."""
 
+import re
 from pathlib import Path
 
 import ezc3d
@@ -35,9 +36,9 @@ def _of_bodies(path: Path) -> Example:
     return Example(path, TakeKind.RIGID_BODIES, tuple(_CARRIERS), *_bodies())
 
 
-def write_c3d(path: Path, labels: list[str], positions: Array) -> Path:
+def write_c3d(path: Path, labels: list[str], positions: Array, fps: float = FPS) -> Path:
     file = ezc3d.c3d()
-    for name, value in {"RATE": [FPS], "LABELS": labels, "UNITS": ["mm"]}.items():
+    for name, value in {"RATE": [fps], "LABELS": labels, "UNITS": ["mm"]}.items():
         file["parameters"]["POINT"][name]["value"] = value
     file["data"]["points"] = np.concatenate([1000 * positions.T, np.ones((1, *positions.T.shape[1:]))])
     file.write(str(path))
@@ -145,6 +146,38 @@ def trc(folder: Path) -> Example:
     return _of_markers(write_rows(folder / "take.trc", header + timed(1000 * rot.rotate(Y_UP, _markers()), 1), "\t"))
 
 
+def _qualisys_header() -> list[list[object]]:
+    facts = {"NO_OF_FRAMES": len(motion()), "NO_OF_MARKERS": len(PLUG_IN_GAIT), "FREQUENCY": FPS, "DATA_INCLUDED": "3D"}
+    return [*map(list, facts.items()), ["EVENT", "Start", 3, 0.04], ["MARKER_NAMES", *PLUG_IN_GAIT]]
+
+
+def qualisys(folder: Path) -> Example:
+    headings = ["Frame", "Time", *(f"{name} {axis}" for name in PLUG_IN_GAIT for axis in "XYZ")]
+    rows = [*_qualisys_header(), headings, *timed(1000 * _markers(), 1)]
+    return _of_markers(write_rows(folder / "take.tsv", rows, "\t"))
+
+
+def qualisys_without_headings(folder: Path) -> Example:
+    rows = [*_qualisys_header(), *(1000 * row.ravel() for row in _markers())]
+    return _of_markers(write_rows(folder / "take.tsv", rows, "\t"))
+
+
+def theia(folder: Path) -> Example:
+    """Segment matrices in a C3D file's ROTATION group."""
+    positions, turns = _bodies()
+    matrices = np.tile(np.eye(4), (*positions.shape[:2], 1, 1))
+    matrices[..., :3, :3], matrices[..., :3, 3] = rot.to_matrix(turns), 1000 * positions
+    short = {"left_": "l_", "right_": "r_", "upper_arm": "uarm", "forearm": "larm", "shin": "shank", "chest": "torso"}
+    labels = [re.sub("|".join(short), lambda match: short[match[0]], name) + "_4X4" for name in _CARRIERS]
+    file = ezc3d.c3d()
+    file["parameters"]["POINT"]["RATE"]["value"] = [FPS]
+    file.add_parameter("ROTATION", "RATE", [FPS])
+    file.add_parameter("ROTATION", "LABELS", labels)
+    file["data"]["points"], file["data"]["rotations"] = np.ones((4, 0, len(positions))), matrices.transpose(2, 3, 1, 0)
+    file.write(str(folder / "take.c3d"))
+    return _of_bodies(folder / "take.c3d")
+
+
 def marker_table(folder: Path) -> Example:
     header = [f"{name.lower()} ({axis})" for name in PLUG_IN_GAIT for axis in "xyz"]
     return _of_markers(write_rows(folder / "take.csv", [header, *(100 * row.ravel() for row in _markers())]), None)
@@ -166,5 +199,5 @@ def steamvr_log(folder: Path) -> Example:
 
 WRITERS = (
     c3d, c3d_triplets, nexus_trajectories, nexus_segments, nexus_ascii, tracker_helical, tracker_quaternion,
-    motive_bodies, motive_bones, trc, marker_table, steamvr_log,
+    motive_bodies, motive_bones, trc, qualisys, qualisys_without_headings, theia, marker_table, steamvr_log,
 )  # fmt: skip

@@ -85,7 +85,7 @@ BODIES = {  # also Plug-in-Gait's and ART's segments, Motive's bones, SteamVR's 
     "chest": "chest upperchest thorax trx utsp torso trunk sternum spine3 spine2 spine1 upperback back rta trk",
     "pelvis": "pelvis pel pelv hips hip waist sacrum belt rpv",
     "*upper_arm": "upperarm uparm uarm uar humerus hu arm ua upa ar elbow",
-    "*forearm": "forearm lowerarm lowarm farm lar radius ra fa frm",
+    "*forearm": "forearm lowerarm lowarm farm larm lar radius ra fa frm",
     "*hand": "hand controller touch ctrl han hn handanchor handcontroller controlleranchor grip saber con wrist -",
     "*collar": "collar clavicle cl sho shoulder",
     "*thigh": "thigh upperleg upleg ule femur fe th thi",
