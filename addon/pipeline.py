@@ -22,7 +22,7 @@ from .repair.repairs import repair
 from .solvers.choice import choose_solver
 from .solvers.objective import Objective
 from .solvers.options import SolveOptions
-from .takes.take import Take
+from .takes.take import Take, TakeKind
 
 _BETAS = 10
 
@@ -34,6 +34,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         repaired = repair(take, may_repair, causal=solver == "quamo" and options.video.online)
         take = repaired.take
     with _timed(timings, "solve"):
+        take = labelled(take, options)
         objective, betas = _objective(take, solver, options, stage(progress, 0, 0.65))
     if not (np.isfinite(objective.motion.rotations).all() and np.isfinite(objective.motion.root).all()):
         raise SolveError(f"{take.name}: the solve gave no finite motion. Check the take's units and names.")
@@ -65,6 +66,15 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         camera=objective.camera,
         objective=objective,
     )
+
+
+def labelled(take: Take, options: SolveOptions) -> Take:
+    """A take of markers with each marker on its bone. Any other take as it is."""
+    if take.kind is not TakeKind.MARKERS:
+        return take
+    from .solvers.labelling.label import label_markers
+
+    return label_markers(take, options)
 
 
 def _objective(take: Take, solver: str, options: SolveOptions, progress: Progress) -> tuple[Objective, Array]:

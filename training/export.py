@@ -16,9 +16,16 @@ TOLERANCE = 1e-4
 _OPSET = 17  # the oldest onnxruntime that the add-on accepts runs it
 
 
-def export(model: nn.Module, inputs: Mapping[str, Tensor], outputs: Sequence[str], path: Path) -> float:
-    """Write `model` with a free batch size, and return its largest difference from torch on `inputs`.
+def export(
+    model: nn.Module,
+    inputs: Mapping[str, Tensor],
+    outputs: Sequence[str],
+    path: Path,
+    free_axes: Sequence[str] = ("batch",),
+) -> float:
+    """Write `model`, and return its largest difference from torch on `inputs`.
 
+    `free_axes` names the leading axes, of all inputs and outputs, that may have any size.
     `inputs` are in the order of `forward`'s arguments. Nothing is written if the difference exceeds `TOLERANCE`.
     """
     model = model.cpu().eval()
@@ -37,7 +44,7 @@ def export(model: nn.Module, inputs: Mapping[str, Tensor], outputs: Sequence[str
                 str(scratch),
                 input_names=list(inputs),
                 output_names=list(outputs),
-                dynamic_axes={name: {0: "batch"} for name in (*inputs, *outputs)},
+                dynamic_axes={name: dict(enumerate(free_axes)) for name in (*inputs, *outputs)},
                 opset_version=_OPSET,
                 dynamo=False,
             )

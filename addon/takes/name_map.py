@@ -8,13 +8,15 @@ from ..core.errors import TakeError
 from ..core.files import read_versioned, write_versioned
 from .interpret import aliases
 from .interpret.naming import recognise, words
+from .markers.layout import SEGMENTS, read_place
 from .take import TakeKind
 from .vocabulary import DEVICES, KEYPOINTS, MARKERS, RIGID_BODIES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds places, such as `left_knee at 0.05 -0.2 0.01`. A map without any is written as version 1."""
 ASSIGNABLE = {
     TakeKind.KEYPOINTS: KEYPOINTS,
-    TakeKind.MARKERS: MARKERS,
+    TakeKind.MARKERS: (*SEGMENTS, *MARKERS),
     TakeKind.HEADSET: DEVICES,
     TakeKind.RIGID_BODIES: RIGID_BODIES,
     TakeKind.POSES: (),
@@ -28,6 +30,9 @@ def checked_name_map(names: Mapping[str, str | None], where: str) -> dict[str, s
     checked = {}
     for label, name in names.items():
         text = "" if name is None else str(name)
+        if read_place(text):
+            checked[label] = text
+            continue
         key, tables = "".join(words(text)), (aliases.MARKERS, aliases.ESTIMATOR, aliases.BODIES)
         meanings = {known[key]} if key in known else {match for table in tables for match in recognise([text], table)}
         if len(meanings) != 1:
@@ -43,4 +48,4 @@ def load_name_map(path: Path) -> dict[str, str]:
 
 
 def save_name_map(names: Mapping[str, str], path: Path) -> None:
-    write_versioned(Path(path), "names", FORMAT_VERSION, dict(names))
+    write_versioned(Path(path), "names", FORMAT_VERSION if any(map(read_place, names.values())) else 1, dict(names))

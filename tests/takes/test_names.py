@@ -8,13 +8,18 @@ from kinesolve.addon.takes.interpret import aliases
 from kinesolve.addon.takes.interpret.naming import candidates, recognise
 from kinesolve.addon.takes.name_map import ASSIGNABLE, load_name_map, save_name_map
 from kinesolve.addon.takes.take import TakeKind
+from kinesolve.addon.takes.vocabulary import MARKERS
 from kinesolve.tools.format_examples.optical import write_c3d
 
 
 @pytest.mark.parametrize(
     ("table", "name", "labels"),
     [
-        (aliases.MARKERS, "RASI", "RASI|rasi|R.ASIS|Ann Lee:RASI|Skeleton_01_RASI|r_asis|ASIS_R|RightASIS|R_IAS"),
+        (
+            aliases.MARKERS,
+            "RASI",
+            "RASI|rasi|R.ASIS|Ann Lee:RASI|Skeleton_01_RASI|r_asis|ASIS_R|RightASIS|R_IAS|RxAsis",
+        ),
         (aliases.ESTIMATOR, "left_wrist", "LWrist|LEFT_WRIST|wrist.L|pose_left_wrist|leftwrist|WristLeft"),
         (aliases.BODIES, "left_upper_arm", "LeftUpperArm|upper_arm_l|mixamorig:LeftArm|Ann:LHU|LUAR|Skeleton_LUArm"),
         (aliases.BODIES, "right_hand", "RCtrl|right_controller|RightTouch|rcontroller|RightHandAnchor|right|ctrl_r"),
@@ -33,7 +38,9 @@ def test_similar_names_are_left_alone():
 def test_aliases_lead_only_to_names_that_solvers_know():
     tables = {TakeKind.MARKERS: [aliases.MARKERS], TakeKind.RIGID_BODIES: [aliases.BODIES]}
     for kind, group in (tables | {TakeKind.KEYPOINTS: [aliases.ESTIMATOR, aliases.SMPL, aliases.BONES]}).items():
-        assert {name for table in group for name in candidates([], table)} == set(ASSIGNABLE[kind])
+        assert {name for table in group for name in candidates([], table)} == set(
+            MARKERS if kind is TakeKind.MARKERS else ASSIGNABLE[kind]
+        )
 
 
 def test_a_saved_map_names_the_rest(example, load, assert_matches, tmp_path):

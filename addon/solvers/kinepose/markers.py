@@ -1,113 +1,105 @@
-"""KinePose for labelled markers: calibrate the body on the take itself, then track."""
+"""KinePose for markers: labelling places them on a calibrated body, and this tracks them."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...body import rotations as rot
 from ...body import series
+from ...body.feet import sole_points
 from ...body.motion import Motion
-from ...body.skeleton import DEFAULT_SKELETON, SIDES
-from ...core.arrays import Array
-from ...core.errors import SolveError
 from ...core.progress import Progress, silent, stage
 from ...ik.calibration import calibrate
 from ...ik.optimiser import refine
-from ...ik.terms import Position
+from ...ik.pose import CARRIED_BY
+from ...ik.terms import Above, Position
 from ...takes.take import Take
+from ..labelling.label import label_markers
 from ..objective import USUAL_STIFFNESS, Objective
 from ..options import SolveOptions
 from . import posture
-from .coverage import coverage_warnings, nothing_to_solve
-from .landmarks import MARKERS, place, span
-from .start import first_pose, has_trunk, placed
-from .tracks import PointTracks
+from .coverage import coverage_warnings
+from .marker_start import BRIDGE_ERROR, ROBUST, SIGMA, marker_start, moved_to
+from .tracks import bridge_gaps
 
-# Markers near each joint, best first.
-_NEAR = {
-    "hip": ("ASI PSI", "FWT BWT", "ASI", "FWT", "PSI", "BWT"), "knee": ("KNE KNM", "KNE", "THI"),
-    "ankle": ("ANK MED", "ANK", "HEE", "TIB"), "shoulder": ("SHO",), "elbow": ("ELB", "UPA"),
-    "wrist": ("WRA WRB", "WRA", "WRB", "FIN"),
-}  # fmt: skip
-_RIGID_SPANS = ("ASI KNE", "FWT KNE", "KNE ANK", "ELB WRA", "ELB WRB", "SHO ELB", "HEE TOE")
-_SIGMA = 0.01  # metres that skin slides over bone
-_ROBUST = 4.0
-_STRAY = 0.06  # metres from its place on the body, beyond which a marker is probably mislabelled
+_STRAY = 0.06  # metres from its place on the body, beyond which a sample is an outlier
+_MARGIN = 0.5  # seconds that are solved again on each side of a foot under the floor
+_OTHER_BODY = 0.015  # metres by which a marker's place may differ on a skeleton that is not the performer's
 
 
 def solve_markers(take: Take, options: SolveOptions, progress: Progress = silent) -> Objective:
-    seen = PointTracks.of(take, MARKERS)
-    tracks = seen.without_spikes(take.fps) if seen.points and options.temporal else seen
-    whole = tracks.filled() if tracks.points else tracks
-    centres = _joint_centres(whole)
-    if not has_trunk(centres):
-        raise SolveError(nothing_to_solve(take, "Plug-in-Gait or CMU markers on both sides of the waist or shoulders"))
-
-    skeleton = options.skeleton or DEFAULT_SKELETON.scaled(_size(tracks))
-    landmarks = [MARKERS[name] for name in tracks.points]
-    markers = Position(*place(landmarks, skeleton), tracks.stack(tracks.points), _SIGMA, _ROBUST)
-    bridged = whole.stack(whole.points)
-    gapless = replace(markers, targets=bridged)
-    start = placed(first_pose(centres, gapless, skeleton, options.limits, take.fps, options.temporal), gapless)
-    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
-    body = calibrate(
-        start,
-        markers,
-        None,
-        options.limits,
-        offset_sigma=np.array([[mark.spread] for mark in landmarks]),
-        shape_sigma=0.0 if options.skeleton else 1.0,
-        stiffness=stiffness,
-        prior=prior,
-    )
+    take = label_markers(take, options)
+    layout = take.markers
+    assert layout is not None
     progress(0.2)
+    skeleton = options.skeleton or layout.skeleton
+    offsets = moved_to(skeleton, layout.joints, layout.offsets, layout.skeleton)
+    markers = Position(layout.joints, offsets, take.positions[:, layout.tracks].astype("f4"), SIGMA, ROBUST)
+    bridged = bridge_gaps(markers.targets)
+    start = marker_start(markers, bridged, skeleton, options.limits, take.fps, options.temporal)
+    stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
+    if options.skeleton:
+        markers = calibrate(
+            start,
+            markers,
+            None,
+            options.limits,
+            offset_sigma=_OTHER_BODY,
+            shape_sigma=0.0,
+            stiffness=stiffness,
+            prior=prior,
+        ).position
 
-    tracked = body.position
+    tracked = markers
     if not options.temporal:  # nothing else bridges a gap
-        tracked = replace(tracked, targets=bridged, sigma=np.where(np.isnan(tracked.targets[..., 0]), 0.2, _SIGMA))
-    start = replace(start, skeleton=body.skeleton)
+        tracked = replace(
+            markers, targets=bridged, sigma=np.where(np.isnan(markers.targets[..., 0]), BRIDGE_ERROR, SIGMA)
+        )
     motion = refine(start, [tracked], options.limits, stiffness, prior, progress=stage(progress, 0.2, 1))
-    fit, strays = _fit(motion, replace(body.position, targets=seen.stack(seen.points)), list(seen.points))
+    motion = _hidden_feet_raised(motion, tracked, options, prior)
+    fit = _fit(motion, markers)
     if options.height and not options.skeleton:  # markers measure the performer, so a height rescales the result
         scale = options.height / motion.skeleton.height
         motion = replace(motion, skeleton=motion.skeleton.scaled(scale), root=motion.root * scale)
-        tracked = replace(tracked, offsets=tracked.offsets * scale, targets=tracked.targets * scale)
+        markers, tracked = (
+            replace(m, offsets=m.offsets * scale, targets=m.targets * scale) for m in (markers, tracked)
+        )
     return Objective(
         motion,
-        (tracked,),
+        (markers,),
         (tracked,),
         USUAL_STIFFNESS if options.temporal else USUAL_STIFFNESS.per_frame(),
         assumptions={"calibration": fit},
-        warnings=coverage_warnings(markers.joints) + strays,
+        warnings=coverage_warnings(markers.joints),
     )
 
 
-def _joint_centres(tracks: PointTracks) -> dict[str, Array]:
-    centres = {}
-    for side, letter in zip(SIDES, "LR", strict=True):
-        for joint, choices in _NEAR.items():
-            groups = ([letter + name for name in choice.split()] for choice in choices)
-            if names := next((group for group in groups if set(group) <= tracks.points.keys()), None):
-                centres[f"{side}_{joint}"] = tracks.stack(names).mean(axis=1)
-    return centres
+def _hidden_feet_raised(motion: Motion, markers: Position, options: SolveOptions, prior: Motion) -> Motion:
+    """A leg whose markers are hidden follows the pelvis down. Keep its foot above the lowest that a seen foot goes."""
+    joints, offsets = sole_points(motion.skeleton)
+    seen = np.isfinite(markers.targets[..., 0]) @ CARRIED_BY[np.ix_(markers.joints, joints)]
+    heights = motion.points(joints, offsets)[..., 2]
+    if seen.all() or not seen.any():
+        return motion
+    floor = np.percentile(heights[seen], 5)
+    above = Above(joints, offsets, np.where(seen, floor - 1, floor), SIGMA)
+    rotations, root, margin = motion.rotations.copy(), motion.root.copy(), round(_MARGIN * motion.fps)
+    for start, stop in series.runs(maximum_filter1d((heights < above.floor - SIGMA).any(axis=1), 2 * margin + 1)):
+        frames, stiffness = slice(start, stop), posture.stiffness(options.temporal)
+        raised = refine(motion[frames], [markers[frames], above[frames]], options.limits, stiffness, prior[frames])
+        rotations[frames], root[frames] = raised.rotations, raised.root
+    return replace(motion, rotations=rotations, root=root)
 
 
-def _size(tracks: PointTracks) -> float:
-    ratios = []
-    for pair in ([letter + name for name in ends.split()] for ends in _RIGID_SPANS for letter in "LR"):
-        if (distance := tracks.distance(pair[0], pair[1])) > 0:
-            ratios.append(distance / span([MARKERS[name] for name in pair], DEFAULT_SKELETON))
-    return float(np.median(ratios)) if ratios else 1.0
-
-
-def _fit(motion: Motion, markers: Position, names: list[str]) -> tuple[str, tuple[str, ...]]:
-    """How near the markers stay to their places on the body, and a warning about those that stray."""
+def _fit(motion: Motion, markers: Position) -> str:
+    """How near the markers stay to their places on the body."""
     misses = series.by_chunks(
         lambda frames: rot.length(motion[frames].points(markers.joints, markers.offsets) - markers.targets[frames]),
         len(motion),
     )
-    strays = [name for name, often in zip(names, np.mean(misses > _STRAY, axis=0), strict=True) if often > 0.1]
-    warning = f"Some markers often stray from the body. Check the joint limits, and these labels: {', '.join(strays)}."
-    rms, outliers = np.sqrt(np.mean(misses[misses <= _STRAY] ** 2)), np.sum(misses > _STRAY) / np.isfinite(misses).sum()
-    summary = f"{len(names)} markers fitted on this take: {rms * 1000:.1f} mm RMS, {outliers:.1%} of samples astray"
-    return summary, (warning,) * bool(strays)
+    near, outliers = misses[misses <= _STRAY], np.sum(misses > _STRAY) / np.isfinite(misses).sum()
+    rms = np.sqrt(np.mean(near**2)) if near.size else _STRAY
+    return (
+        f"{len(markers.joints)} markers fitted on this take: {rms * 1000:.1f} mm RMS, {outliers:.1%} of samples astray"
+    )

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
 
 from ...body import rotations as rot
 from ...body import series
@@ -13,8 +12,6 @@ from ...takes.interpret.anatomy import median
 from ...takes.take import Take
 
 _LEAST_CONFIDENCE = 0.05
-_SPIKE_SECONDS = 0.15  # the longest excursion that counts as an outlier
-_SPIKE_METRES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,28 +56,13 @@ class PointTracks:
         return median(rot.length(self.points[a][frames] - self.points[b][frames]))
 
     def filled(self) -> "PointTracks":
-        """Gaps bridged relative to the points that stay in view, so that a lost hand travels with the body."""
         points = self.stack(self.points)
-        if np.isfinite(points).all():
-            return self
-        steps = np.diff(points, axis=0)
-        travel = np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1)
-        path = np.cumsum(np.pad(travel, ((1, 0), (0, 0))), axis=0)[:, None]
-        return self.mapped((series.fill_gaps(points - path) + path).astype(points.dtype))
+        return self if np.isfinite(points).all() else self.mapped(bridge_gaps(points))
 
-    def without_spikes(self, fps: float) -> "PointTracks":
-        """Points that leap away and come back within a moment become gaps."""
-        window = 2 * min(int(_SPIKE_SECONDS * fps), 12) + 1
-        points, whole = self.stack(self.points), self.filled().stack(self.points)
-        if window < 3 or len(points) <= window:
-            return self
-        # Fast real movement also leaves its median, but it does not do so within one frame.
-        jolts = np.pad(np.linalg.norm(np.diff(whole, 2, axis=0), axis=-1), ((1, 1), (0, 0)))
-        for track in np.flatnonzero(jolts.max(axis=0) > _SPIKE_METRES):
-            usual = np.stack([median_filter(axis, window, mode="mirror") for axis in whole[:, track].T], axis=-1)
-            away = np.linalg.norm(whole[:, track] - usual, axis=-1)
-            near = maximum_filter1d(jolts[:, track], window)
-            spikes = (away > _SPIKE_METRES + 2 * np.median(jolts[:, track])) & (near > 0.7 * away)
-            if np.isfinite(points[~spikes, track]).any():
-                points[spikes, track] = np.nan
-        return self.mapped(points)
+
+def bridge_gaps(points: Array) -> Array:
+    """Gaps in `points` (T, N, 3) filled relative to those that stay in view, so a lost hand travels with the body."""
+    steps = np.diff(points, axis=0)
+    travel = np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1)
+    path = np.cumsum(np.pad(travel, ((1, 0), (0, 0))), axis=0)[:, None]
+    return (series.fill_gaps(points - path) + path).astype(points.dtype)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...body import rotations as rot
 from ...core.arrays import Array
+from ..markers.paths import has_name
 from ..recording import Recording, sampled, seen_tracks
 
 # Suffixes of the origin and of the points on two of the axes, and which axes those are.
@@ -17,19 +18,28 @@ _AXIS_POINTS = (
 )
 _MOST_FLEX = 0.1  # of a cluster's size
 _MOST_ON_A_PLATE = 8
+_MOST_SINGLE = 3  # named markers outside the clusters
+_ENOUGH_MARKERS = 20  # beside a model's segments
 
 Bodies = dict[str, tuple[Array, Array]]  # label -> positions (T, 3) and orientations (T, 4)
 
 
-def bodies_from_points(recording: Recording) -> Recording | None:
-    """The recording as rigid bodies, if its points make up at least two."""
+def bodies_from_points(recording: Recording, wanted: bool) -> Recording | None:
+    """The recording as rigid bodies, if its points make up at least two.
+
+    Unless the user has `wanted` bodies, they must also hold nearly all points: single markers would be lost.
+    """
     seen = seen_tracks(recording.positions)
     points = {label: recording.positions[:, i] for i, label in enumerate(recording.labels) if seen[i]}
     for layout, suffixes, axes in _AXIS_POINTS:
-        if len(bodies := _framed(points, suffixes, axes)) >= 2:
+        bodies = _framed(points, suffixes, axes)
+        if len(bodies) >= 2 and (wanted or len(points) - 4 * len(bodies) < _ENOUGH_MARKERS):
             return _with_bodies(recording, bodies, layout, "an origin and points on its axes")
     bodies = _plates(points)
-    return _with_bodies(recording, bodies, "", "a cluster of markers") if len(bodies) >= 2 else None
+    single = [label for label in points if _stem(label) not in bodies]
+    if len(bodies) < 2 or (not wanted and (has_name(single).sum() > _MOST_SINGLE or len(single) > len(points) / 2)):
+        return None
+    return _with_bodies(recording, bodies, "", "a cluster of markers")
 
 
 def _with_bodies(recording: Recording, bodies: Bodies, layout: str, how: str) -> Recording:
@@ -55,12 +65,17 @@ def _framed(points: dict[str, Array], suffixes: tuple[str, ...], axes: tuple[int
     return bodies
 
 
+def _stem(label: str) -> str:
+    """The name of the cluster, if the label is that name and a number."""
+    match = re.fullmatch(r"(.*?[^\W_])[\s_:.-]*(?:marker[\s_]*)?\d{1,2}", label, re.IGNORECASE)
+    return match[1] if match and not re.fullmatch(r"(?i)(.*:)?(\d+|m|marker|point|unlabell?ed.*)", match[1]) else ""
+
+
 def _plates(points: dict[str, Array]) -> Bodies:
     groups: dict[str, list[Array]] = {}
     for label, track in sorted(points.items(), key=lambda item: item[0]):
-        match = re.fullmatch(r"(.*?[^\W_])[\s_:.-]*(?:marker[\s_]*)?\d{1,2}", label, re.IGNORECASE)
-        if match and not re.fullmatch(r"(?i)(.*:)?(\d+|m|marker|point|unlabell?ed.*)", match[1]):
-            groups.setdefault(match[1], []).append(track)
+        if stem := _stem(label):
+            groups.setdefault(stem, []).append(track)
     plates = {stem: np.stack(tracks, axis=1) for stem, tracks in groups.items() if 3 <= len(tracks) <= _MOST_ON_A_PLATE}
     return {stem: pose for stem, markers in plates.items() if (pose := _plate_pose(markers))}
 

@@ -9,22 +9,24 @@ import numpy as np
 from ...body import rotations as rot
 from ...body.skeleton import JOINTS
 from ...core.errors import TakeError
+from ..markers.layout import read_place
 from ..name_map import ASSIGNABLE
 from ..options import LoadOptions
 from ..recording import Recording, sampled, seen_tracks
 from ..take import TakeKind
-from ..vocabulary import DEVICES, LAYOUTS
+from ..vocabulary import DEVICES, LAYOUTS, MARKERS
 from . import aliases
 from .anatomy import median
 from .clusters import bodies_from_points
 from .layouts import name_keypoints
-from .naming import candidates, recognise
+from .naming import candidates, given_names, recognise
 
 _ENOUGH_POINTS = 10  # a lower-body marker set
 _NOT_WORN = re.compile(
     r"(?i)eye|gaze|origin|xr|rig(?![a-z])|base|lighthouse|reference|vel|acc|aim|pointer|target|camera|local"
     r"|thumb|index|middle|ring|pinky|little|palm"
 )
+_OPTICAL = ("C3D", "Qualisys TSV")
 _FEWEST_BODIES = 6  # with fewer, a head and hands are a headset
 
 
@@ -66,9 +68,9 @@ def identify(recording: Recording, options: LoadOptions) -> Identity:
     is_enough = known >= _ENOUGH_POINTS and (bool(still) or are_joints)
     if options.tracks == "points" or (options.tracks is None and is_enough):
         return points
-    bodies = recording.tracks(turning) if turning else bodies_from_points(every)
+    bodies = recording.tracks(turning) if turning else bodies_from_points(every, options.tracks == "bodies")
     if bodies is not None:
-        return _bodies(bodies, options)
+        return _bodies(bodies, options, may_be_headset=bool(turning))
     if options.tracks == "bodies":
         raise TakeError("holds no rigid bodies or marker clusters. Set Tracks (--tracks) to points.")
     if (
@@ -88,6 +90,8 @@ def _points(recording: Recording, options: LoadOptions) -> Identity:
         (kind, _with_users(_recognise_seen(recording, table), recording, options, kind)) for kind, table in dialects
     ]
     kind, named = max(readings, key=lambda reading: len(reading[1]))
+    if _are_markers(recording, len(named), options):
+        kind, named = next(reading for reading in readings if reading[0] is TakeKind.MARKERS)
     if kind is TakeKind.MARKERS:
         return _identity(replace(recording, from_video=False, layout=""), kind, named)
     if "head_top" in named and "mid_shoulder" in named and "thorax" not in named:
@@ -97,16 +101,25 @@ def _points(recording: Recording, options: LoadOptions) -> Identity:
     return _identity(replace(recording, from_video=is_estimated, layout=layout), kind, named)
 
 
+def _are_markers(recording: Recording, keypoints: int, options: LoadOptions) -> bool:
+    """Whether points are markers although some have a keypoint's name, as `LShoulder` or `RKnee` in many labs."""
+    if any(map(read_place, options.names.values())):
+        return not recording.from_video
+    is_minority = keypoints < 0.5 * seen_tracks(recording.positions).sum()
+    return is_minority and not recording.from_video and (keypoints < _ENOUGH_POINTS or recording.format in _OPTICAL)
+
+
 def _recognise_seen(recording: Recording, table: Mapping[str, str]) -> dict[str, int]:
     """Of two tracks with one name, the one that holds more data."""
     order = np.argsort(-np.isfinite(recording.positions[..., 0]).mean(axis=0).round(1), kind="stable").tolist()
     return {name: order[i] for name, i in recognise([recording.labels[i] for i in order], table).items()}
 
 
-def _bodies(recording: Recording, options: LoadOptions) -> Identity:
+def _bodies(recording: Recording, options: LoadOptions, may_be_headset: bool) -> Identity:
     named = _with_users(_recognise_seen(recording, aliases.BODIES), recording, options, TakeKind.RIGID_BODIES)
     recording = _without_unused(replace(recording, from_video=False, confidence=None), options)
-    if _worn(recording, named) >= _FEWEST_BODIES or not (recording.convention.runtime or set(DEVICES) <= named.keys()):
+    has_devices = may_be_headset and (recording.convention.runtime or set(DEVICES) <= named.keys())
+    if _worn(recording, named) >= _FEWEST_BODIES or not has_devices:
         return _identity(recording, TakeKind.RIGID_BODIES, named)
     if placed := _devices_by_place(recording, named):
         named = named | placed
@@ -145,27 +158,18 @@ def _worn(recording: Recording, named: dict[str, int]) -> int:
 
 
 def _with_users(named: dict[str, int], recording: Recording, options: LoadOptions, kind: TakeKind) -> dict[str, int]:
-    for track, name in _given_names(recording, options).items():
+    for track, name in given_names(recording.labels, options.names).items():
+        if read_place(name):
+            continue  # a saved layout says where the marker is, and its name still helps to find the axes
         named = {other: index for other, index in named.items() if index != track}
-        if name in ASSIGNABLE[kind]:
+        if name in (MARKERS if kind is TakeKind.MARKERS else ASSIGNABLE[kind]):
             named[name] = track
     return named
 
 
-def _given_names(recording: Recording, options: LoadOptions) -> dict[int, str]:
-    """A map's keys may leave out the subject, so that one map serves everyone."""
-    given = {label.casefold(): name for label, name in options.names.items()} | dict(options.names)
-    names = {}
-    for track, label in enumerate(recording.labels):
-        bare = label.rpartition(":")[2]
-        if keys := [key for key in (label, bare, label.casefold(), bare.casefold()) if key in given]:
-            names[track] = given[keys[0]]
-    return names
-
-
 def _without_unused(recording: Recording, options: LoadOptions) -> Recording:
     """A solver places unnamed bodies by where they are, so one that is to stay unused must be empty."""
-    unused = [track for track, name in _given_names(recording, options).items() if not name]
+    unused = [track for track, name in given_names(recording.labels, options.names).items() if not name]
     if not unused or recording.orientations is None:
         return recording
     is_unused = np.isin(np.arange(len(recording.labels)), unused)[:, None]

@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+|[^\W\d_]+")
-_SIDES = {"l": "left", "left": "left", "r": "right", "right": "right", "lt": "left", "rt": "right"}
+_SIDES = {
+    "l": "left",
+    "left": "left",
+    "r": "right",
+    "right": "right",
+    "lt": "left",
+    "rt": "right",
+    "lx": "left",
+    "rx": "right",
+}
 _FILLERS = {"tracker", "marker", "joint", "rb", "rigid", "body", "segment", "cluster", "transform", "jnt"}
 _SPACES = {"world", "global", "local", "pose", "device", "raw"}  # as in head_world_pos_x
 _FUSED = re.compile(r"(left|right|l|r)(.+)|(.+?)(left|right)")
@@ -115,3 +124,24 @@ def recognise(labels: Sequence[str], aliases: Mapping[str, str]) -> dict[str, in
         if free:
             named[name] = max(free, key=lambda match: usual[match.prefix]).track
     return named
+
+
+def given_names(labels: Sequence[str], names: Mapping[str, str]) -> dict[int, str]:
+    """Track -> its name in the user's map. Keys may leave out the subject, so that one map serves everyone."""
+    given = {label.casefold(): name for label, name in names.items()} | dict(names)
+    found = {}
+    for track, label in enumerate(distinct(labels)):
+        bare = label.rpartition(":")[2]
+        if keys := [key for key in (label, bare, label.casefold(), bare.casefold()) if key in given]:
+            found[track] = given[keys[0]]
+    return found
+
+
+def distinct(labels: Sequence[str]) -> tuple[str, ...]:
+    """The labels, with its track's number after each that repeats an earlier one."""
+    found: dict[str, None] = {}
+    for track, label in enumerate(labels):
+        while label in found:
+            label = f"{label} ({track + 1})"
+        found[label] = None
+    return tuple(found)

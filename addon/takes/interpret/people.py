@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ...core.errors import TakeError
+from ..markers.performers import split_performers
 from ..recording import Recording
 from . import aliases
 from .naming import candidates, is_metric
@@ -30,7 +31,7 @@ def split_people(recording: Recording) -> list[Recording]:
     large = [owner for owner, names in groups.items() if len(names) >= 3][:_MAX_PREFIXES]
     alike = {owner for pair in combinations(large, 2) if len(groups[pair[0]] & groups[pair[1]]) >= 3 for owner in pair}
     if not alike:
-        return [recording]
+        return split_performers(recording)
     if world := {owner for owner in alike if is_metric(owner)}:  # beside the same landmarks in the image
         kept = [i for i, owner in enumerate(owners) if owner not in alike - world]
         twins = {part: i for i, (owner, part) in enumerate(zip(owners, parts, strict=True)) if owner in alike - world}

@@ -26,14 +26,15 @@ def test_a_child_is_calibrated_from_the_take(performance):
 
 
 @pytest.mark.parametrize("temporal", [True, False])
-def test_a_mislabelled_marker_is_resisted_and_named(performance, temporal):
+def test_a_mislabelled_marker_is_dropped_and_named(performance, temporal):
     truth = performance.resampled(20)
     take = simulate_points(truth, PLUG_IN_GAIT)
     take.positions[30:60, take.labels.index("LTHI")] = take.positions[30:60, take.labels.index("RFIN")]
     take.positions[80:84, take.labels.index("RKNE")] = np.nan
-    objective = solve_markers(take, SolveOptions(temporal=temporal))
-    assert position_error(objective.motion.joints, truth.joints) < 0.015
-    assert objective.warnings[0].endswith("labels: LTHI.")
+    solution = kinesolve.solve(take, temporal=temporal)
+    assert position_error(solution.objective.motion.joints, truth.joints) < 0.015
+    (wild,) = (problem for problem in solution.problems if problem.repaired)
+    assert (wild.kind, wild.first_frame, wild.last_frame) == ("wild_sample", 30, 59) and "LTHI" in wild.text
 
 
 def test_real_takes_match_their_references(data):

@@ -1,0 +1,1 @@
+"""Marker labelling: which points of a take are on the body, on which bone, and where."""

@@ -1,0 +1,89 @@
+"""Names as hints. A name places its marker unless the geometry clearly disagrees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...body import rotations as rot
+from ...body.skeleton import DEFAULT_SKELETON
+from ...core.arrays import Array
+from ..kinepose.landmarks import MARKERS, place
+from ..kinepose.marker_start import shows_trunk
+from .fitting import Fit, Frames, Placement, fit_body
+from .guess import NEIGHBOURS
+
+_NEAR = 0.025  # metres, beside the name's own spread, within which the network confirms a name
+_FAR = 0.09  # likewise, beyond which it contradicts the name
+_POOR_FIT = 0.02  # metres; names that fit better than this stay
+_CLEARLY_BETTER = 0.65
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    fit: Fit
+    names: Array  # (M,) the marker whose name is right for each; itself, unless names were exchanged
+    overruled: Array  # (M,) where the name is wrong, and no other marker's name is right
+    confirmed: Array  # (M,) where a name gave the bone
+
+
+def named_places(names: Sequence[str]) -> Placement:
+    """Where the standard `names` sit. A marker with another name is not `used`."""
+    marks = [MARKERS.get(name, MARKERS["SACR"]) for name in names]
+    joints, offsets = place(marks, DEFAULT_SKELETON)
+    known = np.array([name in MARKERS for name in names])
+    return Placement(joints, DEFAULT_SKELETON.rest[joints] + offsets, np.array([mark.spread for mark in marks]), known)
+
+
+def weigh_names(frames: Frames, guessed: Placement, named: Placement, binding: Array) -> Verdict:
+    """Fit the body with the names. Where the network contradicts some that are not `binding`, fit without them too."""
+    gaps = _gaps(guessed, named)
+    own, markers = np.nan_to_num(gaps.diagonal()), np.arange(len(gaps))
+    disputed = named.used & ~binding & (own > _FAR)
+    # Labs put one name in different places. On the right bone, the network's place is then the better start.
+    differs = named.used & ~binding & ~disputed & (own > _NEAR)
+    believed = guessed.where(named.used, named).where(differs, replace(guessed, joints=named.joints, used=named.used))
+    fit = fit_body(frames, believed, rounds=3)
+    if not disputed.any():
+        return Verdict(fit, markers, disputed, named.used)
+
+    names = _exchanged(gaps, named.used & ~binding, disputed)
+    overruled = disputed & (names == markers)
+    renamed = Placement(named.joints[names], named.places[names], named.spreads[names], named.used)
+    corrected = believed.where(names != markers, renamed).where(overruled, replace(guessed, used=named.used))
+    other = fit_body(frames, corrected, rounds=3) if shows_trunk(corrected.joints[corrected.used]) else fit
+    concerned = disputed | (names != markers)
+    (old, new), (old_whole, new_whole) = (
+        [_error(one, some) for one in (fit, other)] for some in (concerned, believed.used)
+    )
+    if old > _POOR_FIT and new < _CLEARLY_BETTER * old and new_whole < old_whole:
+        return Verdict(other, names, overruled, named.used & ~overruled)
+    return Verdict(fit, markers, np.zeros_like(disputed), named.used)
+
+
+def _gaps(guessed: Placement, named: Placement) -> Array:
+    """Metres (M, M) between where the network puts a marker and where each name may sit."""
+    gaps = rot.length(guessed.places[:, None] - named.places) - 1.5 * named.spreads
+    return gaps + _FAR * ~NEIGHBOURS[np.ix_(guessed.joints, named.joints)]
+
+
+def _exchanged(gaps: Array, free: Array, disputed: Array) -> Array:
+    """For each marker, the marker whose name fits it. Only a closed ring of names that all fit is exchanged."""
+    markers, chosen = np.arange(len(gaps)), np.flatnonzero(free)
+    costs = np.clip(np.nan_to_num(gaps, nan=1.0), 0, 2 * _FAR) - _NEAR * np.eye(len(gaps))
+    names = markers.copy()
+    names[chosen] = chosen[linear_sum_assignment(costs[np.ix_(chosen, chosen)])[1]]
+    for marker in chosen:
+        ring = [marker]
+        while names[ring[-1]] != marker:
+            ring.append(names[ring[-1]])
+        if not (gaps[ring, names[ring]] < _FAR).all() or not disputed[ring].any():
+            names[ring] = ring
+    return names
+
+
+def _error(fit: Fit, markers: Array) -> float:
+    """How far the markers are from their places, and how far the fit had to move those places, in metres."""
+    shifts = np.maximum(fit.shifts - 2 * fit.placement.spreads, 0)
+    return float(np.mean(np.hypot(fit.misses, shifts)[markers])) + 0.003

@@ -1,0 +1,119 @@
+"""Which marker each path belongs to. A column's label is only the first answer."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...body import rotations as rot
+from ...core.arrays import Array
+from ...takes.markers.paths import Paths
+from .guess import Guess, Samples, well_seen_frames
+from .neighbours import Neighbours
+
+_MOST_COST = 4.0  # mean squared sigmas
+_PLACE_SIGMA = 0.05  # metres between the network's places for two paths of one marker
+_PLACE_WEIGHT = 1.5  # counted in neighbours
+_FRAMES = 100
+_FRAMES_A_PATH = 6
+_BARRED = 1e3
+
+
+@dataclass(eq=False)
+class Matching:
+    """Paths given to markers. No marker has two paths in one frame."""
+
+    paths: Paths
+    samples: Samples
+    markers: Array  # (P,) of each path; -1 for a free one
+    sources: Array  # (T, M), the column that holds each marker; -1 where it is hidden
+
+    @classmethod
+    def of(cls, paths: Paths, samples: Samples, markers: Array, count: int) -> "Matching":
+        """Where two paths of one marker overlap, the shorter stays free."""
+        matching = cls(paths, samples, np.full(len(paths), -1), np.full((len(paths.ids), count), -1))
+        for path in np.argsort(-paths.lengths, kind="stable"):
+            if markers[path] >= 0 and matching.sources[paths.frames(path), markers[path]].max() < 0:
+                matching.give(path, markers[path])
+        return matching
+
+    @property
+    def count(self) -> int:
+        return self.sources.shape[1]
+
+    def give(self, path: int, marker: int) -> None:
+        self.markers[path], self.sources[self.paths.frames(path), marker] = marker, self.paths.columns(path)
+
+    def release(self, path: int) -> None:
+        if self.markers[path] >= 0:
+            self.sources[self.paths.frames(path), self.markers[path]], self.markers[path] = -1, -1
+
+    def add_markers(self, paths: Array) -> None:
+        """Make each of these paths a new marker."""
+        first = self.count
+        self.sources = np.pad(self.sources, ((0, 0), (0, len(paths))), constant_values=-1)
+        for marker, path in enumerate(paths, start=first):
+            self.give(path, marker)
+
+    def points(self, frames: Array | slice = slice(None)) -> Array:
+        return gathered(self.paths.points[frames], self.sources[frames])
+
+    def guess(self) -> Guess:
+        return self.samples.vote(np.append(self.markers, -1)[self.paths.ids], self.count)
+
+    def neighbours(self, guess: Guess) -> Neighbours:
+        frames = well_seen_frames(self.sources >= 0, _FRAMES)
+        own = [np.flatnonzero(seen) for seen in (self.sources >= 0).T if seen[frames].sum() < 5 and seen.any()]
+        frames = np.unique(np.concatenate([frames, *(at[:: len(at) // 5 + 1] for at in own)]))
+        return Neighbours.of(self.points(frames), guess.bones, guess.places)
+
+    def match(self, paths: Array, frame: int = 0) -> None:
+        """Give each of these free paths to the marker that it fits, if any. Work outwards from `frame`."""
+        if not len(paths) or self.count < 2:
+            return
+        guess = self.guess()
+        neighbours, places = self.neighbours(guess), self.samples.vote(self.paths.ids, len(self.paths)).places
+        entries = np.clip(frame, self.paths.starts, self.paths.stops - 1) - frame
+        for _, members in groupby(sorted(paths, key=lambda path: (abs(entries[path]), entries[path])), entries.item):
+            group = np.array(list(members))
+            by_place = np.minimum((rot.length(places[group, None] - guess.places) / _PLACE_SIGMA) ** 2, 16)
+            self._match_group(group, by_place, neighbours)
+
+    def _match_group(self, group: Array, by_place: Array, neighbours: Neighbours) -> None:
+        """Paths that begin together are each other's neighbours, so they are matched until the answer settles."""
+        vacant = np.array([self.sources[self.paths.frames(path)].max(axis=0) < 0 for path in group])
+        rounds = 0 if not vacant.any() else 1 if len(group) == 1 else 5
+        for done in range(rounds):
+            costs = np.array([self._costs(path, row, neighbours) for path, row in zip(group, by_place, strict=True)])
+            costs[~vacant] = _BARRED
+            limit = _MOST_COST * (1 if done >= rounds - 2 else 3)
+            before = self.markers[group]
+            for path in group:
+                self.release(path)
+            for row, marker in zip(*linear_sum_assignment(np.minimum(costs, limit)), strict=True):
+                if costs[row, marker] < limit:
+                    self.give(group[row], marker)
+            given = self.markers[group] >= 0
+            if (self.markers[group] == before).all() and (costs[given, before[given]] < _MOST_COST).all():
+                break
+
+    def _costs(self, path: int, by_place: Array, neighbours: Neighbours) -> Array:
+        """How badly (M,) the path fits each marker."""
+        frames = self.paths.starts[path] + (self.paths.lengths[path] * _SHARES).astype(int)
+        distances = rot.length(self.points(frames) - self.paths.at(np.array(path), frames)[:, None])
+        if self.markers[path] >= 0:
+            distances[:, self.markers[path]] = np.nan
+        errors, weights = neighbours.errors(distances[:, neighbours.markers])
+        place_weights = _PLACE_WEIGHT * np.isfinite(by_place)
+        total = np.sum(errors * weights, axis=-1).mean(axis=0) + place_weights * np.nan_to_num(by_place)
+        evidence = weights.sum(axis=-1).mean(axis=0) + place_weights
+        return np.where(evidence >= _PLACE_WEIGHT, total / np.maximum(evidence, 1), _BARRED)
+
+
+_SHARES = (np.arange(_FRAMES_A_PATH) + 0.5) / _FRAMES_A_PATH
+
+
+def gathered(points: Array, sources: Array) -> Array:
+    """The points (T, M, 3) in the columns `sources` (T, M); NaN for -1."""
+    return np.where(sources[..., None] >= 0, points[np.arange(len(points))[:, None], sources], np.nan)

@@ -1,0 +1,63 @@
+"""The distances that each marker keeps to its neighbours. They tell markers apart in any pose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.skeleton import DEFAULT_SKELETON
+from ...core.arrays import Array
+from .guess import NEIGHBOURS
+
+_COUNT = 7
+_LEAST_BREAK = 0.05  # metres by which a distance must be wrong to count as broken
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """For each of M markers, the K others to which its distance is steadiest."""
+
+    markers: Array  # (M, K)
+    distances: Array  # (M, K); NaN for two that are never seen together
+    sigmas: Array  # (M, K)
+
+    @classmethod
+    def of(cls, points: Array, bones: Array, places: Array) -> "Neighbours":
+        """From some frames (F, M, 3), and each marker's bone and place in the zero pose."""
+        distances = rot.length(points[:, :, None] - points[:, None])
+        usual = median(distances)
+        sigmas = np.nan_to_num(1.5 * median(np.abs(distances - usual)) + slack(bones, places), nan=1.0)
+        np.fill_diagonal(sigmas, np.inf)
+        markers = np.argsort(sigmas, axis=1)[:, : min(_COUNT, len(bones) - 1)]
+        return cls(markers, *(np.take_along_axis(values, markers, axis=1) for values in (usual, sigmas)))
+
+    def errors(self, distances: Array) -> tuple[Array, Array]:
+        """Squared errors of `distances` (..., M, K), capped at 4 sigmas, and their weights, which are 0 for NaN."""
+        errors = np.minimum(((distances - self.distances) / self.sigmas) ** 2, 16)
+        return np.nan_to_num(errors), np.isfinite(errors) * np.minimum(0.02 / self.sigmas, 1)
+
+    def measure(self, points: Array) -> Array:
+        """The distances (T, M, K) among the markers' `points` (T, M, 3)."""
+        return rot.length(points[:, :, None] - points[:, self.markers])
+
+    def misplaced(self, points: Array, least: float = _LEAST_BREAK) -> Array:
+        """Which samples (T, M) break most of their distances, each by over `least` metres."""
+        errors = np.abs(self.measure(points) - self.distances)
+        weights = np.isfinite(errors) / self.sigmas**2
+        broken = errors > np.maximum(3.5 * self.sigmas, least)
+        return np.sum(weights * broken, axis=-1) > 0.5 * weights.sum(axis=-1)
+
+
+def slack(bones: Array, places: Array) -> Array:
+    """Metres (M, M) by which the distance between two markers changes as the body moves."""
+    apart = rot.length(places[:, None] - places)
+    joints = DEFAULT_SKELETON.rest[np.maximum(bones[:, None], bones)]  # the joint between two bones that adjoin
+    lever = np.minimum(rot.length(places[:, None] - joints), rot.length(places - joints))
+    bending = np.where(NEIGHBOURS[np.ix_(bones, bones)], 0.2 * lever, 0.01 + 0.15 * apart)
+    return 0.007 + 0.02 * apart + bending * (bones[:, None] != bones)
+
+
+def median(values: Array) -> Array:
+    """Over the first axis, of the values that are not NaN; NaN if there are none."""
+    middle = np.maximum(np.isfinite(values).sum(axis=0, keepdims=True) - 1, 0) // 2
+    return np.take_along_axis(np.sort(values, axis=0), middle, axis=0)[0]

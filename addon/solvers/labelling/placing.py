@@ -1,0 +1,99 @@
+"""Markers placed on a calibrated body: the second half of labelling."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import SolveError
+from ...takes.interpret.naming import given_names
+from ...takes.markers.layout import stored_skeleton
+from ..kinepose.landmarks import MARKERS
+from ..kinepose.marker_start import shows_trunk
+from ..kinepose.tracks import bridge_gaps
+from .assigning import settle
+from .columns import Markers
+from .fitting import Fit, Frames, fit_body
+from .given import allowed_bones, guessed_places, matched_places, stored_places
+from .guess import covering, well_seen_frames
+from .hints import named_places, weigh_names
+from .matching import gathered
+from .skin import BONES
+
+_ASSIGNING_FRAMES, _CALIBRATING_FRAMES = 40, 120
+_FEWEST_MARKERS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    fit: Fit
+    set_aside: dict[int, str]  # marker -> why it is not used
+    names: Array  # (M,) the marker whose label is right for each
+    overruled: Array  # (M,) where a name is wrong and no other is right
+    known: Array  # (M,) where a name or the user gave the bone
+
+
+def place_markers(markers: Markers) -> Placed:
+    """Raises `SolveError` if the markers make no body."""
+    take, count, guess = markers.take, len(markers.homes), markers.guess
+    by_marker = given_names(markers.labels, take.load_options.names)
+    given = [by_marker.get(marker) for marker in range(count)]
+    is_unused, skeleton = np.array([name == "" for name in given], dtype=bool), stored_skeleton(take.load_options.names)
+    _check_enough(markers, (markers.sources >= 0).any(axis=0) & ~is_unused)
+    points = gathered(take.positions, markers.sources)
+    whole = Frames(points, np.nan_to_num(bridge_gaps(points)))
+    frames = _sampled(whole, _ASSIGNING_FRAMES)
+
+    allowed, stored = allowed_bones(given), stored_places(given, skeleton)
+    stored = replace(stored, used=stored.used & markers.named)
+    has_part = ~allowed.all(axis=1)
+    names = [
+        user if user in MARKERS else "" if part else name
+        for user, name, part in zip(given, markers.names, has_part, strict=True)
+    ]
+    named = named_places(names).where(stored.used, stored)
+    named = replace(named, used=named.used & ~is_unused)
+    binding = stored.used | np.array([name in MARKERS for name in given])
+    guessed = guessed_places(guess, allowed)
+    guessed = replace(guessed, used=(guessed.used | has_part) & ~is_unused)
+    believed = guessed.where(named.used, named)
+    _check_enough(markers, believed.used)
+    if not shows_trunk(believed.joints[believed.used]):
+        raise _no_person(markers, "it shows neither both sides of a waist nor both shoulders")
+    verdict = weigh_names(frames, guessed, named, binding)
+
+    allowed[verdict.confirmed] = np.eye(BONES, dtype=bool)[verdict.fit.placement.joints[verdict.confirmed]]
+    fit, set_aside = settle(frames, verdict.fit, guess, allowed, binding | has_part, is_unused)
+    _check_enough(markers, fit.placement.used)
+    matched = matched_places(fit, take.load_options.names, ~markers.named & ~has_part & ~binding, skeleton)
+    fit = fit_body(_sampled(whole, _CALIBRATING_FRAMES), fit.placement.where(matched.used, matched), 6, skeleton)
+    known = verdict.confirmed | has_part | matched.used
+    _check_body(markers, fit, known)
+    return Placed(fit, set_aside, verdict.names, verdict.overruled, known)
+
+
+def _sampled(whole: Frames, count: int) -> Frames:
+    seen = np.isfinite(whole.points[..., 0])
+    frames = covering(well_seen_frames(seen, count), np.where(seen, np.arange(seen.shape[1]), -1), 4, count // 2)
+    return Frames(whole.points[frames], whole.bridged[frames])
+
+
+def _check_enough(markers: Markers, used: Array) -> None:
+    if used.sum() < _FEWEST_MARKERS:
+        raise _no_person(markers, f"only {used.sum()} of its points can be on a body")
+
+
+def _check_body(markers: Markers, fit: Fit, known: Array) -> None:
+    """Without names, the network must be fairly sure and the body must fit."""
+    used = fit.placement.used
+    if known.sum() < _FEWEST_MARKERS and (
+        np.nanmedian(markers.guess.spreads[used]) > 0.07 or np.median(fit.misses[used]) > 0.03
+    ):
+        raise _no_person(markers, "its points do not have the shape of a body")
+
+
+def _no_person(markers: Markers, cause: str) -> SolveError:
+    return SolveError(
+        f"{markers.take.name}: no person was found; {cause}. If it is a person, check Units (--units), "
+        "or name some markers under Take > Trackers (--names)."
+    )

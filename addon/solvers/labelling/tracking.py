@@ -1,0 +1,163 @@
+"""From a file's columns to one track for each marker, through breaks, swaps, ghosts and wild samples."""
+
+import numpy as np
+from scipy.ndimage import binary_closing
+
+from ...body import rotations as rot
+from ...body import series
+from ...core.arrays import Array
+from ...takes.markers.paths import Paths
+from .guess import NEIGHBOURS, Guess, Samples
+from .matching import Matching, gathered
+from .neighbours import Neighbours
+
+_PASSES = 5
+_ELSEWHERE = 0.1  # metres on the body, beyond which the network has placed a path on another marker
+_FAR_OFF = 0.12  # metres
+_LEAST_SHARE = 0.15  # of the frames, in which a marker without a column of its own must be seen
+_SPIKE_SECONDS, _SPIKE_METRES = 0.15, 0.09
+# A new match must keep the distances clearly better. A path that runs on unbroken need only keep them about as well.
+_CLEARLY_BETTER, _NO_WORSE = (0.7, -0.05), (1.3, 0.2)
+
+
+def track_markers(paths: Paths, samples: Samples, named: Array, fps: float) -> tuple[Array, Array]:
+    """The column (T, M) that holds each marker, or -1, and each marker's own column (M,), or -1 if it has none.
+
+    `named` (N,) says which columns have a label that means something.
+    """
+    homes, markers = _steady_columns(paths, samples, named)
+    matching = Matching.of(paths, samples, markers, len(homes))
+    matching.match(np.flatnonzero(matching.markers < 0))
+    if named[homes].sum() < 0.5 * np.median((paths.ids >= 0).sum(axis=1)):
+        _find_new_markers(matching, fps)
+    homes = np.append(homes, np.full(matching.count - len(homes), -1))
+    if matching.count < 2:
+        return matching.sources, homes
+    spikes = _drop_spikes(matching, fps)
+    guess = matching.guess()
+    neighbours = matching.neighbours(guess)
+    corrected = _corrected(matching, guess, neighbours, fps).sources
+    sources = _verified(paths.points, corrected, matching.sources, neighbours, fps, _CLEARLY_BETTER)
+    filed = np.where(homes >= 0, np.where(paths.ids[:, homes] >= 0, homes, -1), sources)
+    sources = _verified(paths.points, sources, filed, neighbours, fps, _NO_WORSE)
+    sources = _with_sound_samples(paths.points, sources, np.where(spikes[paths.ids[:, homes]], -1, filed), neighbours)
+    kept = (homes >= 0) | ((sources >= 0).mean(axis=0) >= _LEAST_SHARE)
+    return sources[:, kept], homes[kept]
+
+
+def _steady_columns(paths: Paths, samples: Samples, named: Array) -> tuple[Array, Array]:
+    """The columns that hold one marker for most of the take, and each path's index among them, or -1."""
+    count = paths.ids.shape[1]
+    usual = np.array([np.bincount(paths.columns(path)).argmax() for path in range(len(paths))], dtype=int)
+    seen = (paths.ids >= 0).sum(axis=0)
+    loyal = (np.append(usual, -1)[paths.ids] == np.arange(count)).sum(axis=0)
+    by_path = samples.vote(paths.ids, len(paths))
+    by_column = samples.vote(np.append(usual, -1)[paths.ids], count)
+    strays = np.bincount(usual, paths.lengths * (rot.length(by_path.places - by_column.places[usual]) > 0.1), count)
+    is_shuffled = loyal[named].sum() < 0.5 * seen[named].sum()
+    steady = (seen > 0.5 * len(paths.ids)) & (loyal > 0.9 * seen) & (strays < 0.15 * seen)
+    steady &= steady.sum() >= 0.5 * np.count_nonzero(~named & (seen > 0.5 * len(paths.ids)))  # else by chance
+    homes = np.flatnonzero(steady | (named & (seen > 0) & ~is_shuffled))
+    index = np.full(count, -1)
+    index[homes] = np.arange(len(homes))
+    return homes, index[usual]
+
+
+def _find_new_markers(matching: Matching, fps: float) -> None:
+    """Paths on the body that fit no marker begin new ones. Those of one frame are sure to be different markers."""
+    paths = matching.paths
+    on_body = matching.samples.vote(paths.ids, len(paths)).on_body
+    worth = np.minimum(paths.lengths, 3 * fps) * on_body * (on_body > 0.5)
+    worth *= paths.lengths >= min(0.2 * fps, len(paths.ids) / 2)
+    for _ in range(_PASSES):
+        by_frame = np.append(worth * (matching.markers < 0), 0)[paths.ids]
+        frame = int(by_frame.sum(axis=1).argmax())
+        if not by_frame[frame].any():
+            return
+        matching.add_markers(paths.ids[frame, by_frame[frame] > 0])
+        matching.match(np.flatnonzero(matching.markers < 0), frame)
+
+
+def _corrected(given: Matching, guess: Guess, neighbours: Neighbours, fps: float) -> Matching:
+    """Paths that do not fit their marker are matched again. A part of a path is left out only if it is far off."""
+    whole = given.paths
+    wrong = series.by_chunks(lambda frames: neighbours.misplaced(given.points(frames)), len(whole.ids))
+    wrong |= binary_closing(wrong, np.ones((round(0.25 * fps) + 1, 1)))
+    frames, markers = np.nonzero(wrong & (given.sources >= 0))
+    flagged = np.zeros(whole.ids.shape, bool)
+    flagged[frames, given.sources[frames, markers]] = True
+    is_wild = np.bincount(whole.ids[flagged], minlength=len(whole)) > 0.5 * whole.lengths
+    is_suspect = is_wild | _placed_elsewhere(given, guess)
+    if not (flagged.any() or is_suspect.any()):
+        return given
+
+    flagged = (flagged | np.append(is_suspect, False)[whole.ids]) & (whole.ids >= 0)
+    paths = whole.cut(flagged != np.roll(flagged, 1, axis=0))
+    firsts = paths.starts, np.array([paths.columns(path)[0] for path in range(len(paths))])
+    origins, freed = whole.ids[firsts], flagged[firsts]
+    before = given.markers[origins]
+    matching = Matching.of(paths, given.samples, np.where(freed, -1, before), given.count)
+    matching.match(np.flatnonzero((matching.markers < 0) & (freed | (paths.lengths > _SPIKE_SECONDS * fps))))
+    for path in np.flatnonzero((matching.markers < 0) & (before >= 0) & ~is_wild[origins]):
+        is_far = neighbours.misplaced(given.points(paths.frames(path)), _FAR_OFF)[:, before[path]].mean() > 0.5
+        if not is_far and matching.sources[paths.frames(path), before[path]].max() < 0:
+            matching.give(path, before[path])
+    return matching
+
+
+def _placed_elsewhere(matching: Matching, guess: Guess) -> Array:
+    """The paths (P,) that the network puts on another part of the body than their marker."""
+    own, theirs = matching.samples.vote(matching.paths.ids, len(matching.paths)), guess[matching.markers]
+    agreement = np.sum(own.odds[:, :-1] * NEIGHBOURS[theirs.bones], axis=1)
+    return (matching.markers >= 0) & (rot.length(own.places - theirs.places) > _ELSEWHERE) & (agreement < 0.2)
+
+
+def _verified(
+    points: Array, new: Array, old: Array, neighbours: Neighbours, fps: float, bar: tuple[float, float]
+) -> Array:
+    """The sources `new` (T, M) where they keep the markers' distances well enough, and elsewhere the `old` ones.
+
+    Their error must be under the old error times the first number of `bar`, plus the second.
+    """
+    result, changed = new.copy(), (new != old) & (old >= 0)
+    for start, stop in series.runs(
+        binary_closing(changed.any(axis=1), np.ones(round(0.1 * fps) + 1)) | changed.any(axis=1)
+    ):
+        frames, markers = np.arange(start, stop)[:: (stop - start) // 50 + 1], changed[start:stop].any(axis=0)
+        errors = [neighbours.errors(neighbours.measure(gathered(points[frames], one[frames]))) for one in (old, new)]
+        before, after = (
+            np.sum((error * weight)[:, markers]) / (weight[:, markers].sum() + 1e-9) for error, weight in errors
+        )
+        if after > bar[0] * before + bar[1]:
+            moved = markers | np.isin(new[start:stop], old[start:stop][changed[start:stop]]).any(axis=0)
+            result[start:stop, moved] = old[start:stop, moved]
+    return result
+
+
+def _with_sound_samples(points: Array, sources: Array, filed: Array, neighbours: Neighbours) -> Array:
+    """`sources` with the gaps filled from the markers' own columns, where those samples are unused and fit."""
+    frames = np.flatnonzero(((sources < 0) & (filed >= 0)).any(axis=1))
+    result = sources.copy()
+    for chunk in (frames[part] for part in series.chunks(len(frames))):
+        is_free = (sources[chunk] < 0) & (filed[chunk, :, None] != sources[chunk, None]).all(axis=-1)
+        tried = np.where(is_free, filed[chunk], sources[chunk])
+        result[chunk] = np.where(neighbours.misplaced(gathered(points[chunk], tried)), sources[chunk], tried)
+    return result
+
+
+def _drop_spikes(matching: Matching, fps: float) -> Array:
+    """Free the paths that jump away from their marker's course and are back within a moment, and say which (P + 1,)."""
+    paths, spikes = matching.paths, np.zeros(len(matching.paths) + 1, bool)
+    for path in np.flatnonzero((paths.lengths <= max(_SPIKE_SECONDS * fps, 1)) & (matching.markers >= 0)):
+        ends = np.array([paths.starts[path] - 1, paths.stops[path]])
+        if ends[0] >= 0 and ends[1] < len(paths.ids):
+            first, last = matching.points(ends)[:, matching.markers[path]]
+            frames = np.arange(ends[0] + 1, ends[1])
+            course = np.linspace(first, last, len(frames) + 2)[1:-1]
+            if (
+                rot.length(paths.at(np.array(path), frames) - course).min()
+                > _SPIKE_METRES + rot.length(last - first) / 2
+            ):
+                matching.release(path)
+                spikes[path] = True
+    return spikes

@@ -1,0 +1,62 @@
+"""Which way is up among markers whose names do not say. The network finds the body, and the body shows the way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...body import rotations as rot
+from ...body.skeleton import JOINT
+from ...core.arrays import Array
+from ...ik.pose import CARRIED_BY
+from ...takes.interpret.axes import RARITY, TO_Z_UP, Axes, Finding
+from ...takes.markers.paths import Paths
+from ...takes.take import Take
+from .guess import Samples, guess_samples, well_seen_frames
+
+_FRAMES = 8
+_CLEAR_LEAD = 0.25
+_ARMS = CARRIED_BY[:, [JOINT["left_shoulder"], JOINT["right_shoulder"]]].any(axis=1)
+_UNCLEAR = "The up axis is unclear"
+
+
+def upright(take: Take, paths: Paths) -> tuple[Take, Paths]:
+    """The take and its paths, turned if another of the file's axes is more likely to be up."""
+    current, hand = take.load_options.up, take.load_options.handedness
+    if not current or not hand or take.assumptions["up"].endswith(("(given)", "(the format's)")):
+        return take, paths
+    options = [Axes(Finding(up, ""), Finding(hand, "")) for up in TO_Z_UP]
+    given = next(axes for axes in options if axes.up.value == current)
+    turns = [axes.matrix @ given.matrix.T for axes in options]
+    frames = well_seen_frames(paths.ids >= 0, _FRAMES)
+    views = [guess_samples(paths, frames, take.fps, turn) for turn in turns]
+    if not len(views[0].frames):
+        return take, paths
+    sureness = np.array([-np.log(view.guess.spreads).mean() for view in views])
+    upward, points = _upward(paths, views[sureness.argmax()])
+    scores = [
+        sure + upward @ turn[2] + (-0.06 < np.percentile(points @ turn[2], 1) < 0.16) - RARITY.get(axes.up.value, 0) / 2
+        + 0.4 * (axes is given)
+        for axes, turn, sure in zip(options, turns, sureness, strict=True)
+    ]  # fmt: skip
+    second, best = np.argsort(scores)[-2:]
+    label, turn = options[best].up_label, turns[best]
+    warnings = tuple(text for text in take.warnings if not text.startswith(_UNCLEAR))
+    if scores[best] - scores[second] < _CLEAR_LEAD:
+        warnings += (f"{_UNCLEAR}; {label} was assumed. Set Up Axis (--up).",)
+    assumptions = take.assumptions | {"up": f"{label} (from the body)"}
+    found = replace(take.load_options, up=options[best].up.value)
+    take = replace(take, load_options=found, axes=f"{label}, {hand}-handed", assumptions=assumptions, warnings=warnings)
+    if options[best] is given:
+        return take, paths
+    return replace(take, positions=take.positions @ turn.T), replace(paths, points=paths.points @ turn.T)
+
+
+def _upward(paths: Paths, samples: Samples) -> tuple[Array, Array]:
+    """The mean direction from the feet to the head, and the points (S, 3) that are on the body."""
+    points, on_body = paths.points[samples.frames, samples.columns], samples.guess.on_body > 0.5
+    directions = [np.zeros(3)]
+    for frame in np.unique(samples.frames[on_body & ~_ARMS[samples.guess.bones]]):
+        own = (samples.frames == frame) & on_body & ~_ARMS[samples.guess.bones]
+        heights = samples.guess.places[own, 1]
+        directions.append(rot.unit((heights - heights.mean()) @ points[own]))
+    return np.sum(directions, axis=0) / max(len(directions) - 1, 1), points[on_body] if on_body.any() else points

@@ -1,0 +1,1 @@
+"""Optical points before they are labelled: their paths, their performers, and the layout that labelling gives."""

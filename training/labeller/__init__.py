@@ -1,0 +1,1 @@
+"""Training of the network that guesses where on the body each marker sits."""
