@@ -7,7 +7,19 @@ import bpy
 from .addon.scene import handlers
 from .addon.scene.properties import limits, preferences, settings, take
 from .addon.scene.retarget import properties as retarget_properties
-from .operators import batch, batch_command, batch_properties, export, jobs, load, names, retarget, retarget_map, solve
+from .operators import (
+    batch,
+    batch_command,
+    batch_properties,
+    export,
+    jobs,
+    load,
+    names,
+    picking,
+    retarget,
+    retarget_map,
+    solve,
+)
 from .operators import footage as footage_operators
 from .operators import heatmap as heatmap_operators
 from .operators import limits as limit_operators
@@ -20,6 +32,7 @@ from .panels import problems as problems_panel
 from .panels import retarget as retarget_panel
 from .panels import solve as solve_panel
 from .panels import take as take_panel
+from .panels import tracks as tracks_panel
 
 MODULES = (
     preferences,
@@ -31,6 +44,7 @@ MODULES = (
     jobs,
     load,
     names,
+    picking,
     solve,
     footage_operators,
     problem_operators,
@@ -42,6 +56,7 @@ MODULES = (
     batch_properties,
     batch,
     batch_command,
+    tracks_panel,
     take_panel,
     solve_panel,
     problems_panel,

@@ -2,7 +2,8 @@
 
 import bpy
 
-from ..addon.scene.properties.take import assign_names, assigned_names
+from ..addon.scene.properties.access import load_options, was_loaded_with
+from ..addon.scene.properties.take import assign_names, assigned_names, layout_names
 from ..addon.takes.name_map import load_name_map, save_name_map
 from .base import OpenFile, Operator, SaveFile
 from .load import no_take
@@ -23,6 +24,26 @@ class KINESOLVE_OT_save_names(SaveFile, _NeedsNames):
 
     def run(self, context: bpy.types.Context) -> None:
         save_name_map(assigned_names(context.scene.kinesolve.take), self.path)
+        self.report({"INFO"}, f"Saved {self.path.name}")
+
+
+class KINESOLVE_OT_save_layout(SaveFile, Operator):
+    bl_idname = "kinesolve.save_layout"
+    bl_label = "Save Layout"
+    bl_description = (
+        "Save where each marker sits, with the performer's body. Load it for their other takes, or give it to --names"
+    )
+    bl_options = set()
+    default_name = "layout.json"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        if not context.scene.kinesolve.take.layout:
+            return "Load a take of markers first"
+        return "" if was_loaded_with(context.scene, load_options(context.scene)) else "Apply your changes first"
+
+    def run(self, context: bpy.types.Context) -> None:
+        save_name_map(layout_names(context.scene.kinesolve.take), self.path)
         self.report({"INFO"}, f"Saved {self.path.name}")
 
 
@@ -48,4 +69,4 @@ class KINESOLVE_OT_reset_names(_NeedsNames):
         assign_names(context.scene.kinesolve.take, {})
 
 
-CLASSES = (KINESOLVE_OT_save_names, KINESOLVE_OT_load_names, KINESOLVE_OT_reset_names)
+CLASSES = (KINESOLVE_OT_save_names, KINESOLVE_OT_save_layout, KINESOLVE_OT_load_names, KINESOLVE_OT_reset_names)

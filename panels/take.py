@@ -13,6 +13,7 @@ from ..addon.takes.options import LoadOptions
 from ..addon.takes.take import TakeKind
 from ..operators.load import Loader
 from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
+from .tracks import draw_tracks
 
 # Options that mean something only for some kinds of take.
 _KINDS = {
@@ -23,16 +24,6 @@ _KINDS = {
 }
 _NOT_FOR_VIDEO = ("units", "layout", "aspect")
 _RANGE = ("first_frame", "last_frame")
-
-
-class KINESOLVE_UL_tracks(bpy.types.UIList):
-    def draw_item(
-        self, context: bpy.types.Context, layout: Any, data: Any, track: Any, icon: int, owner: Any, active: str
-    ) -> None:
-        state = "GREASEPENCIL" if track.is_assigned else "CHECKMARK" if track.found else "QUESTION"
-        row = layout.split(factor=0.5)
-        row.label(text=track.name, icon=state, translate=False)
-        row.prop(track, "role", text="")
 
 
 class KINESOLVE_MT_people(bpy.types.Menu):
@@ -69,7 +60,7 @@ class KINESOLVE_PT_take(Panel):
         else:
             _draw_sections(layout, context, settings)
         if take.tracks or take.problem:
-            _draw_tracks(layout, take)
+            draw_tracks(layout, context, take)
 
 
 def _draw_found(box: bpy.types.UILayout, context: bpy.types.Context, take: Any) -> None:
@@ -125,14 +116,4 @@ def _draw_overrides(layout: bpy.types.UILayout, settings: Any) -> None:
     draw_options(layout, settings.load, LoadOptions(), names)
 
 
-def _draw_tracks(layout: bpy.types.UILayout, take: Any) -> None:
-    used = sum(bool(track.role) for track in take.tracks)
-    if body := section(layout, "tracks", f"Trackers ({used} of {len(take.tracks)} assigned)"):
-        body.template_list(KINESOLVE_UL_tracks.__name__, "", take, "tracks", take, "active_track", rows=6)
-        row = body.row(align=True)
-        row.operator("kinesolve.load_names", text="Load", icon="FILEBROWSER")
-        row.operator("kinesolve.save_names", text="Save", icon="FILE_TICK")
-        row.operator("kinesolve.reset_names", text="Reset", icon="LOOP_BACK")
-
-
-CLASSES = (KINESOLVE_UL_tracks, KINESOLVE_MT_people, KINESOLVE_PT_take)
+CLASSES = (KINESOLVE_MT_people, KINESOLVE_PT_take)

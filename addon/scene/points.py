@@ -3,12 +3,14 @@
 import bpy
 import numpy as np
 
+from ..core.arrays import Array
 from ..takes.take import Take
 from .animation.timeline import frame_rate
 from .body.armature import unit_length
 from .body.meshes import new_table, remove_object, set_attribute
 from .custom_properties import read_record, write_record
 from .heatmap.nodes import GeometryTree, release
+from .point_colours import PARTS, part_material
 
 _RADIUS = 0.014  # metres
 _COLOUR = (1.0, 0.35, 0.05, 1.0)
@@ -28,6 +30,8 @@ def show_points(scene: bpy.types.Scene, take: Take) -> None:
     set_attribute(table.data, "seen", "FLOAT", np.isfinite(take.positions).all(axis=-1))
     points = new_table(f"{take.name} Points", np.zeros((tracks, 3)))
     write_record(points, "points")
+    parts = take.markers.parts(tracks) if take.markers else ["point"] * tracks
+    set_attribute(points.data, "part", "INT", np.array([PARTS.index(part) for part in parts]))
     points.scale = (1 / unit_length(scene),) * 3
     points.color, points.hide_render, points.show_in_front = _COLOUR, True, True
     nodes = GeometryTree(_MODIFIER)
@@ -43,11 +47,39 @@ def highlight_point(scene: bpy.types.Scene, track: int) -> None:
         tree.nodes[_HIGHLIGHT].inputs[1].default_value = track
 
 
+def colour_point(scene: bpy.types.Scene, track: int, part: str) -> None:
+    points = points_of(scene)
+    if points and "part" in points.data.attributes and 0 <= track < len(points.data.vertices):
+        points.data.attributes["part"].data[track].value = PARTS.index(part)
+        points.data.update()
+
+
+def point_positions(scene: bpy.types.Scene) -> Array:
+    """Where (N, 3) the points on show are in the scene's current frame; NaN for a hidden one."""
+    points = points_of(scene)
+    if points is None or (tree := _tree_of(points)) is None:
+        return np.empty((0, 3))
+    table = _inputs(tree, "OBJECT_INFO", "Object")[0].data
+    first, last, _, last_row = (socket.default_value for socket in tree.nodes["Frames"].inputs[1:5])
+    count, seen = len(points.data.vertices), table.attributes["seen"].data
+    start = round(float(np.interp(scene.frame_current, (first, last), (0, last_row)))) * count
+    rows = range(start, start + count)
+    return np.array([points.matrix_world @ table.vertices[i].co if seen[i].value else [np.nan] * 3 for i in rows])
+
+
 def remove_points(scene: bpy.types.Scene) -> None:
     if points := points_of(scene):
         tree = _tree_of(points)
+        materials = _inputs(tree, "SET_MATERIAL", "Material") if tree else []
         remove_object(points)
         release(tree)
+        for material in materials:
+            if material and not material.users:
+                bpy.data.materials.remove(material)
+
+
+def _inputs(tree: bpy.types.NodeTree, kind: str, socket: str) -> list[bpy.types.ID]:
+    return [node.inputs[socket].default_value for node in tree.nodes if node.type == kind]
 
 
 def _tree_of(points: bpy.types.Object | None) -> bpy.types.NodeTree | None:
@@ -62,7 +94,19 @@ def _spheres(nodes: GeometryTree, table: bpy.types.NodeSocket, row: bpy.types.No
     spheres = {
         "Points": placed,
         "Selection": nodes.look_up(table, nodes.attribute("seen", "FLOAT"), index, "FLOAT"),
-        "Instance": nodes.add("GeometryNodeMeshIcoSphere", {"Radius": _RADIUS, "Subdivisions": 2}),
+        "Instance": _palette(nodes),
+        "Pick Instance": True,
+        "Instance Index": nodes.attribute("part", "INT"),
         "Scale": nodes.math("MULTIPLY_ADD", nodes.math("COMPARE", track, -1, 0.5, name=_HIGHLIGHT), 2, 1),
     }
     return nodes.add("GeometryNodeInstanceOnPoints", spheres)
+
+
+def _palette(nodes: GeometryTree) -> bpy.types.NodeSocket:
+    """A sphere for each of `PARTS`, as instances in that order. Solid shading shows the colours of their materials."""
+    sphere = nodes.add("GeometryNodeMeshIcoSphere", {"Radius": _RADIUS, "Subdivisions": 2})
+    palette = nodes.node("GeometryNodeGeometryToInstance")
+    for part in reversed(PARTS):  # the last link comes first
+        coloured = nodes.add("GeometryNodeSetMaterial", {0: sphere, "Material": part_material(part)})
+        nodes.tree.links.new(coloured, palette.inputs[0])
+    return palette.outputs[0]

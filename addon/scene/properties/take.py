@@ -1,5 +1,6 @@
 """What was found in the loaded take, and the names that the user gave its tracks."""
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,9 +8,11 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 
 from ...solvers.choice import choose_solver
+from ...takes.interpret.naming import distinct
+from ...takes.markers.layout import SEGMENT_OF, SEGMENTS, read_place
 from ...takes.name_map import ASSIGNABLE
 from ...takes.take import Take
-from ..points import highlight_point
+from ..points import colour_point, highlight_point
 
 
 class KinesolveLine(bpy.types.PropertyGroup):
@@ -17,11 +20,15 @@ class KinesolveLine(bpy.types.PropertyGroup):
 
 
 def _get_role(track: Any) -> str:
-    return track.assigned if track.is_assigned else track.found
+    place = read_place(track.assigned) if track.is_assigned else None
+    return SEGMENT_OF.get(place[0], "") if place else track.assigned if track.is_assigned else track.found
 
 
 def _set_role(track: Any, role: str) -> None:
     track.assigned, track.is_assigned = role, True
+    take = track.id_data.kinesolve.take
+    if take.layout and (role in SEGMENTS or not role):
+        colour_point(track.id_data, take.tracks.find(track.name), role)
 
 
 def _roles(track: Any, context: bpy.types.Context, typed: str) -> list[str]:
@@ -35,6 +42,8 @@ class KinesolveTrack(bpy.types.PropertyGroup):
     """One track of the file, which calls it `name`."""
 
     found: StringProperty()
+    note: StringProperty()  # why a marker is doubtful or set aside
+    is_doubtful: BoolProperty()
     assigned: StringProperty()
     is_assigned: BoolProperty()
     role: StringProperty(
@@ -65,6 +74,7 @@ class KinesolveTake(bpy.types.PropertyGroup):
     assumptions: CollectionProperty(type=KinesolveLine)
     warnings: CollectionProperty(type=KinesolveLine)
     tracks: CollectionProperty(type=KinesolveTrack)
+    layout: StringProperty()  # of the markers, as a name map in JSON
     active_track: IntProperty(
         name="Track",
         description="A track of the file. Show Points draws the chosen one larger",
@@ -88,8 +98,14 @@ def describe(found: Any, take: Take) -> None:
     set_lines(found.assumptions, assumption_lines(take.assumptions))
     set_lines(found.warnings, take.warnings)
     known = ASSIGNABLE[take.kind]
-    labels = zip(take.source_labels or take.labels, take.labels, strict=True) if known else ()
-    _list_tracks(found, {source: label if label in known else "" for source, label in labels})
+    labels = distinct(take.source_labels or take.labels)
+    roles = [label if label in known else "" for label in take.labels]
+    if markers := take.markers:
+        roles = [role if role and part else part for role, part in zip(roles, markers.parts(len(roles)), strict=True)]
+    found.layout = json.dumps(markers.as_names(labels)) if markers else ""
+    _list_tracks(found, dict(zip(labels, roles, strict=True)) if known else {})
+    for index, note in (markers.set_aside | markers.doubts).items() if markers else ():
+        found.tracks[index].note, found.tracks[index].is_doubtful = note, bool(markers and index in markers.doubts)
 
 
 def assumption_lines(assumptions: Mapping[str, str]) -> list[str]:
@@ -108,6 +124,11 @@ def _list_tracks(found: Any, recognised: Mapping[str, str]) -> None:
 
 def assigned_names(found: Any) -> dict[str, str]:
     return {track.name: track.assigned for track in found.tracks if track.is_assigned}
+
+
+def layout_names(found: Any) -> dict[str, str]:
+    """The name map that stores the markers' layout. Points that the user left out stay out."""
+    return {label: name for label, name in assigned_names(found).items() if not name} | json.loads(found.layout)
 
 
 def assign_names(found: Any, names: Mapping[str, str]) -> None:
