@@ -80,7 +80,8 @@ def conditions(predictor: Predictor, motions: Sequence[Motion]) -> None:
 
 def defaults(weights: str | None, motions: Sequence[Motion]) -> None:
     """`kinesolve.solve` with 14 bodies, on single clips and on one take a subject with one mounting and one T-pose."""
-    takes = {"Single clips": [(motion, ()) for motion in motions], "Pooled": by_subject(motions) * _MOUNTINGS}
+    single: list[tuple[Motion, tuple[int, ...]]] = [(motion, ()) for motion in motions]
+    takes = {"Single clips": single, "Pooled": by_subject(motions) * _MOUNTINGS}
     rows = []
     for name, recordings in takes.items():
         own, final = [], []

@@ -59,7 +59,7 @@ def stands_still(tracks: DeviceTracks, size: float) -> bool:
 def _standing_height(tracks: DeviceTracks) -> float:
     """The headset's height while the player stands. Crouches are below it; jumps and climbs are left out."""
     heights = tracks.positions[:, 0, 2]
-    levels = np.linspace(*np.percentile(heights, [50, 95]), 60)
+    levels = np.linspace(np.median(heights), np.percentile(heights, 95), 60)
     density = np.exp(-0.5 * ((heights[:, None] - levels) / _SWAY) ** 2).sum(axis=0)
     highest_common = levels[density >= 0.6 * density.max()][-1]
     return float(np.percentile(heights[heights < highest_common + 4 * _SWAY], 80))
