@@ -54,6 +54,15 @@ class Motion:
             return series.by_chunks(lambda frames: self[frames].points(joints, offsets), len(self))
         return self.joints[:, joints] + rot.rotate(self.world_rotations[:, joints], offsets)
 
+    def lowest(self, joints: Array, offsets: Array) -> Array:
+        """The height (T, P) of the lowest of the points `offsets` (P, K, 3) on each of `joints`."""
+
+        def of(part: "Motion") -> Array:
+            up = part.to_bones(joints, rot.UP)
+            return part.joints[:, joints, 2] + np.einsum("tpi,pki->tpk", up, offsets, optimize=True).min(axis=-1)
+
+        return series.by_chunks(lambda frames: of(self[frames]), len(self))
+
     def to_bones(self, joints: Array, vectors: Array) -> Array:
         """World `vectors` (T, P, 3) in the axes of the bones `joints` (P,)."""
         return rot.rotate(rot.inverse(self.world_rotations[:, joints]), vectors)

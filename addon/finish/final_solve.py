@@ -19,6 +19,7 @@ from ..solvers.options import SolveOptions
 from ..takes.take import Take
 from .contacts import detect_contacts
 from .foot_lock import FootLock, lock_for, raised_above
+from .hands_and_head import hands_and_head_above
 from .placement import Placement, place
 from .twist_flips import without_flips
 
@@ -64,7 +65,8 @@ def _solve(
     solve = partial(refine, limits=options.limits, stiffness=objective.stiffness, iterations=5, progress=progress)
     if options.foot_lock:
         above = lock.above(motion, contacts, floor, objective.on_floor)
-        motion = solve(motion, [*objective.terms, above], stationary=lock.stationary(motion, contacts))
+        terms = [*objective.terms, above, *hands_and_head_above(motion, floor)]
+        motion = solve(motion, terms, stationary=lock.stationary(motion, contacts))
         motion = raised_above(motion, above)
     elif objective.terms:
         motion = solve(motion, objective.terms)

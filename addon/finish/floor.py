@@ -32,5 +32,8 @@ def lowest(motion: Motion) -> Array:
 
 def floor_height(motion: Motion) -> float:
     """The lowest level on which the body spends some time."""
-    heights = lowest(motion)
+    return lowest_level(lowest(motion))
+
+
+def lowest_level(heights: Array) -> float:
     return float(np.median(heights[heights <= np.percentile(heights, 4) + 0.05]))

@@ -80,7 +80,6 @@ def lock_for(objective: Objective) -> FootLock:
 
 def raised_above(motion: Motion, floor: Above) -> Motion:
     """Raise the root by any floor penetration that remains, as it does where a joint limit holds a foot down."""
-    heights = motion.points(floor.joints, floor.offsets)[..., 2] - floor.floor
-    depth, reach = np.maximum(-_DEEPEST - heights.min(axis=1), 0), max(round(0.08 * motion.fps), 1)
+    depth, reach = np.maximum(-_DEEPEST - floor.heights(motion).min(axis=1), 0), max(round(0.08 * motion.fps), 1)
     lift = np.maximum(blur(maximum_filter1d(depth, 2 * reach + 1), reach / 3), depth)
     return motion.moved(shift=lift[:, None] * rot.UP)

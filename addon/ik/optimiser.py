@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from ..body import rotations as rot
 from ..body.limits import JointLimits
@@ -85,7 +85,10 @@ class _Window:
             swing = (rot.dot(step, previous) / (rot.dot(previous, previous) + 1e-12))[:, None]
             scale = np.minimum(scale / np.maximum(1 - swing * scale, 0.5), 1)
             largest = np.abs(step[:, 3:]).max(axis=1)
-            previous = step * np.minimum(scale, _LARGEST_TURN / (largest[:, None] + 1e-12))
+            share = np.minimum(scale, _LARGEST_TURN / (largest[:, None] + 1e-12))
+            if self.stationary:  # unequal steps in neighbouring frames would move a planted foot
+                share = uniform_filter1d(minimum_filter1d(share, 2 * reach + 1, axis=0), 2 * reach + 1, axis=0)
+            previous = step * share
             pose = pose.stepped(previous, limits)
             moving = (
                 maximum_filter1d((gain > _CONVERGED_GAIN) | (largest > _CONVERGED_TURN), 2 * reach + 1) & ~self.held

@@ -139,6 +139,12 @@ class Pose:
         """The Jacobian of `rows` (T, P, R, 3) times the position of `points` (T, P, 3) fixed to `joints`."""
         return self.jacobian(joints, np.concatenate([rot.cross(points[..., None, :], rows), rows], axis=-1))
 
+    def relative_jacobian(self, joints: Array, bones: Array, points: Array, rows: Array) -> Array:
+        """`point_jacobian` of the points' movement against other `bones` (P,)."""
+        wrenches = np.concatenate([rot.cross(points[..., None, :], rows), rows], axis=-1)
+        signs = self.moves(joints).astype(np.float32) - self.moves(bones)
+        return (wrenches.reshape(len(points), -1, 6) @ self._screws) * np.repeat(signs, rows.shape[2], axis=0)
+
 
 def _apply(matrices: Array, vectors: Array) -> Array:
     """Matrices (T, P, 3, 3) times constant vectors (P, 3)."""

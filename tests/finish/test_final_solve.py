@@ -95,3 +95,16 @@ def test_distances_and_twist_come_from_the_terms(truth):
     solution, wrist = kinesolve.solve(take, repair=False), JOINT["left_wrist"]
     assert solution.distances[45:55, wrist].min() > 0.05 > 5 * np.nanmean(solution.distances[:30])
     assert solution.twist_observed[JOINT["head"]] and not solution.twist_observed[wrist]
+
+
+def test_the_bodys_hands_stay_out_of_the_floor(truth, poses):
+    stooping = truth[np.zeros(30, int)]
+    for joint, degrees in {"spine1": 70, "spine2": 35, "spine3": 10}.items():
+        stooping.rotations[:, JOINT[joint]] = rot.from_rotvec(np.radians([degrees, 0, 0]))
+    for side, sign in (("left", -1), ("right", 1)):
+        stooping.rotations[:, JOINT[f"{side}_shoulder"]] = rot.from_rotvec(np.radians([0, 90 * sign, 0]))
+    stooping = replace(stooping, skeleton=truth.skeleton.scaled(np.where(np.arange(24) >= 18, 2.65, 1)))
+    mesh = builtin_mesh(stooping.skeleton)
+    hands = mesh.weights.argmax(axis=1) >= JOINT["left_wrist"]
+    loose, locked = (skin(mesh, each.motion[::5])[:, hands, 2].min() for each in off_and_on(poses(stooping)))
+    assert loose < -0.04 and locked > -0.015

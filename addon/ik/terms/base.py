@@ -85,3 +85,16 @@ class Observation(Term):
             return self.targets_for(prior[frames], np.where(part.seen[..., None], blurred, np.nan)[kept])
 
         return replace(self, targets=series.by_chunks(targets, len(motion)))  # type: ignore[type-var]
+
+
+def one_sided(
+    gaps: Array, sigma: Array | float, wanted: Array | float, pull_sigma: Array | float
+) -> tuple[Array, Array]:
+    """Residuals and weights that keep `gaps` positive within `sigma`, and pull them to `wanted` within `pull_sigma`.
+
+    A small positive gap also damps the step. Otherwise a point would leave and enter the obstacle in turns.
+    """
+    pull = np.where(gaps < 0, sigma, pull_sigma) ** -2.0
+    weights = np.sqrt(pull + (gaps >= 0) / (sigma + np.abs(gaps)) ** 2)
+    residuals = np.where(gaps < 0, gaps, gaps - wanted) * pull / weights
+    return residuals.astype(np.float32), weights.astype(np.float32)

@@ -27,6 +27,10 @@ class Stationary:
     def __getitem__(self, frames: slice | Array) -> Self:
         return replace(self, sigma=self.sigma[frames])
 
+    def every(self, step: int) -> Self:
+        """The term for every `step`th frame."""
+        return replace(self, sigma=np.add.reduceat(self.sigma, np.arange(0, len(self.sigma), step)))
+
     def linearise(self, pose: Pose) -> tuple[Array, Array, Array]:
         """Residuals (T - 1, 3P) in sigmas, and their Jacobians (T - 1, 3P, m) in the earlier and in the later frame.
 
