@@ -9,6 +9,7 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
 from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, with_absolute_paths
+from ..addon.retarget.adjustments import Adjustments
 from ..addon.scene.animation.timeline import frame_rate
 from ..addon.scene.compat import PATH_OPTIONS
 from ..addon.scene.properties.access import bake_options, heatmap_options, load_options, solve_options
@@ -16,7 +17,14 @@ from ..addon.scene.properties.limits import write_limits
 from ..addon.scene.properties.option_groups import option_group, read_options, write_options
 from ..addon.scene.properties.take import KinesolveLine, assign_names
 from ..addon.scene.render.options import RenderOptions
-from ..addon.scene.retarget.properties import current_rig, retarget_options, store_map, stored_map
+from ..addon.scene.retarget.properties import (
+    current_rig,
+    retarget_options,
+    store_adjustments,
+    store_map,
+    stored_adjustments,
+    stored_map,
+)
 from ..addon.takes.options import INCLUDES
 
 KinesolveOutputOptions = option_group("KinesolveOutputOptions", OutputOptions())
@@ -79,6 +87,7 @@ def batch_options(context: bpy.types.Context) -> BatchOptions:
         export=tuple(key for key in EXPORTS if key in settings.export),
         include=tuple(key for key in INCLUDES if key in settings.include),
         bones=(rig and stored_map(rig)) or {},
+        adjustments=stored_adjustments(rig).to_table() if rig else {},
     )
     return with_absolute_paths(options, Path.cwd())
 
@@ -102,6 +111,8 @@ def show_options(context: bpy.types.Context, options: BatchOptions) -> None:
     rig = current_rig(context)
     if rig and not rig.library and options.bones:
         store_map(rig, options.bones, edited=True)
+    if rig and not rig.library and options.adjustments:
+        store_adjustments(rig, Adjustments.from_table(options.adjustments))
 
 
 CLASSES = (KinesolveOutputOptions, KinesolveRenderOptions, KinesolveBatch)

@@ -2,9 +2,9 @@
 
 import bpy
 
-from ..addon.retarget.map_file import load_bone_map, save_bone_map
+from ..addon.retarget.map_file import load_adjustments, load_bone_map, save_bone_map
 from ..addon.scene.retarget.mapping import automatic_map, complete_map
-from ..addon.scene.retarget.properties import current_rig, store_map, stored_map
+from ..addon.scene.retarget.properties import current_rig, store_adjustments, store_map, stored_adjustments, stored_map
 from .base import OpenFile, Operator, SaveFile
 from .retarget import no_rig
 
@@ -28,13 +28,13 @@ class KINESOLVE_OT_map_bones(_NeedsRig):
 class KINESOLVE_OT_save_bone_map(SaveFile, _NeedsRig):
     bl_idname = "kinesolve.save_bone_map"
     bl_label = "Save Bone Map"
-    bl_description = "Save the bone map, for other files and for --bone-map on the command line"
+    bl_description = "Save the bone map and the adjustments, for other files and for --bone-map on the command line"
     bl_options = set()
     default_name = "bone_map.json"
 
     def run(self, context: bpy.types.Context) -> None:
         rig = current_rig(context)
-        save_bone_map(stored_map(rig) or automatic_map(rig), self.path)
+        save_bone_map(stored_map(rig) or automatic_map(rig), stored_adjustments(rig), self.path)
         self.report({"INFO"}, f"Saved {self.path.name}")
 
 
@@ -45,7 +45,9 @@ class KINESOLVE_OT_load_bone_map(OpenFile, _NeedsRig):
 
     def run(self, context: bpy.types.Context) -> None:
         rig = current_rig(context)
-        store_map(rig, complete_map(rig, load_bone_map(self.path)), edited=True)
+        bone_map, adjustments = complete_map(rig, load_bone_map(self.path)), load_adjustments(self.path)
+        store_map(rig, bone_map, edited=True)
+        store_adjustments(rig, adjustments)
 
 
 CLASSES = (KINESOLVE_OT_map_bones, KINESOLVE_OT_save_bone_map, KINESOLVE_OT_load_bone_map)

@@ -1,9 +1,13 @@
 """Retarget: the rig, the button, the options and the bone map."""
 
+from typing import Any
+
 import bpy
 
+from ..addon.body.angles import AXIS_NAMES
 from ..addon.body.skeleton import JOINTS, SIDES
-from ..addon.retarget.map_file import ROOT
+from ..addon.retarget.adjustments import Adjustments
+from ..addon.retarget.map_file import ROOT, bone_label
 from ..addon.retarget.options import RetargetOptions
 from ..addon.scene.body.smpl_rig import is_smpl_rig
 from ..addon.scene.properties.option_groups import draw_options
@@ -18,12 +22,6 @@ _GROUPS = (
     (ROOT, *(joint for joint in JOINTS if not joint.startswith(SIDES))),
     *(tuple(f"{side}_{part}" for part in parts) for parts in _LIMB_PARTS for side in SIDES),
 )
-# SMPL names the joints. Rigs name the bones that start at them.
-_BONE_LABELS = {
-    "shoulder": "Upper Arm", "elbow": "Forearm", "wrist": "Hand", "hand": "Fingers",
-    "hip": "Thigh", "knee": "Shin", "ankle": "Foot", "foot": "Toes",
-    "pelvis": "Hips", "spine1": "Lower Spine", "spine2": "Mid Spine", "spine3": "Chest",
-}  # fmt: skip
 
 
 class KINESOLVE_PT_retarget(Panel):
@@ -45,8 +43,19 @@ class KINESOLVE_PT_retarget(Panel):
         if settings.warnings:
             paragraphs(layout.box(), context, settings.warnings, "ERROR")
         draw_options(layout, settings.options, RetargetOptions())
+        if rig and (body := section(layout, "adjustments", "Adjust")):
+            _draw_adjustments(body, settings, rig.kinesolve_bones)
         if rig and (body := section(layout, "bone_map", "Bone Map")):
             _draw_map(body, context, rig)
+
+
+def _draw_adjustments(layout: bpy.types.UILayout, settings: Any, bones: Any) -> None:
+    draw_options(layout, bones.adjustments, Adjustments())
+    column = layout.column(align=True)
+    column.use_property_split, column.use_property_decorate = True, False
+    column.prop(settings, "offset_joint")
+    for index, axis in enumerate(AXIS_NAMES[settings.offset_joint]):
+        column.prop(bones.offsets, settings.offset_joint, index=index, text=f"{axis.replace('_', ' ').title()} (°)")
 
 
 def _draw_map(layout: bpy.types.UILayout, context: bpy.types.Context, rig: bpy.types.Object) -> None:
@@ -58,19 +67,14 @@ def _draw_map(layout: bpy.types.UILayout, context: bpy.types.Context, rig: bpy.t
     if not bone_map:
         return
     if missing := left_out(bone_map):
-        paragraph(layout, context, f"Left out: {', '.join(map(_label, missing))}.", "INFO")
+        paragraph(layout, context, f"Left out: {', '.join(map(bone_label, missing))}.", "INFO")
     for roles in _GROUPS:
         column = layout.column(align=True)
         column.use_property_split, column.use_property_decorate = True, False
         for role in roles:
             row = column.row()
             row.alert = role in ESSENTIAL and not bone_map[role]
-            row.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text=_label(role))
-
-
-def _label(role: str) -> str:
-    side, _, part = role.rpartition("_")
-    return f"{side[:1].upper()} {_BONE_LABELS.get(part, part.title())}".strip()
+            row.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text=bone_label(role))
 
 
 CLASSES = (KINESOLVE_PT_retarget,)

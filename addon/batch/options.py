@@ -10,7 +10,7 @@ from ..body.limits import load_limits
 from ..core.errors import KinesolveError
 from ..core.files import atomic, read_versioned
 from ..core.settings import setting, settings_of, with_values
-from ..retarget.map_file import load_bone_map
+from ..retarget.map_file import load_adjustments, load_bone_map
 from ..retarget.options import RetargetOptions
 from ..scene.options import BakeOptions, HeatmapOptions
 from ..scene.render.options import RenderOptions
@@ -51,6 +51,7 @@ class BatchOptions:
     export: tuple[str, ...] = ()  # keys of EXPORTS
     include: tuple[str, ...] = ()  # keys of INCLUDES
     bones: Mapping[str, str] = field(default_factory=dict)  # joint -> the rig's bone; empty maps automatically
+    adjustments: Mapping[str, Any] = field(default_factory=dict)  # the bone map's, as `Adjustments.to_table` gives them
 
     @property
     def needs_blender(self) -> bool:
@@ -103,6 +104,7 @@ def save_settings(options: BatchOptions, path: Path) -> None:
             "settings": {**{name: value for name, _, value in settings_of(options)}, **lists},
             "names": dict(options.load.names),
             "bones": dict(options.bones),
+            "adjustments": dict(options.adjustments),
             "joints": json.loads(scratch.read_bytes())["joints"],
         }
         scratch.write_text(json.dumps(document, indent=2) + "\n")
@@ -122,6 +124,7 @@ def load_settings(path: Path) -> BatchOptions:
         raise KinesolveError(f"{path.name}: {error}") from error
     tables = json.loads(path.read_bytes())
     present = {table: path for table in ("joints", "names", "bones") if tables.get(table)}
+    options = replace(options, adjustments=load_adjustments(path).to_table())
     return with_absolute_paths(with_tables(options, **present), path.parent)
 
 
@@ -133,4 +136,6 @@ def with_tables(
         options = replace(options, solve=replace(options.solve, limits=load_limits(joints)))
     if names:
         options = replace(options, load=replace(options.load, names=load_name_map(names)))
-    return replace(options, bones=load_bone_map(bones)) if bones else options
+    if bones:
+        options = replace(options, bones=load_bone_map(bones), adjustments=load_adjustments(bones).to_table())
+    return options

@@ -8,6 +8,7 @@ from ..body.skeleton import JOINTS
 from ..core.progress import Progress, stage
 from ..finish.solution import Solution
 from ..results import load_npz
+from ..retarget.adjustments import Adjustments
 from ..scene.animation.reference import reference_action
 from ..scene.apply import apply_solution
 from ..scene.export.armature import export
@@ -103,5 +104,7 @@ def _add_armatures(context: Any, solution: Solution, options: BatchOptions, rig:
     if not output.retarget:
         return Armatures(body, body, _OWN_BONES)
     rig = rig or import_rig(context, Path(output.retarget))
-    result = retarget(context, body, rig, options.retargeting, options.bones)
+    result = retarget(
+        context, body, rig, options.retargeting, options.bones, Adjustments.from_table(options.adjustments)
+    )
     return Armatures(body, rig, result.bone_map, result.warnings)

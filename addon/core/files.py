@@ -36,15 +36,23 @@ def write_error(path: Path, error: OSError) -> KinesolveError:
     return KinesolveError(f"{path}: cannot be written ({error.strerror or 'a write failed'}). Choose another folder.")
 
 
-def write_versioned(path: Path, key: str, version: int, content: dict[str, Any]) -> None:
-    """Write `{"format_version": version, key: content}`."""
+def write_versioned(path: Path, key: str, version: int, content: dict[str, Any], **more: Any) -> None:
+    """Write `{"format_version": version, key: content}`, and `more` tables beside it."""
     with atomic(path) as scratch:
-        text = json.dumps({"format_version": version, key: content}, indent=2, ensure_ascii=False)
+        text = json.dumps({"format_version": version, key: content, **more}, indent=2, ensure_ascii=False)
         scratch.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
 
 
 def read_versioned(path: Path, key: str, version: int) -> dict[str, Any]:
     """The content of a file in the layout of `write_versioned`. A file of a later version is refused."""
+    content = read_document(path, version).get(key)
+    if not isinstance(content, dict):
+        raise KinesolveError(f'{path.name}: has no "{key}" table. Choose a file that was saved for this purpose.')
+    return content
+
+
+def read_document(path: Path, version: int) -> dict[str, Any]:
+    """All the tables of such a file."""
     try:
         document = _parse_json(path.read_bytes())
     except OSError as error:
@@ -52,12 +60,11 @@ def read_versioned(path: Path, key: str, version: int) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         where = f" at line {error.lineno}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
         raise KinesolveError(f"{path.name}: not valid JSON{where}. Save it again from the panel.") from error
-    if not isinstance(document, dict) or not isinstance(document.get(key), dict):
-        raise KinesolveError(f'{path.name}: has no "{key}" table. Choose a file that was saved for this purpose.')
+    document = document if isinstance(document, dict) else {}
     found = document.get("format_version", version)
     if not as_number(found) <= version:
         raise KinesolveError(f"{path.name}: format version {found} is not known to this release. Update Kinesolve.")
-    return document[key]
+    return document
 
 
 def _parse_json(data: bytes) -> Any:

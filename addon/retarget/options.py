@@ -14,5 +14,10 @@ class RetargetOptions:
         "What carries the character over the ground: the hips, the root bone, or nothing",
         choices={"hips": "Hips", "root": "Root Bone", "none": "In Place"},
     )
-    plant_feet: bool = setting(bool, True, "Plant Feet", "Bend the rig's legs so that planted feet stay still")
+    plant_feet: bool = setting(
+        bool,
+        True,
+        "Plant Feet",
+        "Keep planted feet and other contacts, and keep the rig out of the floor and of itself",
+    )
     rig_heatmap: bool = setting(bool, False, "Heatmap on Rig", "Show the solve's errors on the rig's meshes")

@@ -1,12 +1,12 @@
 """The humanoid bones of a rig in its rest pose."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..body import rotations as rot
-from ..body.skeleton import SIDES
+from ..body.skeleton import SIDES, other_side
 from ..core.arrays import Array
 from ..skeletons.bonemap.tree import BoneTree
 
@@ -21,6 +21,7 @@ class RestRig:
     bones: Mapping[str, int]  # joint -> bone
     origin: Array  # of the rig's object
     axes: Array  # (3, 3), the object's, as rows
+    skin: Mapping[str, Array] = field(default_factory=dict)  # joint -> the points of the meshes that it moves
 
     def head(self, joint: str) -> Array:
         return self.tree.heads[self.bones[joint]]
@@ -28,6 +29,10 @@ class RestRig:
     def middle(self, part: str) -> Array:
         """Between the left and the right joint."""
         return (self.head(f"left_{part}") + self.head(f"right_{part}")) / 2
+
+    def with_sides_exchanged(self) -> "RestRig":
+        bones = {other_side(joint): bone for joint, bone in self.bones.items()}
+        return replace(self, bones=bones, skin={other_side(joint): points for joint, points in self.skin.items()})
 
     def has(self, *joints: str) -> bool:
         return all(joint in self.bones for joint in joints)

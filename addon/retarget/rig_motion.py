@@ -7,15 +7,15 @@ from itertools import pairwise
 import numpy as np
 
 from ..body import rotations as rot
-from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
 from ..core.arrays import Array
 from ..skeletons.alignment import aim
 from ..skeletons.bonemap.naming import split_name
+from .adjustments import Adjustments
+from .character import Character
 from .options import RetargetOptions
-from .planting import plant_feet
 from .rest_rig import RestRig
-from .rig_fit import fit_rig
+from .source import Source
 
 _SPINE = ("pelvis", "spine1", "spine2", "spine3", "neck", "head")
 _TWIST_WORDS = {"twist", "roll"}
@@ -53,18 +53,18 @@ class RigMotion:
 
 
 def pose_rig(
-    rest_rig: RestRig, motion: Motion, contacts: Array, options: RetargetOptions, free: Container[int]
+    rest_rig: RestRig, source: Source, options: RetargetOptions, adjustments: Adjustments, free: Container[int]
 ) -> RigMotion:
-    """Play `motion` on the rig. Unmapped bones take a share of it only if they are `free` of constraints."""
-    fit = fit_rig(rest_rig, motion.skeleton)
-    world = motion.world_rotations.copy()
-    if not rest_rig.has("spine2"):
-        world[:, JOINT["spine1"]] = rot.slerp(world[:, JOINT["spine1"]], world[:, JOINT["spine2"]], 0.5)
-    turns = rot.multiply(world, fit.zero_pose)
-    hips = motion.joints[:, [JOINT["left_hip"], JOINT["right_hip"]]].mean(axis=1)
-    centre = fit.floor_origin + fit.scale * hips + fit.lift * rot.UP
+    """Play the source on the rig. Unmapped bones take a share of it only if they are `free` of constraints."""
+    character = Character.of(rest_rig, source.motion.skeleton)
+    fit = character.fit
+    scale = (adjustments.shared_scale or fit.scale) / fit.scale
+    motion = character.copy_directions(adjustments.posed(source.motion), scale)
     if options.plant_feet:
-        turns, centre = plant_feet(rest_rig, fit, motion, contacts, turns, centre)
+        from .contact.solve import keep_contacts  # loads scipy, which enabling the add-on does not need
+
+        motion = keep_contacts(character, motion, source, adjustments, scale)
+    turns, centre = rot.multiply(motion.world_rotations, fit.zero_pose), fit.floor_origin + fit.scale * motion.root
     travel = (centre - fit.floor_origin) * (1 - rot.UP)
     if options.travel == "none":
         centre = centre - travel

@@ -19,9 +19,10 @@ from ...training.data_folder import data_folder
 _CACHE = Path(__file__).parents[2] / ".cache"
 
 
-def rig_files() -> Iterator[Path]:
+def rig_files(rigify: bool = True) -> Iterator[Path]:
     yield from sorted(path for path in (data_folder() / "rigs").iterdir() if path.suffix in RIG_FORMATS)
-    yield rigify_human()
+    if rigify:
+        yield rigify_human()
 
 
 def rigify_human() -> Path:

@@ -7,10 +7,12 @@ from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.series import runs
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
 from kinesolve.addon.finish.contacts import detect_contacts
+from kinesolve.addon.retarget.adjustments import Adjustments
 from kinesolve.addon.retarget.euler import to_axis_angle, to_euler
 from kinesolve.addon.retarget.options import RetargetOptions
 from kinesolve.addon.retarget.rest_rig import RestRig
 from kinesolve.addon.retarget.rig_motion import pose_rig
+from kinesolve.addon.retarget.source import Source
 from kinesolve.addon.skeletons.bonemap import map_bones
 from kinesolve.tools.odd_rigs import odd_rig
 
@@ -31,7 +33,8 @@ def figure_of(rig, motion, contacts=None, **options):
     bones = {joint: tree.names.index(name) for joint, name in map_bones(tree.names, tree.parents, tree.heads).items()}
     rest_rig = RestRig(tree, bones, np.zeros(3), np.eye(3))
     options = RetargetOptions(plant_feet=contacts is not None, **options)
-    segments = pose_rig(rest_rig, motion, contacts, options, range(len(tree.names))).segments
+    source = Source("take", motion, contacts, np.arange(len(motion)))
+    segments = pose_rig(rest_rig, source, options, Adjustments(), range(len(tree.names))).segments
     names = {name: joint for joint, name in rig.joints.items()}
     keys = {bone: names.get(tree.names[bone], tree.names[bone]) for bone in segments}
     paths = {keys[bone]: segment.carry(tree.heads[bone]) for bone, segment in segments.items()}

@@ -32,6 +32,8 @@ def settings_keys(options: BatchOptions) -> dict[str, str]:
     solved = digest(tables, _values(options.load), _values(options.solve))
     groups = replace(options.output, render=False), options.baking, options.colouring, options.retargeting
     animated = digest(solved, sorted(options.bones.items()), *map(_values, groups))
+    if options.adjustments:
+        animated = digest(animated, sorted(options.adjustments.items()))
     rendered = {SUFFIXES[options.rendering.render_format]: digest(animated, _values(options.rendering))}
     return dict.fromkeys(SOLVED, solved) | {f".{name}": animated for name in EXPORTS} | rendered
 

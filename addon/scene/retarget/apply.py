@@ -7,15 +7,17 @@ import bpy
 import numpy as np
 
 from ...body import rotations as rot
-from ...body.skeleton import JOINTS, other_side
+from ...body.skeleton import JOINTS, Skeleton
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
+from ...retarget.adjustments import Adjustments
 from ...retarget.controls import Keys, control_keys
 from ...retarget.euler import to_axis_angle, to_euler
 from ...retarget.map_file import ROOT
 from ...retarget.options import RetargetOptions
 from ...retarget.rest_rig import RestRig
 from ...retarget.rig_motion import RigMotion, Segment, pole_segment, pose_rig
+from ...retarget.source import Source
 from ..animation.keys import Channel, bone_channel, bone_path, new_action
 from ..animation.playback import show_action
 from ..animation.timeline import fit_frame_end
@@ -26,7 +28,8 @@ from .heatmap import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
 from .rig_copy import Pose, copy_of
-from .source import Source, read_source
+from .skin import skin_points
+from .source import read_source
 from .wiring import GROUND, Wiring, wire
 
 _LOCATION_TOLERANCE = 2e-5  # leg lengths; a bone that misses its goal by more gets location keys
@@ -46,11 +49,12 @@ def retarget(
     target: bpy.types.Object,
     options: RetargetOptions = RetargetOptions(),  # noqa: B008
     bone_map: Mapping[str, str] | None = None,
+    adjustments: Adjustments = Adjustments(),  # noqa: B008
 ) -> Retargeted:
     """Give `target` a new action that plays the action of the body `source`. On an error it stays as it was."""
     if target == source:
         raise KinesolveError(f"{target.name}: is the solved body itself. Choose your own rig.")
-    result = animate(context, read_source(source), target, options, bone_map)
+    result = animate(context, read_source(source), target, options, bone_map, adjustments)
     show_on_rig(context.scene, source, target, result.bone_map, options.rig_heatmap)
     return result
 
@@ -61,6 +65,7 @@ def animate(
     target: bpy.types.Object,
     options: RetargetOptions,
     bone_map: Mapping[str, str] | None = None,
+    adjustments: Adjustments = Adjustments(),  # noqa: B008
 ) -> Retargeted:
     """Like `retarget`, for a motion that no body plays."""
     if target.type != "ARMATURE":
@@ -69,14 +74,28 @@ def animate(
         raise KinesolveError(f"{target.name}: is linked from another file. Make a library override of it first.")
     with object_mode(context):
         bone_map = complete_map(target, bone_map or {})
-        result = _checked_action(source, target, options, bone_map)
+        result = _checked_action(source, target, options, bone_map, adjustments)
         notes = _play(target, result.action)
     fit_frame_end(context.scene, int(source.frames[-1]), target)
     return replace(result, warnings=(*result.warnings, *notes, *check_skins(target)))
 
 
+def rig_scale(rig: bpy.types.Object, performer: Skeleton, bone_map: Mapping[str, str] | None = None) -> float:
+    """The rig's legs over the performer's. Travel is scaled by this unless the rig has a shared scale."""
+    names = complete_map(rig, bone_map or {})
+    with copy_of(rig) as rig_copy:
+        neutral, world = (
+            neutral_pose(rig_copy, sizing_scales(rig, names["pelvis"])),
+            np.array(rig_copy.rig.matrix_world),
+        )
+    return (
+        _rest_rig(rig, neutral, names, _uniform_part(rig.name, world[:3, :3]), world[:3, 3]).leg_length
+        / performer.leg_length
+    )
+
+
 def _checked_action(
-    source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str]
+    source: Source, rig: bpy.types.Object, options: RetargetOptions, names: dict[str, str], adjustments: Adjustments
 ) -> Retargeted:
     """Compute the action on one copy of the rig. Check it on a second copy that still has the rig's IK and NLA."""
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
@@ -93,12 +112,15 @@ def _checked_action(
         if np.linalg.cond(world[:3, :3]) > _UNIFORM_SCALE:
             warnings.append(f"{rig.name}: is scaled unevenly, which skews the motion. Use Object > Apply > Scale.")
         rest_rig = _rest_rig(rig, neutral, names, matrix, origin)
+        if options.plant_feet:
+            skin = skin_points(rig, neutral, names)
+            rest_rig = replace(rest_rig, skin={joint: origin + points @ matrix.T for joint, points in skin.items()})
         if rest_rig.toes_point_back:
             warnings.append(f"{rig.name}: is mirrored, so its left bones play the performer's right side.")
-            rest_rig = replace(rest_rig, bones={other_side(joint): bone for joint, bone in rest_rig.bones.items()})
+            rest_rig = rest_rig.with_sides_exchanged()
         size = rest_rig.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
         free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
-        rig_motion = pose_rig(rest_rig, source.motion, source.contacts, options, free).in_space(matrix, origin)
+        rig_motion = pose_rig(rest_rig, source, options, adjustments, free).in_space(matrix, origin)
         wiring = wire(rig, Probe(rig_copy, neutral, size), list(rig_motion.segments), rest_rig.bones, root)
     goals = _goals(rig_motion, wiring, neutral.heads)
     keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _LOCATION_TOLERANCE * size)

@@ -1,15 +1,25 @@
 """`Scene.kinesolve_retarget`, and the bone map that each rig keeps in `Object.kinesolve_bones`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
-from ...retarget.map_file import FORMAT_VERSION, ROLES
+from ...retarget.adjustments import OFFSET_JOINTS, Adjustments
+from ...retarget.map_file import FORMAT_VERSION, ROLES, bone_label
 from ...retarget.options import RetargetOptions
 from ..body.armature import is_body
-from ..properties.option_groups import option_group, read_options
+from ..properties.option_groups import option_group, read_options, stable_items, write_options
 from ..properties.take import KinesolveLine
 from .mapping import automatic_map
 
@@ -50,6 +60,19 @@ def store_map(rig: bpy.types.Object, bone_map: Mapping[str, str], edited: bool) 
     bones.format_version, bones.edited = FORMAT_VERSION, edited
 
 
+def stored_adjustments(rig: bpy.types.Object) -> Adjustments:
+    bones = rig.kinesolve_bones
+    offsets = {joint: tuple(round(angle, 4) for angle in getattr(bones.offsets, joint)) for joint in OFFSET_JOINTS}
+    offsets = {joint: degrees for joint, degrees in offsets.items() if any(degrees)}
+    return replace(read_options(bones.adjustments, Adjustments()), offsets=offsets)
+
+
+def store_adjustments(rig: bpy.types.Object, adjustments: Adjustments) -> None:
+    write_options(rig.kinesolve_bones.adjustments, adjustments)
+    for joint in OFFSET_JOINTS:
+        setattr(rig.kinesolve_bones.offsets, joint, adjustments.offsets.get(joint, (0, 0, 0)))
+
+
 def refresh_map(rig: bpy.types.Object) -> None:
     if not (rig.library or rig.kinesolve_bones.edited):
         store_map(rig, automatic_map(rig), edited=False)
@@ -66,6 +89,24 @@ def _bone_changed(bones: Any, context: bpy.types.Context) -> None:
     bones.format_version, bones.edited = FORMAT_VERSION, True
 
 
+KinesolveAdjustments = option_group("KinesolveAdjustments", Adjustments())
+KinesolveOffsets = type(
+    "KinesolveOffsets",
+    (bpy.types.PropertyGroup,),
+    {
+        "__annotations__": {
+            joint: FloatVectorProperty(
+                name="Offset",
+                description="Degrees that are added to this bone's rotation",
+                min=-180,
+                max=180,
+                step=100,
+                options=set(),
+            )
+            for joint in OFFSET_JOINTS
+        }
+    },
+)
 KinesolveBones = type(
     "KinesolveBones",
     (bpy.types.PropertyGroup,),
@@ -73,6 +114,8 @@ KinesolveBones = type(
         "__annotations__": {
             "format_version": IntProperty(),  # 0 until the rig is mapped
             "edited": BoolProperty(),
+            "adjustments": PointerProperty(type=KinesolveAdjustments),
+            "offsets": PointerProperty(type=KinesolveOffsets),
             **{
                 role: StringProperty(
                     name=role.replace("_", " ").title(),
@@ -96,11 +139,17 @@ class KinesolveRetarget(bpy.types.PropertyGroup):
         update=_rig_changed,
     )
     options: PointerProperty(type=KinesolveRetargetOptions)
+    offset_joint: EnumProperty(
+        name="Offset",
+        description="The bone whose rotation offset is shown",
+        items=stable_items((joint, bone_label(joint), "") for joint in OFFSET_JOINTS),
+        default="left_shoulder",
+    )
     problem: StringProperty()  # why the last run failed
     warnings: CollectionProperty(type=KinesolveLine)
 
 
-CLASSES = (KinesolveBones, KinesolveRetargetOptions, KinesolveRetarget)
+CLASSES = (KinesolveAdjustments, KinesolveOffsets, KinesolveBones, KinesolveRetargetOptions, KinesolveRetarget)
 
 
 def register() -> None:
