@@ -14,7 +14,7 @@ from .skeleton import DEFAULT_SKELETON, JOINT, SIDES, Skeleton
 
 BODY_FILE = ASSETS / "body.npz"
 FORMAT_VERSION = 1
-_HIP_FLESH = 0.35  # systems disagree on how far apart the hip joints are by more than people's outlines differ
+_HIP_FLESH = 0.35  # share of a change in hip width that the skin follows; systems differ more than people do
 
 
 @dataclass(frozen=True, eq=False)

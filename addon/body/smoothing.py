@@ -35,7 +35,7 @@ def keep_peaks(values: Array, width: float) -> Array:
 
 
 def shake(points: Array) -> float:
-    """The typical white noise along one axis, from differences that smooth movement does not reach. NaN if unknown."""
+    """The sigma of the white noise along one axis, from fourth differences. NaN if unknown."""
     rough = np.abs(np.diff(points, 4, axis=0))
     seen = rough[np.isfinite(rough)]
     return float(np.median(seen) / (0.6745 * np.sqrt(70))) if len(seen) else np.nan
@@ -43,7 +43,7 @@ def shake(points: Array) -> float:
 
 def blur(values: Array, width: float) -> Array:
     """A Gaussian of `width` frames along the first axis. The ends keep their slope."""
-    from scipy.ndimage import gaussian_filter1d  # not while the add-on is being enabled
+    from scipy.ndimage import gaussian_filter1d  # enabling the add-on must not load scipy
 
     reach = int(4 * width + 0.5)
     if reach == 0 or len(values) == 0:

@@ -12,7 +12,7 @@ from ..core.arrays import Array
 
 _SOLE_UP = np.array([0.0, 1.0, 0.0])
 _ANKLES = [JOINT[f"{side}_ankle"] for side in SIDES]
-_LIFTED = 0.14  # metres above the other ankle, at which a foot hangs from its shin
+_LIFTED = 0.14  # metres above the other ankle; from there on the ankle keeps its own angle
 _LARGEST_BIAS = 0.45  # radians; a foot that is usually steeper is on tiptoe
 
 
@@ -23,7 +23,7 @@ def flatten_feet(motion: Motion) -> Motion:
 
 
 def level_soles(motion: Motion) -> Motion:
-    """Take out the constant tilt that an estimator's idea of heel and toe gives a standing foot."""
+    """Remove the constant tilt that an estimator's heel and toe points give a standing foot."""
     up, load = _stance(motion)
     bias = np.tile(rot.IDENTITY, (len(SIDES), 1))
     for side, standing in enumerate((load > 0.9).T):

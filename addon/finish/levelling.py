@@ -1,4 +1,4 @@
-"""Finding up, and the floor, in a take that only knows its camera."""
+"""Finds the vertical and the floor of a take in a camera's space."""
 
 import numpy as np
 from scipy.ndimage import grey_opening, maximum_filter1d
@@ -16,9 +16,9 @@ from .floor import STEP, lowest
 _SHARES = {"pelvis": 8, "spine1": 10, "spine2": 10, "spine3": 12, "neck": 6, "head": 7, "hip": 6, "knee": 7, "ankle": 3}
 MASSES = np.array([_SHARES.get(name.split("_")[-1], 1) for name in JOINTS])  # per cent, lumped at the joints
 _STEEPEST_CAMERA = np.radians(55)
-_SWAY, _FOOT_ERROR = 0.05, 0.025  # radians and metres by which the two clues to the vertical miss
+_SWAY, _FOOT_ERROR = 0.05, 0.025  # sigmas of the balance (radians) and of a foot's height (metres)
 _CAMERA_SPREAD = np.array([0.2, 0.6])  # radians of roll and of pitch
-_ENOUGH_SECONDS = 600
+_LEVELLING_SECONDS = 600
 _LONGEST_FLIGHT = 1.0  # seconds
 _FLATTEST_STAIRS = 0.4  # rise over run; a gentler climb is the estimator's drift
 
@@ -27,9 +27,9 @@ def camera_tilt(motion: Motion) -> Array | None:
     """The rotation that levels the take, or None if the person never stands.
 
     Someone who stands has their centre of mass over their feet, and two feet at rest are usually equally high. Both
-    hold within each frame, whereas a plane through the footprints would inherit the estimator's errors in depth.
+    are true within each frame. A plane through the footprints would take on the estimator's errors in depth.
     """
-    motion = motion[: round(_ENOUGH_SECONDS * motion.fps)]
+    motion = motion[: round(_LEVELLING_SECONDS * motion.fps)]
     joints, rest = motion.joints, motion.skeleton.rest
     ankles, head = [JOINT["left_ankle"], JOINT["right_ankle"]], [JOINT["head"]]
     stretch = (rot.length(joints[:, ankles] - joints[:, head]) / rot.length(rest[ankles] - rest[head])).max(axis=1)
@@ -50,19 +50,19 @@ def _lean(feet: Array, stride_speed: Array, camera_up: Array) -> Array:
     """X and Y of the true vertical, by robust least squares. `feet` (T, 2, 2, 3) are from the centre of mass."""
     centres, heights = feet.mean(axis=2), feet[..., 2].min(axis=2)
     stride, rise = (centres[:, 0] - centres[:, 1])[:, :2], heights[:, 0] - heights[:, 1]
-    load = 1 / (1 + ((heights - heights.min(axis=1, keepdims=True)) / 0.2) ** 4)  # a foot well off the floor bears none
+    load = 1 / (1 + ((heights - heights.min(axis=1, keepdims=True)) / 0.2) ** 4)  # a raised foot bears no weight
     support = np.sum(centres * load[..., None], axis=1) / load.sum(axis=1, keepdims=True)
     balance, along = support[:, :2] / support[:, 2:], rot.unit(stride + 1e-9)
     across = along[:, ::-1] * [1, -1]
-    # Each clue: rows (T, 2) times the lean should give values (T,), to within sigmas (T,).
-    clues: list[tuple[Array, Array, Array | float]] = [
+    # In each equation, rows (T, 2) times the lean give values (T,), to within sigmas (T,).
+    equations: list[tuple[Array, Array, Array | float]] = [
         (across, rot.dot(across, balance), _SWAY),
         (along, rot.dot(along, balance), _SWAY + 0.3 * rot.length(stride)),  # weight may be anywhere between the feet
         (stride, -rise, _FOOT_ERROR * (1 + (stride_speed / 0.5) ** 2)),
     ]
     matrix, target = np.diag(_CAMERA_SPREAD**-2.0), camera_up * _CAMERA_SPREAD**-2.0
-    for rows, values, sigma in clues:
-        weights = 3 / (np.square(sigma) + values**2 / 4) / len(rows)  # a whole take counts as three independent looks
+    for rows, values, sigma in equations:
+        weights = 3 / (np.square(sigma) + values**2 / 4) / len(rows)  # a take counts as three independent samples
         matrix, target = matrix + (rows.T * weights) @ rows, target + (rows.T * weights) @ values
     return np.linalg.solve(matrix, target)
 

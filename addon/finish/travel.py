@@ -16,26 +16,26 @@ from .levelling import stand_on_floor
 
 _COURSE_SECONDS = 1.5
 _HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
-_RISES = 0.15  # metres; more than a fit moves hips that the take keeps still
+_HIP_RISE = 0.15  # metres; hips that rise by more than this were not centred in the take
 _SHORTEST_WALK = 2.0  # metres
 _STEPPED_SHARE = 0.94  # of real travel; feet also roll and slip
 _GRAVITY = 9.81
-_CLEARANCE = 0.025  # metres above the lowest point at which a foot is far less likely to be the planted one
-_SLIP = 0.5  # metres a second, likewise
+_CLEARANCE = 0.025  # metres above the lowest point; a higher foot is unlikely to be the planted one
+_SLIP = 0.5  # metres a second; a faster foot is unlikely to be the planted one
 _TOGETHER, _RAISED = 0.3, 0.14  # metres a second between the feet, and metres above the floor, in double support
-_FORWARD = 0.5  # log odds that people walk forwards, which decides when the feet seem equally high
+_FORWARD = 0.5  # log odds of walking forwards; it decides when both feet seem equally high
 
 
 def recover_travel(motion: Motion, stay_in_place: bool) -> Motion:
     """Stand the body on the floor in every frame and, unless told to stay, move it by its steps."""
     mid_hip = motion.points(np.zeros(1, int), motion.skeleton.offsets[_HIPS].mean(axis=0))
-    if np.ptp(mid_hip[..., 2]) > _RISES:  # a lifter's output that moves in the image plane
+    if np.ptp(mid_hip[..., 2]) > _HIP_RISE:  # a lifter's output that moves in the image plane
         motion = stand_on_floor(replace(motion, root=motion.root * [0, 0, 1]))
     else:
         motion = replace(motion, root=np.zeros_like(motion.root))
         standing = blur(-lowest(motion), 0.02 * motion.fps)
-        # A body cannot stop rising faster than gravity allows, which gives jumps back. Both directions must agree.
-        height = np.minimum(_thrown(standing, motion.fps), _thrown(standing[::-1], motion.fps)[::-1])
+        # Recover jumps: only gravity can slow a rising body. The forward and the backward pass must agree.
+        height = np.minimum(_ballistic(standing, motion.fps), _ballistic(standing[::-1], motion.fps)[::-1])
         motion = motion.moved(shift=height[:, None] * [0, 0, 1])
     return motion if stay_in_place else motion.moved(shift=_path(motion))
 
@@ -57,7 +57,7 @@ def follow_steps(motion: Motion) -> Motion:
     return centred.moved(shift=path + blur(motion.root - centred.root - path, _COURSE_SECONDS * motion.fps))
 
 
-def _thrown(ground: Array, fps: float) -> Array:
+def _ballistic(ground: Array, fps: float) -> Array:
     heights = ground.tolist()
     for frame in range(2, len(heights)):
         heights[frame] = max(heights[frame], 2 * heights[frame - 1] - heights[frame - 2] - _GRAVITY / fps**2)
@@ -68,7 +68,7 @@ def _path(motion: Motion) -> Array:
     """(T, 3): the integral of the level velocity that keeps the supporting points still."""
     points, fps = soles(motion), motion.fps
     votes = -velocity(points[..., :2], fps, 0.02)
-    level = np.maximum(lowest(motion) - STEP, 0)[:, None]  # on stairs, the lowest foot still counts for something
+    level = np.maximum(lowest(motion) - STEP, 0)[:, None]  # on stairs, the lowest foot must keep some weight
     low = np.exp(-(points[..., 2] - level).clip(0) / (_CLEARANCE * motion.skeleton.size))
 
     facing = rot.rotate(motion.rotations[:, :1], np.array([0.0, 0.0, 1.0]))[..., :2]
@@ -78,7 +78,7 @@ def _path(motion: Motion) -> Array:
         total = gaussian_filter1d(weights.sum(axis=1, keepdims=True), seconds * fps, axis=0)
         return gaussian_filter1d(np.sum(votes * weights[..., None], axis=1), seconds * fps, axis=0) / (total + 1e-12)
 
-    # A swinging foot can skim the floor, but it disagrees with the pace of the frames around it.
+    # A swinging foot can be low too. Its velocity differs from the pace around it, so it loses its weight.
     pace = pooled(low, 0.25)
     for seconds in (0.25, 0.25, 0.15, 0.15, 0.05):
         slip = np.linalg.norm(votes - pace[:, None], axis=-1) / _SLIP

@@ -18,7 +18,7 @@ from .terms import Stationary, Term
 
 _WINDOW = 450  # frames solved together; bounds the memory
 _OVERLAP_SECONDS = 0.5
-_LARGEST_TURN = 0.6  # radians a step, beyond which the linearisation misleads
+_LARGEST_TURN = 0.6  # radians a step; the linearisation is not valid beyond this
 # A frame has converged once a step is this small; the next would gain about a hundredth as much.
 _CONVERGED_GAIN, _CONVERGED_TURN = 8.0, 0.12  # squared sigmas, radians
 _NEIGHBOURS_SECONDS = 0.05

@@ -20,7 +20,7 @@ from .start import first_pose, has_trunk, placed
 from .tracks import PointTracks
 
 _MIDPOINTS = {"mid_hip": "left_hip right_hip", "mid_shoulder": "left_shoulder right_shoulder"}
-_NOISE = (0.002, 0.02)  # metres; the upper end also stands in where a take is too short to measure
+_NOISE = (0.002, 0.02)  # metres; the upper value is also used for a take that is too short to measure
 _LOOSEST_JOINT = 0.004  # metres by which a rigid skeleton's bone may seem to stretch
 _LEVERAGE = {"hip": 0.5, "pelvis": 0.5, "knee": 1.5, "shoulder": 1.5}  # how far an error in lengths carries to a joint
 _SAME_POINT = 0.012
@@ -51,7 +51,7 @@ def solve_keypoints(
     points = Position(*place([KEYPOINTS[name] for name in whole.points], skeleton), whole.stack(whole.points), error)
     start = first_pose(whole.points, points, skeleton, options.limits, take.fps, options.temporal)
     joints, rigid = _joint_positions(tracks, skeleton, noise, measured)
-    if rigid:  # the positions then say all that the root-to-arm vectors would
+    if rigid:  # the positions then replace the root-to-arm vectors
         start, terms = placed(start, joints), [terms[0], joints]
     stiffness, prior = posture.stiffness(options.temporal), posture.relaxed(start, options.temporal)
     motion = refine(start, terms, options.limits, stiffness, prior, progress=progress)
@@ -77,7 +77,7 @@ def solve_keypoints(
 def _joint_positions(tracks: PointTracks, skeleton: Skeleton, noise: float, measured: slice) -> tuple[Position, bool]:
     """The keypoints that are joints, and whether their bones keep the skeleton's lengths to within the noise.
 
-    If they do, positions add to what directions say. If not, they only place the body, by the joints nearest its root.
+    If they do, the positions are a term of the solve. If not, they only place the body, by the joints nearest its root.
     """
     names = [name for name in JOINTS if name in tracks.points]
     misfit = np.sqrt(max(length_variance(tracks, skeleton, measured) - 2 * noise**2, 0))

@@ -40,7 +40,7 @@ _LINKS = {
 _LIMBS = [[f"{side}_{part}" for part in limb] for limb in LIMB_PARTS for side in SIDES]
 _TO_SHOULDER, _TO_WRIST, _ACROSS_LIMB = 0.018, 0.04, 0.03
 _ROBUST = 5.0
-_ODD_LENGTH = 1.6  # a link this much longer or shorter than usual holds a misplaced point
+_ODD_LENGTH = 1.6  # a link this many times longer or shorter than usual has a misplaced point
 
 
 Links = dict[tuple[str, str], tuple[Array, Array]]
@@ -50,7 +50,7 @@ Links = dict[tuple[str, str], tuple[Array, Array]]
 def link_terms(tracks: PointTracks, skeleton: Skeleton, noise: float, usual: slice) -> list[Direction]:
     """The local term and, if the take has arms and hips, the root-to-arm term. `usual` frames give normal lengths."""
     local = _measure(tracks, _LINKS, noise, usual)
-    for top, middle, end in _LIMBS:  # while a knee or an elbow is hidden, the limb's end still says where it points
+    for top, middle, end in _LIMBS:  # while a knee or an elbow is hidden, use the direction of the whole limb
         if middle in tracks.points and (hidden := np.isnan(tracks.points[middle][:, 0])).any():
             across = _measure(tracks, {(top, end): _ACROSS_LIMB}, noise, usual)
             local |= {link: (way, np.where(hidden, sigma, np.inf)) for link, (way, sigma) in across.items()}
@@ -65,7 +65,7 @@ def link_terms(tracks: PointTracks, skeleton: Skeleton, noise: float, usual: sli
             ways, sigmas = zip(*((local | reaches)[link] for link in path), strict=True)
             lengths = [span([KEYPOINTS[end] for end in link], skeleton) for link in path]
             reach = np.tensordot(lengths, ways, 1)
-            lever = rot.length(reach).clip(0.02) / lengths[0]  # a hand at the hip points nowhere
+            lever = rot.length(reach).clip(0.02) / lengths[0]  # near the hip, the direction is uncertain
             reaches["mid_hip", wrist] = rot.unit(reach), (_TO_WRIST + sum(sigmas)) / lever
     return [_direction(links, skeleton) for links in (local, reaches) if links]
 

@@ -1,4 +1,4 @@
-"""How a body is held where the take does not say."""
+"""The prior on the pose: it decides the joints that the take does not show."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from ...body.skeleton import JOINT, JOINTS, SIDES
 from ...body.smoothing import blur
 from ...ik.equations import Stiffness
 
-_LOOSE = 5.0  # so that a limb that drops out for a moment is bridged instead of sagging
+_LOOSE = 5.0  # so weak that a limb is bridged over a short gap and does not sag
 # Radians by which each part strays from its relaxed angles, about the axes of `angles.AXIS_NAMES`.
 _SPREAD = {
     "pelvis": (_LOOSE, _LOOSE, _LOOSE), "hip": (1.2, 2.0, 0.6), "knee": (_LOOSE, 0.06, 0.12),
@@ -33,7 +33,7 @@ RELAXED = np.array([_RELAXED.get(name.split("_")[-1], (0.0, 0.0, 0.0)) for name 
 def relaxed(motion: Motion, temporal: bool) -> Motion:
     """The prior for `motion`: its path, in the relaxed pose, with collars that follow its arms.
 
-    The temporal term keeps the departure from the prior steady, so for it the prior must not shake with the take.
+    With `temporal` the prior is blurred. Otherwise the temporal term would copy its noise into the result.
     """
     width = _STEADYING * motion.fps * temporal
     rotations = np.tile(np.concatenate([[rot.IDENTITY], from_angles(RELAXED)]), (len(motion), 1, 1))

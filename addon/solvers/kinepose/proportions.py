@@ -7,7 +7,7 @@ from ...body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, LONG_BONES, MIRROR
 from .tracks import PointTracks
 
 _PLAUSIBLE = (0.7, 1.4)  # a bone's length against that of an average body of the same size
-_LOPSIDED = 0.025  # the most by which one side may differ from the mean of both
+_ASYMMETRY = 0.025  # the most by which one side may differ from the mean of both
 _TRUNK = [JOINT[name] for name in ("spine1", "spine2", "spine3", "neck", "left_collar", "right_collar")]
 _GIRDLES = {"hip": ("hip",), "shoulder": ("collar", "shoulder")}
 
@@ -30,7 +30,7 @@ def fit_skeleton(tracks: PointTracks, frames: slice) -> Skeleton:
 
     twins = ratios[list(MIRROR)]
     both = np.where(np.isnan(ratios), twins, np.where(np.isnan(twins), ratios, (ratios + twins) / 2))
-    own = np.where(np.isnan(ratios), both, np.clip(ratios, both * (1 - _LOPSIDED), both * (1 + _LOPSIDED)))
+    own = np.where(np.isnan(ratios), both, np.clip(ratios, both * (1 - _ASYMMETRY), both * (1 + _ASYMMETRY)))
     skeleton = DEFAULT_SKELETON.scaled(np.array([plausible(ratio) for ratio in own]))
     offsets = skeleton.offsets
     for part, bones in _GIRDLES.items():

@@ -16,11 +16,11 @@ from ...ik.terms import Position
 from .posture import RELAXED
 
 _COLLAR_SHARE = np.array([0.2, 0.15])  # of the arm's elevation and of its reach forward
-_CLEAR_BEND = 25  # per metre of noise: the sine of the bend from which a limb's plane shows its twist
+_CLEAR_BEND = 25  # times the noise in metres: the sine of the smallest bend that shows a limb's twist
 
 
 def has_trunk(centres: Mapping[str, Array]) -> bool:
-    """Whether there are both hips or both shoulders, without which the body faces nowhere."""
+    """Whether there are both hips or both shoulders. One pair is needed to tell which way the body faces."""
     return any(f"left_{part}" in centres and f"right_{part}" in centres for part in ("hip", "shoulder"))
 
 
@@ -67,7 +67,7 @@ def _frame(left: Array, up: Array) -> Array:
 
 
 def _trunk(centres: Mapping[str, Array], skeleton: Skeleton) -> tuple[Array, Array]:
-    """World rotations of the pelvis and the chest. Half a body stands upright."""
+    """World rotations of the pelvis and the chest. With only hips or only shoulders, the trunk is upright."""
     pairs = [[f"{side}_{part}" for side in SIDES] for part in ("hip", "shoulder")]
     seen = [[centres[name] for name in pair] for pair in pairs if set(pair) <= centres.keys()]
     if len(seen) == 1:
@@ -104,7 +104,7 @@ class _Limb:
             rotations[:, self.hinge] = rot.between(lower, rot.rotate(rot.inverse(rotations[:, self.ball]), bones[:, 1]))
 
     def _twist(self, lower: Array, upper: Array, temporal: bool) -> Array:
-        """The turn about `upper` that puts `lower` in the hinge's plane. A straight limb borrows other frames'."""
+        """The turn about `upper` that puts `lower` in the hinge's plane. A straight limb uses nearby frames."""
         bends_to = rot.unit(np.cross(AXES[self.hinge - 1, 0], upper))
         along, across = lower @ bends_to, lower @ np.cross(upper, bends_to)
         twist = np.arctan2(across, along)
@@ -127,11 +127,11 @@ def _with_ends(motion: Motion, points: Position) -> Motion:
             continue
         seen = points.targets[:, own] - points.targets[:, own].mean(axis=1, keepdims=True)
         seen = rot.rotate(rot.inverse(motion.world_rotations[:, PARENTS[joint], None]), seen)
-        stay = np.broadcast_to(0.01 * np.eye(3), (len(motion), 3, 3))  # settles the axis that two points leave open
+        stay = np.broadcast_to(0.01 * np.eye(3), (len(motion), 3, 3))  # two points leave one axis free
         model = np.concatenate([points.offsets[own] - points.offsets[own].mean(axis=0), stay[0]])
         rotations[:, joint] = rot.best_fit(model, np.concatenate([seen, stay], axis=1))
     angles = to_angles(rotations[:, 1:])
-    for side in SIDES:  # a hand's twist is the forearm's
+    for side in SIDES:  # move the hand's twist to the forearm
         elbow, wrist = JOINT[f"{side}_elbow"], JOINT[f"{side}_wrist"]
         twist = rot.from_rotvec(angles[:, wrist - 1, 2:] * AXES[wrist - 1, 2])
         rotations[:, elbow] = rot.multiply(rotations[:, elbow], twist)
