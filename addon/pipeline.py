@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -18,16 +18,34 @@ from .finish.final_solve import finish
 from .finish.problems import Review, find_problems
 from .finish.solution import Solution
 from .ik.errors import joint_errors
-from .repair.repairs import repair
+from .repair.repairs import Repaired, repair
 from .solvers.choice import choose_solver
 from .solvers.objective import Objective
 from .solvers.options import SolveOptions
 from .takes.take import Take, TakeKind
 
+SOLVER_SHARE = 0.65  # of a solve's time
 _BETAS = 10
 
 
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A solve before its motion is placed. Several people are brought into one space at this point."""
+
+    take: Take
+    options: SolveOptions
+    solver: str
+    repaired: Repaired
+    objective: Objective
+    betas: Array
+    timings: dict[str, float]
+
+
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Solution:
+    return complete(draft(take, options, stage(progress, 0, SOLVER_SHARE)), stage(progress, SOLVER_SHARE, 1))
+
+
+def draft(take: Take, options: SolveOptions, progress: Progress) -> Draft:
     solver, timings = choose_solver(take, options.solver), dict[str, float]()
     with _timed(timings, "repair"):
         may_repair = partial(options.may_repair, first_frame=take.first_frame)
@@ -35,11 +53,17 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
         take = repaired.take
     with _timed(timings, "solve"):
         take = labelled(take, options)
-        objective, betas = _objective(take, solver, options, stage(progress, 0, 0.65))
+        objective, betas = _objective(take, solver, options, progress)
     if not (np.isfinite(objective.motion.rotations).all() and np.isfinite(objective.motion.root).all()):
         raise SolveError(f"{take.name}: the solve gave no finite motion. Check the take's units and names.")
+    return Draft(take, options, solver, repaired, objective, betas, timings)
+
+
+def complete(first: Draft, progress: Progress) -> Solution:
+    take, options, objective, repaired = first.take, first.options, first.objective, first.repaired
+    timings = dict(first.timings)
     with _timed(timings, "clean up"):
-        finished = finish(objective, take, options, stage(progress, 0.65, 0.97))
+        finished = finish(objective, take, options, stage(progress, 0, 0.9))
     with _timed(timings, "errors"):
         errors = joint_errors(finished.placement.undo(finished.motion), objective.observations)
     with _timed(timings, "problems"):
@@ -48,13 +72,13 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Sol
     progress(1.0)
     return Solution(
         name=take.name,
-        solver=solver,
+        solver=first.solver,
         motion=repaired.with_rejected_jumps(finished.motion),
         unsmoothed=repaired.with_rejected_jumps(finished.placement.apply(objective.motion)),
         errors=errors.angles,
         contacts=finished.contacts,
         limits=options.limits,
-        betas=betas,
+        betas=first.betas,
         assumptions=take.assumptions | objective.assumptions | finished.placement.assumptions,
         warnings=take.warnings + objective.warnings,
         timings=timings,

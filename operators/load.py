@@ -11,6 +11,7 @@ from ..addon.body.skeleton import DEFAULT_SKELETON
 from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
+from ..addon.scene.clips.action import clips_of, read_action, take_name
 from ..addon.scene.points import points_of, remove_points, show_points
 from ..addon.scene.properties.access import load_options, note_load_options, take_path
 from ..addon.scene.properties.option_groups import option_properties, read_options, suggest, write_options
@@ -48,9 +49,14 @@ class Loader(JobOperator):
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return take_path(context.scene), load_options(context.scene)
 
+    def armature(self, context: bpy.types.Context) -> str:
+        """The name of the armature whose action is the take. Empty for a file."""
+        return context.scene.kinesolve.take.armature
+
     def start(self, context: bpy.types.Context) -> Job:
-        self._path, self._options = self.request(context)
-        return Job(self._path.name, tasks.load, self._path, self._options)
+        (self._path, self._options), self._armature = self.request(context), self.armature(context)
+        source = read_action(context.scene, self._armature, self._options.clip) if self._armature else self._path
+        return Job(self._path.name, tasks.load, source, self._options)
 
     def finish(self, context: bpy.types.Context, take: Take) -> None:
         settings = context.scene.kinesolve
@@ -70,10 +76,11 @@ class Loader(JobOperator):
             for name in ("take", "solve_warnings", "solve_assumptions"):
                 settings.property_unset(name)
             settings.solve.tpose_frame_auto = True
-        if self._path != take_path(settings.id_data) or (self._options.person or "") != settings.load.person:
+        chosen = self._options.person or "", self._options.clip or ""
+        if self._path != take_path(settings.id_data) or chosen != (settings.load.person, settings.load.clip):
             settings.solve.reject_repairs = ""
         settings.solve_problem = ""
-        settings.take.path = str(self._path)
+        settings.take.path, settings.take.armature = str(self._path), self._armature
         settings.take.sample = next((key for key, (_, path) in SAMPLES.items() if path == self._path), "")
         write_options(settings.load, self._options)
         assign_names(settings.take, self._options.names)
@@ -83,7 +90,8 @@ class KINESOLVE_OT_load_take(OpenFile, Loader):
     bl_idname = "kinesolve.load_take"
     bl_label = "Load Take"
     bl_description = (
-        "Load a video, or motion capture from a pose estimator, a headset or markers. You can also drop the file here"
+        "Load a video, an FBX or glTF clip, or motion capture from a pose estimator, a headset or markers. "
+        "You can also drop the file here"
     )
 
     __annotations__ = option_properties(LoadOptions(), as_arguments=True) | {
@@ -92,6 +100,35 @@ class KINESOLVE_OT_load_take(OpenFile, Loader):
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return self.path, read_options(self, LoadOptions())
+
+    def armature(self, context: bpy.types.Context) -> str:
+        return ""
+
+
+class KINESOLVE_OT_load_action(Loader):
+    bl_idname = "kinesolve.load_action"
+    bl_label = "Load Action"
+    bl_description = "Load an action of the active armature as the take, with its NLA layers and constraints"
+
+    clip: StringProperty(name="Clip", description="The action. Empty for the one that plays", options={"SKIP_SAVE"})
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return "" if _active_armature(context) else "Select an animated armature"
+
+    def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
+        # The action is kept by name, because retargeting may give the armature another one.
+        clip = self.clip or next(iter(clips_of(_active_armature(context))), None)
+        return Path(take_name(self.armature(context))), LoadOptions(clip=clip)
+
+    def armature(self, context: bpy.types.Context) -> str:
+        return _active_armature(context).name
+
+
+def _active_armature(context: bpy.types.Context) -> bpy.types.Object:
+    """The active object, or the armature that moves it. None if there is neither."""
+    active = context.view_layer.objects.active
+    return active if active is None or active.type == "ARMATURE" else active.find_armature()
 
 
 class KINESOLVE_OT_load_sample(Loader):
@@ -108,6 +145,9 @@ class KINESOLVE_OT_load_sample(Loader):
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return SAMPLES[self.sample][1], LoadOptions()
 
+    def armature(self, context: bpy.types.Context) -> str:
+        return ""
+
 
 class KINESOLVE_OT_reload_take(Loader):
     bl_idname = "kinesolve.reload_take"
@@ -115,6 +155,7 @@ class KINESOLVE_OT_reload_take(Loader):
     bl_description = "Read the take's file again, with the overrides and names as they are now"
 
     person: StringProperty(name="Person", description="Switch to this person", options={"SKIP_SAVE"})
+    clip: StringProperty(name="Clip", description="Switch to this clip, with all its frames", options={"SKIP_SAVE"})
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
@@ -122,6 +163,8 @@ class KINESOLVE_OT_reload_take(Loader):
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         path, options = super().request(context)
+        if self.clip:
+            options = replace(options, clip=self.clip, first_frame=None, last_frame=None)
         return path, replace(options, person=self.person or options.person)
 
 
@@ -160,11 +203,12 @@ class KINESOLVE_FH_take(bpy.types.FileHandler):
 
 
 def _import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
-    menu.layout.operator(KINESOLVE_OT_load_take.bl_idname, text="Kinesolve Take (.mp4, .c3d, .csv, ...)")
+    menu.layout.operator(KINESOLVE_OT_load_take.bl_idname, text="Kinesolve Take (.mp4, .c3d, .fbx, .csv, ...)")
 
 
 CLASSES = (
     KINESOLVE_OT_load_take,
+    KINESOLVE_OT_load_action,
     KINESOLVE_OT_load_sample,
     KINESOLVE_OT_reload_take,
     KINESOLVE_OT_show_points,

@@ -8,11 +8,13 @@ from bpy.props import IntProperty
 
 from ..addon.body.skeleton import JOINTS
 from ..addon.core.errors import KinesolveError
+from ..addon.scene.body.groups import person_of
 from ..addon.scene.context import select_bones
 from ..addon.scene.problems.problem_list import Entry, error_bars, problem_list, set_current, set_ticked
 from ..addon.scene.properties.access import (
     current_action,
     current_body,
+    current_performer,
     heatmap_options,
     refresh_problem_markers,
     take_path,
@@ -121,6 +123,9 @@ class KINESOLVE_OT_reject_repair(_OneProblem, Solver):
         listed = problem_list(current_action(context.scene))
         if listed and listed.take != take_path(context.scene).name:
             return f"Load {listed.take} first"
+        person = person_of(current_body(context.scene)) if listed else ""
+        if person and person != current_performer(context.scene).person:
+            return f"Choose the person {person} under Take first"
         return _no_problems(context)
 
     def rejected_repairs(self, scene: bpy.types.Scene) -> str:

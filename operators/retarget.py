@@ -83,7 +83,7 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
         rig: bpy.types.Object = current_rig(context)
         self._rig, path = rig.session_uid, access.take_path(scene)
         options = replace(access.solve_options(scene), skeleton=smpl_skeleton(rig))
-        return Job(path.name, tasks.load_and_solve, path, access.load_options(scene), options)
+        return Job(path.name, tasks.load_and_solve, access.take_source(scene), access.load_options(scene), options)
 
     def finish(self, context: bpy.types.Context, result: tuple[Take, Solution]) -> None:
         scene, solution = context.scene, result[1]

@@ -42,6 +42,10 @@ class KINESOLVE_PT_solve(Panel):
         row.scale_y = 1.6
         if not draw_progress(row, Solver):
             row.operator(KINESOLVE_OT_solve.bl_idname, icon="ARMATURE_DATA")
+            if len(settings.take.people) > 1:
+                layout.operator(
+                    "kinesolve.solve_all", text=f"Solve All {len(settings.take.people)} People", icon="COMMUNITY"
+                )
         draw_error(layout, context, settings.solve_problem)
         if settings.solve_warnings:
             paragraphs(layout.box(), context, settings.solve_warnings, "ERROR")

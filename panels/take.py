@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..addon.core.settings import settings_of
+from ..addon.scene.body.armature import is_body
 from ..addon.scene.points import points_of
 from ..addon.scene.properties.access import load_options, take_path, was_loaded_with
 from ..addon.scene.properties.option_groups import draw_options
@@ -36,6 +37,17 @@ class KINESOLVE_MT_people(bpy.types.Menu):
             self.layout.operator("kinesolve.reload_take", text=person.name, translate=False).person = person.name
 
 
+class KINESOLVE_MT_clips(bpy.types.Menu):
+    bl_label = "Clip"
+    bl_description = "The animation to solve"
+    bl_options = {"SEARCH_ON_KEY_PRESS"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        for clip in context.scene.kinesolve.take.clips:
+            self.layout.operator("kinesolve.reload_take", text=clip.name, translate=False).clip = clip.name
+
+
 class KINESOLVE_PT_take(Panel):
     bl_label = "Take"
     bl_order = 0
@@ -48,6 +60,8 @@ class KINESOLVE_PT_take(Panel):
         if not draw_progress(row, Loader):
             row.operator("kinesolve.load_take", icon="FILEBROWSER")
             row.operator_menu_enum("kinesolve.load_sample", "sample")
+            if any(obj.type == "ARMATURE" and not is_body(obj) for obj in context.scene.objects):
+                layout.operator("kinesolve.load_action", icon="ACTION")
         take = settings.take
         if not take.path:
             paragraph(layout, context, "Load a file, drop one on the viewport, or try a sample.", "INFO")
@@ -77,6 +91,8 @@ def _draw_found(box: bpy.types.UILayout, context: bpy.types.Context, take: Any) 
     column.scale_y = 0.85
     for name, value in facts.items():
         _fact(column, name).label(text=value, translate=False)
+    if take.clips:
+        _fact(box, "Clip").menu(KINESOLVE_MT_clips.__name__, text=take.clip, translate=False)
     if len(take.people) > 1:
         _fact(box, "Person").menu(KINESOLVE_MT_people.__name__, text=take.person, translate=False)
     paragraphs(box, context, take.warnings, "ERROR")
@@ -111,9 +127,11 @@ def _draw_overrides(layout: bpy.types.UILayout, settings: Any) -> None:
     names = [name for name, _, _ in settings_of(LoadOptions())]
     if not take.problem:
         kind = TakeKind(take.kind)
-        names = [name for name in names if name not in ("person", *_RANGE) and kind in _KINDS.get(name, TakeKind)]
+        names = [
+            name for name in names if name not in ("person", "clip", *_RANGE) and kind in _KINDS.get(name, TakeKind)
+        ]
         names = [name for name in names if take.format != "Video" or name not in _NOT_FOR_VIDEO]
     draw_options(layout, settings.load, LoadOptions(), names)
 
 
-CLASSES = (KINESOLVE_MT_people, KINESOLVE_PT_take)
+CLASSES = (KINESOLVE_MT_people, KINESOLVE_MT_clips, KINESOLVE_PT_take)

@@ -32,7 +32,7 @@ def write_gltf(path: Path, rig: OddRig, bends: Mapping[str, float]) -> None:
         for bone, (name, offset) in enumerate(zip(tree.names, offsets, strict=True))
     ]
     arrays = [_TIMES[:, None], offsets[0] + np.outer(_SHARES, (0, 0, STRIDE))]
-    animations = []
+    animations: list[dict[str, object]] = []
     for name, bend in bends.items():
         targets = [(len(arrays), elbow, "rotation"), *[(1, 0, "translation")] * (not animations)]
         arrays.append(np.roll(rot.from_rotvec(np.outer(_SHARES, (0, -np.radians(bend), 0))), -1, axis=1))

@@ -7,14 +7,14 @@ import numpy as np
 from ..body import rotations as rot
 from ..body.motion import Motion
 from ..core.arrays import Array
-from ..solvers.objective import Objective
+from ..solvers.objective import Objective, SharedSpace
 from ..solvers.options import SolveOptions
 from ..takes.take import Take, TakeKind
 from .contacts import ESTIMATED, detect_contacts
 from .flat_feet import flatten_feet, level_soles
 from .floor import lowest
 from .levelling import camera_tilt, stand_on_floor
-from .room_floor import Floor, find_floor, moved_floor
+from .room_floor import Floor, find_floor, moved_floor, shared_floor
 from .travel import follow_steps, recover_travel, travel_scale
 
 _FEWEST_CONTACTS = 0.6  # of the frames on the floor
@@ -42,11 +42,12 @@ def place(motion: Motion, objective: Objective, take: Take, options: SolveOption
     """Level a take from a camera, and stand it on height 0. A take from a room keeps its heading."""
     if objective.on_floor:
         floor = moved_floor(-objective.lift, take, options) if objective.lift else Floor(0.0, 0.0)
+        floor = shared_floor(floor, objective.space, take)
         shift = np.tile((floor.shift - objective.lift) * rot.UP, (len(motion), 1))
         return Placement(
             motion.moved(shift=shift), rot.IDENTITY, shift, {} if floor.shift else floor.assumptions, floor
         )
-    turn, assumptions = _levelling(motion) if take.camera_space else (rot.IDENTITY, {})
+    turn, assumptions = _levelling(motion, objective.space) if take.camera_space else (rot.IDENTITY, {})
     motion = motion.moved(turn)
     root = motion.root
     if take.kind is TakeKind.KEYPOINTS and not any(name.endswith(("toe", "_foot")) for name in take.labels):
@@ -59,25 +60,26 @@ def place(motion: Motion, objective: Objective, take: Take, options: SolveOption
         motion = recover_travel(motion, options.stay_in_place)
         assumptions["travel"] = "none (Stay In Place)" if options.stay_in_place else "recovered from the foot contacts"
     elif not take.in_room:
-        motion, notes = _out_of_camera(motion, take.camera_space)
+        motion, notes = _out_of_camera(motion, take.camera_space, objective.space)
         assumptions |= notes
-    floor = find_floor(motion, take, options)
+    floor = shared_floor(find_floor(motion, take, options), objective.space, take)
     motion = motion.moved(shift=floor.shift * rot.UP)
     return Placement(motion, turn, motion.root - root, assumptions | floor.assumptions, floor)
 
 
-def _levelling(motion: Motion) -> tuple[Array, dict[str, str]]:
-    if (tilt := camera_tilt(motion)) is None:
+def _levelling(motion: Motion, space: SharedSpace | None) -> tuple[Array, dict[str, str]]:
+    if (tilt := space.turn if space else camera_tilt(motion)) is None:
         return rot.IDENTITY, {"camera tilt": "none, since the person never stands"}
     angle = np.degrees(rot.angle_between(tilt, rot.IDENTITY))
     return tilt, {"camera tilt": f"{angle:.1f} degrees, from the person's balance and feet"}
 
 
-def _out_of_camera(motion: Motion, camera_space: bool) -> tuple[Motion, dict[str, str]]:
+def _out_of_camera(motion: Motion, camera_space: bool, space: SharedSpace | None) -> tuple[Motion, dict[str, str]]:
     """A motion whose travel one camera estimated, stood on the floor and checked against its steps."""
-    motion = stand_on_floor(motion.moved(shift=-motion.root[0] * [1, 1, 0] * camera_space))
+    origin = space.origin if space else motion.root[0] * [1, 1, 0]
+    motion = stand_on_floor(motion.moved(shift=-origin * camera_space))
     notes = {"floor": "under the feet, moved to height 0"}
-    if camera_space and (scale := travel_scale(motion)) != 1:
+    if camera_space and (scale := space.travel_scale if space else travel_scale(motion)) != 1:
         motion = replace(motion, root=motion.root * [scale, scale, 1])
         notes["distance"] = f"scaled by {scale:.2f} to match the steps, since one camera cannot tell it"
     grounded = lowest(motion) < ESTIMATED.height

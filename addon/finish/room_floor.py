@@ -6,6 +6,7 @@ import numpy as np
 
 from ..body.motion import Motion
 from ..core.problem import Problem
+from ..solvers.objective import SharedSpace
 from ..solvers.options import SolveOptions
 from ..takes.take import Take, TakeKind
 from .contacts import ESTIMATED, detect_contacts
@@ -51,6 +52,18 @@ def moved_floor(height: float, take: Take, options: SolveOptions) -> Floor:
         return _kept(height, take, f"The take's floor was estimated at {{}} {_side(height)} height 0, and stays there.")
     note = f"estimated at {height:.2f} m, so the take is shifted by {-height:+.2f} m"
     return Floor(-height, 0.0, {"floor": note}, (problem,))
+
+
+def shared_floor(own: Floor, space: SharedSpace | None, take: Take) -> Floor:
+    """The floor of one of several people in a room. They all get one shift, whatever level each stands on."""
+    if space is None or not take.in_room or own.shift == space.floor_shift:
+        return own
+    height = own.height - own.shift + space.floor_shift
+    notes = {"floor": f"shared by everyone, so the take is shifted by {space.floor_shift:+.2f} m"}
+    problems = space.floor_problems
+    if not _NEAR_FLOOR[0] < height < _NEAR_FLOOR[1]:
+        problems += _kept(height, take, f"The body rests {{}} {_side(height)} height 0, and stays there.").problems
+    return Floor(space.floor_shift, height, notes, problems)
 
 
 def _kept(height: float, take: Take, text: str) -> Floor:

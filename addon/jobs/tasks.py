@@ -3,15 +3,16 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import SolveError
+from ..core.errors import SolveError, TakeError
 from ..core.progress import Progress, stage
 from ..finish.solution import Solution
 from ..solvers.options import SolveOptions
+from ..takes.clip import Clip
 from ..takes.options import LoadOptions
 from ..takes.take import Take
 
 
-def load(path: Path, options: LoadOptions, progress: Progress) -> Take:
+def load(path: Path | Clip, options: LoadOptions, progress: Progress) -> Take:
     """Markers come labelled, for the panel to show. If they make no body, the user can still see and name them."""
     from ..pipeline import labelled
     from .loading import load_take
@@ -26,7 +27,7 @@ def load(path: Path, options: LoadOptions, progress: Progress) -> Take:
 
 
 def load_and_solve(
-    path: Path, load_options: LoadOptions, options: SolveOptions, progress: Progress
+    path: Path | Clip, load_options: LoadOptions, options: SolveOptions, progress: Progress
 ) -> tuple[Take, Solution]:
     from ..pipeline import labelled, solve
     from .loading import load_take, loading_share
@@ -34,3 +35,21 @@ def load_and_solve(
     share = loading_share(path, load_options)
     take = labelled(load_take(path, load_options, stage(progress, 0, share)), options)
     return take, solve(take, options, stage(progress, share, 1))
+
+
+def load_and_solve_people(
+    path: Path | Clip, load_options: LoadOptions, options: dict[str, SolveOptions], only: str | None, progress: Progress
+) -> dict[str, tuple[Take, Solution]]:
+    """By person. `options` names the people whom the panel knows."""
+    from ..group import solve_people
+    from ..pipeline import labelled
+    from .loading import loading_share
+    from .people import load_people
+
+    share = loading_share(path, load_options)
+    takes = load_people(path, load_options, stage(progress, 0, share))
+    if not takes.keys() <= options.keys() or (only is not None and only not in takes):
+        raise TakeError(f"{path.name}: holds other people than when it was loaded. Press Reload.")
+    takes = {person: labelled(take, options[person]) for person, take in takes.items()}
+    solutions = solve_people(takes, options, stage(progress, share, 1), only)
+    return {person: (takes[person], solution) for person, solution in solutions.items()}

@@ -28,13 +28,14 @@ def apply_solution(
     bake_options: BakeOptions = BakeOptions(),  # noqa: B008
     heatmap_options: HeatmapOptions = HeatmapOptions(),  # noqa: B008
     reference: bpy.types.Action | None = None,
+    name: str = "",
 ) -> bpy.types.Object:
     """Bake the solution into a new action from the scene's first frame, and return the armature that plays it.
 
     That is `body` if it has the solution's proportions. A body is never resized, which would spoil its earlier
     actions: otherwise a new one is made, from the SMPL model of `solve_options` if they name one.
     """
-    scene, name = context.scene, Path(solution.name).stem
+    scene, name = context.scene, name or Path(solution.name).stem
     model = load_model(solve_options.smpl_model) if solve_options.smpl_model else None
     with object_mode(context):
         if body is None or not fits(body, solution.motion.skeleton):

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..body.camera import Camera
 from ..body.motion import Motion
 from ..body.skeleton import JOINTS
+from ..core.arrays import Array
 from ..core.problem import Problem
 from ..ik.equations import Stiffness
 from ..ik.terms import Observation
@@ -23,6 +24,17 @@ USUAL_STIFFNESS = Stiffness(_POSE, _POSE / 0.1, root=0.015, root_speed=0.05)
 
 
 @dataclass(frozen=True, eq=False)
+class SharedSpace:
+    """How all the people of a take are placed. The first three are for a take in a camera's space."""
+
+    turn: Array | None = None  # (4,) that levels it; None if nobody stands
+    origin: Array | float = 0.0  # (3,) after the turn
+    travel_scale: float = 1.0
+    floor_shift: float = 0.0  # metres by which a take from a room is raised
+    floor_problems: tuple[Problem, ...] = ()  # that say so
+
+
+@dataclass(frozen=True, eq=False)
 class Objective:
     """A first motion with the take's frames, rate and space, how far to trust it, and what the take observed."""
 
@@ -35,6 +47,7 @@ class Objective:
     on_floor: bool = False  # the solver has levelled the motion and put the floor at height 0
     lift: float = 0.0  # metres by which the solver raised the take for that, to a floor that it estimated
     camera: Camera | None = None  # the one that filmed `motion`, in the same space
+    space: SharedSpace | None = None  # None if the person is placed alone
     assumptions: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()

@@ -31,7 +31,7 @@ def take_of_clip(clip: Clip, options: LoadOptions) -> Take:
         notes = {"clip": f"{clip.clip} (the longest)"}
         held = f"{len(clip.clips)} clips ({listed(clip.clips)})"
         warnings += (f"The file holds {held}; {clip.clip} was taken. Choose with Clip (--clip).",)
-    return replace(take, assumptions=notes | take.assumptions, warnings=warnings)
+    return replace(take, clip=clip.clip, clips=clip.clips, assumptions=notes | take.assumptions, warnings=warnings)
 
 
 def _recording(character: Character, clip: Clip) -> Recording:

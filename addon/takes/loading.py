@@ -45,7 +45,7 @@ from .readers.unsupported import why_unreadable
 from .recording import Recording
 from .take import Take, TakeKind
 
-__all__ = ["is_take_folder", "load_take", "take_from"]
+__all__ = ["is_take_folder", "load_take", "read_recordings", "take_from"]
 
 READERS: tuple[Callable[[Source], list[Recording] | None], ...] = (
     c3d.read,
@@ -86,7 +86,7 @@ def load_take(path: Path | str, options: LoadOptions = LoadOptions()) -> Take:  
     path = Path(path)
     with read_errors(path):
         options = replace(options, names=checked_name_map(options.names, path.name))
-        return take_from(path.name, _read(path), options)
+        return take_from(path.name, read_recordings(path), options)
 
 
 def take_from(name: str, recordings: list[Recording], options: LoadOptions) -> Take:
@@ -96,7 +96,7 @@ def take_from(name: str, recordings: list[Recording], options: LoadOptions) -> T
     return _take(name, identity, fps, people, options)
 
 
-def _read(path: Path) -> list[Recording]:
+def read_recordings(path: Path) -> list[Recording]:
     if path.is_dir():
         return easymocap.read_folder(path)
     source = Source(path)

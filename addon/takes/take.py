@@ -46,6 +46,8 @@ class Take:
     source_labels: tuple[str, ...] = ()  # the file's own name of each track
     people: tuple[str, ...] = ()  # everyone in the file
     person: str = ""  # the one that this take holds
+    clips: tuple[str, ...] = ()  # the animations in an FBX or glTF file, or the actions of an armature
+    clip: str = ""  # the one that this take holds
     assumptions: dict[str, str] = field(default_factory=dict)  # topic -> what was assumed, and on what evidence
     warnings: tuple[str, ...] = ()
     first_frame: int = 0  # the file's number of the first frame, counted from 0
@@ -58,6 +60,11 @@ class Take:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @property
+    def has_place(self) -> bool:
+        """Whether the take shows where the person is among the others in its file."""
+        return not self.hip_centred or self.image is not None
 
     @property
     def in_room(self) -> bool:

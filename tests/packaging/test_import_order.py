@@ -19,7 +19,7 @@ LAYERS = [
     "addon.solvers",
     "addon.finish",
     "addon.footage",
-    "addon.pipeline addon.results addon.retarget",
+    "addon.pipeline addon.group addon.results addon.retarget",
     "addon.jobs",
     "addon.scene",
     "addon.batch",

@@ -17,7 +17,8 @@ from ..options import changed_load_options
 from .armature import bodies, missing_bones
 
 SAMPLE = "sample"  # all the samples record one performer
-_NOT_SIZING = ("fps", "force_fps", "person", "first_frame", "last_frame")  # load options that keep the proportions
+# The load options that keep the proportions.
+_NOT_SIZING = ("fps", "force_fps", "person", "clip", "first_frame", "last_frame")
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,14 @@ import bpy
 
 from ...samples import SAMPLES
 from ...solvers.options import SolveOptions
+from ...takes.clip import Clip
 from ...takes.options import LoadOptions
 from ..animation.layers import timed_action
 from ..animation.timeline import clear_contacts
 from ..apply import show_contacts
 from ..body.armature import bodies
 from ..body.performers import Performer, body_sized_to, performer_of
+from ..clips.action import read_action
 from ..context import object_mode
 from ..custom_properties import read_record, write_record
 from ..heatmap.display import update_heatmap
@@ -30,6 +32,12 @@ from .take import assigned_names
 def take_path(scene: bpy.types.Scene) -> Path:
     take = scene.kinesolve.take
     return SAMPLES[take.sample][1] if take.sample in SAMPLES else Path(take.path)
+
+
+def take_source(scene: bpy.types.Scene) -> Path | Clip:
+    """What a worker loads: the take's file, or the armature's action as it is now."""
+    take = scene.kinesolve.take
+    return read_action(scene, take.armature, load_options(scene).clip) if take.armature else take_path(scene)
 
 
 def load_options(scene: bpy.types.Scene) -> LoadOptions:
@@ -65,8 +73,8 @@ def current_body(scene: bpy.types.Scene) -> bpy.types.Object | None:
     return scene.kinesolve.body if scene.kinesolve.body in present else next(reversed(present), None)
 
 
-def current_performer(scene: bpy.types.Scene) -> Performer:
-    person = scene.kinesolve.load.person or scene.kinesolve.take.person
+def current_performer(scene: bpy.types.Scene, person: str = "") -> Performer:
+    person = person or scene.kinesolve.load.person or scene.kinesolve.take.person
     return performer_of(take_path(scene), person, load_options(scene), solve_options(scene))
 
 

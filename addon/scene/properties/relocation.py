@@ -30,7 +30,7 @@ def follow_moved_project(scene: bpy.types.Scene) -> None:
         return relocated(path, settings.saved_in, folder)
 
     take = settings.take
-    if take.path and not take.sample and (path := locate(take.path)) != take.path:
+    if take.path and not (take.sample or take.armature) and (path := locate(take.path)) != take.path:
         if not settings.saved_in:  # only the name shows that it is the same file
             take.warnings.add().name = f"The take is not at {take.path}. {path} is used in its place."
         take.path = path

@@ -59,6 +59,7 @@ class KinesolveTrack(bpy.types.PropertyGroup):
 class KinesolveTake(bpy.types.PropertyGroup):
     path: StringProperty()
     sample: StringProperty()  # a key of `SAMPLES`, whose path depends on where the add-on is installed
+    armature: StringProperty()  # the object whose action is the take; `path` is then only a name
     problem: StringProperty()  # why it did not load
     loaded_with: StringProperty()  # the options behind the rest, to tell when they have been changed
     format: StringProperty()
@@ -71,6 +72,8 @@ class KinesolveTake(bpy.types.PropertyGroup):
     hip_centred: BoolProperty()
     person: StringProperty()
     people: CollectionProperty(type=KinesolveLine)
+    clip: StringProperty()
+    clips: CollectionProperty(type=KinesolveLine)
     assumptions: CollectionProperty(type=KinesolveLine)
     warnings: CollectionProperty(type=KinesolveLine)
     tracks: CollectionProperty(type=KinesolveTrack)
@@ -92,9 +95,10 @@ def set_lines(lines: Any, texts: Iterable[str]) -> None:
 def describe(found: Any, take: Take) -> None:
     """Fill a `KinesolveTake` with what was found."""
     found.problem, found.kind, found.solver, found.frames = "", take.kind.value, choose_solver(take), len(take)
-    for name in ("format", "fps", "units", "axes", "hip_centred", "person"):
+    for name in ("format", "fps", "units", "axes", "hip_centred", "person", "clip"):
         setattr(found, name, getattr(take, name))
     set_lines(found.people, take.people)
+    set_lines(found.clips, take.clips)
     set_lines(found.assumptions, assumption_lines(take.assumptions))
     set_lines(found.warnings, take.warnings)
     known = ASSIGNABLE[take.kind]

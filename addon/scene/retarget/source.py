@@ -1,6 +1,5 @@
 """The motion to retarget: what the solved body plays, with the animator's edits, layers and constraints."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -19,7 +18,8 @@ from ..animation.layers import main_action, played_frames, played_name, strip_de
 from ..animation.played_motion import played_motion, plays_only_keys
 from ..animation.posing import read_motion
 from ..animation.timeline import frame_rate, set_frame_rate
-from ..body.armature import is_body
+from ..body.armature import is_body, missing_bones
+from ..body.groups import group_of, is_placed
 from ..options import BakeOptions
 
 _SAME_PLACE = 0.01  # metres
@@ -29,9 +29,11 @@ def read_source(body: bpy.types.Object) -> Source:
     if not is_body(body):
         raise KinesolveError(f"{body.name}: is not a solved body. Solve a take first.")
     motion, frames = played_motion(body), played_frames(body)
-    source = Source(played_name(body), motion, _contacts(body, motion, frames), frames)
     baked = baked_with(main_action(body))
-    return replace(source, limits=baked.limits) if baked and baked.limits else source
+    group = group_of(bpy.context.scene, body) if is_placed(body) else []
+    others = tuple(played_motion(other, frames) for other in group if other != body and not missing_bones(other))
+    contacts = _contacts(body, motion, frames)
+    return Source(played_name(body), motion, contacts, frames, baked.limits if baked else None, others)
 
 
 def baked_on(body: bpy.types.Object, frames: Array) -> Baked | None:

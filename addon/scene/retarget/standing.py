@@ -17,7 +17,8 @@ _USUAL_HEIGHTS = {"foot": 0.02, "ankle": 0.09}
 def posed_heads(rig_copy: RigCopy) -> Array:
     """(S, N, 3) on some frames of the rig's action, or in its pose if it has none."""
     action = action_of(rig_copy.rig)
-    frames = np.unique(np.linspace(*action.frame_range, _SAMPLES).round()).tolist() if action else [1]
+    first, last = action.frame_range if action else (1, 1)
+    frames = np.unique(np.linspace(first, last, _SAMPLES).round()).tolist()
     return np.array([rig_copy.pose_at(frame).heads for frame in frames])
 
 

@@ -1,0 +1,54 @@
+"""Solve the people of one take into one space."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from .core.errors import SolveError
+from .core.progress import Progress, silent, stage
+from .finish.shared_space import find_shared_space, seen_by
+from .finish.solution import Solution
+from .pipeline import SOLVER_SHARE, Draft, complete, draft
+from .solvers.options import SolveOptions
+from .takes.take import Take
+
+_NO_PLACES = "The take does not say where each person stands, so they all start at the origin. Move them apart."
+
+
+def solve_people(
+    takes: Mapping[str, Take], options: Mapping[str, SolveOptions], progress: Progress = silent, only: str | None = None
+) -> dict[str, Solution]:
+    """All by person. Someone who cannot be solved is left out, with a warning on the others.
+
+    With `only`, the others are solved only as far as the space needs them.
+    """
+    drafts, warnings = _drafts(takes, options, stage(progress, 0, SOLVER_SHARE), only)
+    space = find_shared_space([(each.objective, each.take, each.options) for each in drafts.values()])
+    camera = next(filter(None, (each.objective.camera for each in drafts.values())), None)
+    solutions, chosen = {}, list(drafts) if only is None else [only]
+    for done, person in enumerate(chosen):
+        first, part = (
+            drafts[person],
+            stage(stage(progress, SOLVER_SHARE, 1), done / len(chosen), (done + 1) / len(chosen)),
+        )
+        if len(takes) == 1:
+            return {person: complete(first, part)}
+        solution = complete(replace(first, objective=replace(first.objective, space=space)), part)
+        if camera and solution.camera:
+            solution = seen_by(solution, camera, first.take.cuts)
+        unplaced = [] if first.take.has_place else [_NO_PLACES]
+        solutions[person] = replace(solution, warnings=(*solution.warnings, *warnings, *unplaced))
+    return solutions
+
+
+def _drafts(
+    takes: Mapping[str, Take], options: Mapping[str, SolveOptions], progress: Progress, only: str | None
+) -> tuple[dict[str, Draft], list[str]]:
+    drafts, errors = {}, {}
+    for done, (person, take) in enumerate(takes.items()):
+        try:
+            drafts[person] = draft(take, options[person], stage(progress, done / len(takes), (done + 1) / len(takes)))
+        except SolveError as error:
+            errors[person] = error
+    if not drafts or only in errors:
+        raise errors.get(only or "") or next(iter(errors.values()))
+    return drafts, [f"Person {person} was left out: {error}" for person, error in errors.items()]
