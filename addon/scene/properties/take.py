@@ -13,6 +13,7 @@ from ...takes.markers.layout import SEGMENT_OF, SEGMENTS, read_place
 from ...takes.name_map import ASSIGNABLE
 from ...takes.take import Take
 from ..points import colour_point, highlight_point
+from ..wording import for_panel
 
 
 class KinesolveLine(bpy.types.PropertyGroup):
@@ -61,7 +62,7 @@ class KinesolveTake(bpy.types.PropertyGroup):
     sample: StringProperty()  # a key of `SAMPLES`, whose path depends on where the add-on is installed
     armature: StringProperty()  # the object whose action is the take; `path` is then only a name
     problem: StringProperty()  # why it did not load
-    loaded_with: StringProperty()  # the options behind the rest, to tell when they have been changed
+    loaded_with: StringProperty()  # JSON: the load options that were not at their default
     format: StringProperty()
     kind: StringProperty()
     solver: StringProperty()
@@ -89,7 +90,7 @@ class KinesolveTake(bpy.types.PropertyGroup):
 def set_lines(lines: Any, texts: Iterable[str]) -> None:
     lines.clear()
     for text in texts:
-        lines.add().name = text
+        lines.add().name = for_panel(text)
 
 
 def describe(found: Any, take: Take) -> None:
