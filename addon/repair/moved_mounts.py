@@ -39,7 +39,8 @@ def find(take: Take) -> list[Fault]:
 def _jumps(take: Take, track: int) -> list[Jump]:
     """The track's jumps. Those that are close together count as one, with the size of its largest turn."""
     assert take.orientations is not None
-    turns = find_jumps(as_vectors(take.orientations[:, track]), take.fps, _TURN)
+    seen = np.isfinite(take.positions[:, track, :1])  # a lost device may still report its orientation
+    turns = find_jumps(as_vectors(np.where(seen, take.orientations[:, track], np.nan)), take.fps, _TURN)
     shifts = find_jumps(take.positions[:, track], take.fps, _SHIFT) if take.kind is TakeKind.RIGID_BODIES else []
     jumps: list[Jump] = []
     for jump in sorted(turns + [replace(shift, change=np.zeros(1)) for shift in shifts], key=lambda jump: jump.before):

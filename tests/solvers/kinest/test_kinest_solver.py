@@ -218,3 +218,10 @@ def test_the_body_does_not_blend_across_a_cut(cut):
     joints = kinesolve.solve(replace(take, positions=take.positions + shift, cuts=(cut,))).motion.joints - shift
     near = slice(cut - 1, cut + 4)
     assert error(joints[near], TRUTH.joints[near]) < 0.1
+
+
+def test_a_controller_may_turn_over_while_its_position_is_lost():
+    take = part(TAKE, np.arange(180))
+    take.positions[60:110, 1] = np.nan
+    take.orientations[85:, 1] = rot.multiply(take.orientations[85:, 1], rot.about_z(2.5))
+    assert error(kinesolve.solve(take).motion.joints[:60], TRUTH.joints[:60]) < 0.08
