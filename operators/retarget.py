@@ -12,9 +12,10 @@ from ..addon.jobs.worker import Job
 from ..addon.scene.body.smpl_rig import is_smpl_rig, smpl_skeleton
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import set_lines
-from ..addon.scene.retarget.apply import Retargeted, animate, retarget
+from ..addon.scene.retarget.apply import Retargeted, animate
+from ..addon.scene.retarget.cast import Cast, cast_of, retarget_pairs
 from ..addon.scene.retarget.importing import RIG_FORMATS, import_rig
-from ..addon.scene.retarget.properties import current_rig, refresh_map, retarget_options, stored_map
+from ..addon.scene.retarget.properties import current_rig, refresh_map, retarget_options
 from ..addon.scene.retarget.source import solved_source
 from ..addon.takes.take import Take
 from .base import OpenFile, Operator, no_motion
@@ -26,34 +27,59 @@ def no_rig(context: bpy.types.Context) -> str:
     return "" if current_rig(context) else "Choose a rig under Retarget, or import one"
 
 
-def _report_result(operator: Operator, scene: bpy.types.Scene, rig: bpy.types.Object, result: Retargeted) -> None:
-    settings = scene.kinesolve_retarget
-    settings.rig = rig
-    set_lines(settings.warnings, result.warnings)
-    for warning in result.warnings:
+def _report_results(operator: Operator, scene: bpy.types.Scene, results: dict[bpy.types.Object, Retargeted]) -> None:
+    settings, warnings = scene.kinesolve_retarget, [warning for each in results.values() for warning in each.warnings]
+    settings.rig = settings.rig if settings.rig in results else next(iter(results))
+    set_lines(settings.warnings, warnings)
+    for warning in warnings:
         operator.say("WARNING", warning)
-    operator.report({"INFO"}, f'{rig.name} plays the new action "{result.action.name}"')
+    for rig, result in results.items():
+        operator.report({"INFO"}, f'{rig.name} plays the new action "{result.action.name}"')
 
 
-class KINESOLVE_OT_retarget(Operator):
+class Retargeter(Operator):
+    def pairs(self, context: bpy.types.Context) -> Cast:
+        raise NotImplementedError
+
+    def run(self, context: bpy.types.Context) -> None:
+        scene, pairs = context.scene, self.pairs(context)
+        try:
+            results = retarget_pairs(context, pairs)
+        except KinesolveError as error:
+            for rig in pairs.values():
+                refresh_map(rig)
+            scene.kinesolve_retarget.problem = str(error)
+            scene.kinesolve_retarget.warnings.clear()
+            raise
+        _report_results(self, scene, results)
+
+
+class KINESOLVE_OT_retarget(Retargeter):
     bl_idname = "kinesolve.retarget"
     bl_label = "Retarget"
-    bl_description = "Give the rig a new action with the body's motion, including your edits to it"
+    bl_description = "Give the rig a new action with the source body's motion, including your edits and layers"
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
         return no_motion(context) or no_rig(context)
 
-    def run(self, context: bpy.types.Context) -> None:
-        scene, rig = context.scene, current_rig(context)
-        try:
-            result = retarget(context, access.current_body(scene), rig, retarget_options(scene), stored_map(rig))
-        except KinesolveError as error:
-            refresh_map(rig)
-            scene.kinesolve_retarget.problem = str(error)
-            scene.kinesolve_retarget.warnings.clear()
-            raise
-        _report_result(self, scene, rig, result)
+    def pairs(self, context: bpy.types.Context) -> Cast:
+        return {access.current_body(context.scene): current_rig(context)}
+
+
+class KINESOLVE_OT_retarget_all(Retargeter):
+    bl_idname = "kinesolve.retarget_all"
+    bl_label = "Retarget All"
+    bl_description = "Retarget each person who was solved with the source onto their character, at one shared scale"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        if reason := no_motion(context):
+            return reason
+        return "" if cast_of(context.scene, access.current_body(context.scene)) else "Choose each person's character"
+
+    def pairs(self, context: bpy.types.Context) -> Cast:
+        return cast_of(context.scene, access.current_body(context.scene))
 
 
 class KINESOLVE_OT_import_rig(OpenFile, Operator):
@@ -93,7 +119,8 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
         source = solved_source(scene, solution, access.bake_options(scene))
         played = animate(context, source, rig, replace(retarget_options(scene), plant_feet=False))
         problems = dict.fromkeys(problem.text for problem in solution.problems)  # only a body has a Problems panel
-        _report_result(self, scene, rig, replace(played, warnings=(*solution.warnings, *problems, *played.warnings)))
+        played = replace(played, warnings=(*solution.warnings, *problems, *played.warnings))
+        _report_results(self, scene, {rig: played})
 
 
-CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)
+CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_retarget_all, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)

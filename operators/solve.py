@@ -26,6 +26,7 @@ from ..addon.scene.footage.camera import look_through, show_camera
 from ..addon.scene.footage.sound import refresh_sound
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
+from ..addon.scene.retarget.cast import add_role
 from ..addon.solvers.options import SOLVERS, SolveOptions
 from ..addon.takes.take import Take
 from .jobs import JobOperator
@@ -118,6 +119,7 @@ class Solver(JobOperator):
         assign_performer(body, target.performer)
         if self._group:
             assign_group(body.animation_data.action, self._group, take.has_place)
+            add_role(scene, take.person)
         for hidden in hide_replaced_bodies(context, body, target.performer):
             self.report({"INFO"}, f"{hidden} has other proportions, and is now hidden")
         for note in show_reused_body(context, body) if body == earlier else ():

@@ -1,4 +1,4 @@
-"""Retarget: the rig, the button, the options and the bone map."""
+"""Retarget: the source, the rig, the button, the options and the bone map."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ from ..addon.body.skeleton import JOINTS, SIDES
 from ..addon.retarget.adjustments import Adjustments
 from ..addon.retarget.map_file import ROOT, bone_label
 from ..addon.retarget.options import RetargetOptions
+from ..addon.scene.animation.layers import played_name
+from ..addon.scene.animation.played_motion import plays_only_keys
+from ..addon.scene.body.groups import group_of, person_of
 from ..addon.scene.body.smpl_rig import is_smpl_rig
+from ..addon.scene.properties.access import current_body
 from ..addon.scene.properties.option_groups import draw_options
 from ..addon.scene.retarget.mapping import left_out
 from ..addon.scene.retarget.properties import current_rig, shown_map
@@ -31,6 +35,8 @@ class KINESOLVE_PT_retarget(Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, rig = self.layout, context.scene.kinesolve_retarget, current_rig(context)
+        if source := current_body(context.scene):
+            _draw_source(layout, context, source)
         row = layout.row(align=True)
         row.prop(settings, "rig", text="", placeholder=rig.name if rig else "Your rig", icon="ARMATURE_DATA")
         row.operator("kinesolve.import_rig", text="", icon="IMPORT")
@@ -39,6 +45,8 @@ class KINESOLVE_PT_retarget(Panel):
         row.operator("kinesolve.retarget", icon="POSE_HLT")
         if rig and is_smpl_rig(rig) and not draw_progress(layout, KINESOLVE_OT_solve_onto_rig):
             layout.operator(KINESOLVE_OT_solve_onto_rig.bl_idname)
+        if source and len(group := group_of(context.scene, source)) > 1:
+            _draw_cast(layout.box(), settings, group)
         draw_error(layout, context, settings.problem)
         if settings.warnings:
             paragraphs(layout.box(), context, settings.warnings, "ERROR")
@@ -47,6 +55,24 @@ class KINESOLVE_PT_retarget(Panel):
             _draw_adjustments(body, settings, rig.kinesolve_bones)
         if rig and (body := section(layout, "bone_map", "Bone Map")):
             _draw_map(body, context, rig)
+
+
+def _draw_source(layout: bpy.types.UILayout, context: bpy.types.Context, body: bpy.types.Object) -> None:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    column.prop(context.scene.kinesolve, "body", text="Source", placeholder=body.name)
+    if body.animation_data:
+        column.prop(body.animation_data, "action", placeholder=played_name(body))
+    if not plays_only_keys(body):
+        paragraph(layout, context, "Its NLA layers and constraints count.", "NLA")
+
+
+def _draw_cast(layout: bpy.types.UILayout, settings: Any, group: list[bpy.types.Object]) -> None:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    for role in filter(None, (settings.roles.get(person_of(body)) for body in group)):
+        column.prop(role, "rig", text=role.name, translate=False, placeholder="Character", icon="ARMATURE_DATA")
+    layout.operator("kinesolve.retarget_all", icon="COMMUNITY")
 
 
 def _draw_adjustments(layout: bpy.types.UILayout, settings: Any, bones: Any) -> None:

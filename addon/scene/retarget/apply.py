@@ -23,11 +23,13 @@ from ..animation.playback import show_action
 from ..animation.timeline import fit_frame_end
 from ..compat import assign_action
 from ..context import object_mode
+from ..custom_properties import write_record
 from .checking import check_playback, check_skins
 from .heatmap import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
 from .rig_copy import Pose, copy_of
+from .root_object import is_root_object, move_to, split_travel, start_of
 from .skin import skin_points
 from .source import read_source
 from .wiring import GROUND, Wiring, wire
@@ -100,12 +102,15 @@ def _checked_action(
     """Compute the action on one copy of the rig. Check it on a second copy that still has the rig's IK and NLA."""
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
-    if options.travel == "root" and root is None:
+    is_root = is_root_object(rig, names)
+    start, travel = start_of(rig) if is_root else {}, []
+    if options.travel == "root" and root is None and not is_root:
         warnings.append(f"{rig.name}: has no root bone above its hips, so the hips carry the travel.")
         options = replace(options, travel="hips")
     if missing := left_out(names):
         warnings.append(f"{rig.name}: has no bone for {', '.join(missing)}; their motion goes to the next bones.")
     with copy_of(rig) as rig_copy:
+        move_to(rig_copy.rig, start)
         neutral = neutral_pose(rig_copy, scales)
         world = np.array(rig_copy.rig.matrix_world)  # Blender does not update a hidden rig's own matrix
         matrix, origin = _uniform_part(rig.name, world[:3, :3]), world[:3, 3]
@@ -120,12 +125,16 @@ def _checked_action(
             rest_rig = rest_rig.with_sides_exchanged()
         size = rest_rig.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
         free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
-        rig_motion = pose_rig(rest_rig, source, options, adjustments, free).in_space(matrix, origin)
+        rig_motion = pose_rig(rest_rig, source, options, adjustments, free)
+        if options.travel == "root" and is_root:
+            rig_motion, path = split_travel(rig_copy.rig, rig_motion)
+            travel.append(path)
+        rig_motion = rig_motion.in_space(matrix, origin)
         wiring = wire(rig, Probe(rig_copy, neutral, size), list(rig_motion.segments), rest_rig.bones, root)
     goals = _goals(rig_motion, wiring, neutral.heads)
     keys = control_keys(wiring.controls, goals, wiring.pelvis, wiring.mover, _LOCATION_TOLERANCE * size)
     keys |= dict.fromkeys(wiring.resting, Keys(rot.IDENTITY[None], np.zeros((1, 3))))
-    action = new_action(f"{source.name} on {rig.name}", _channels(rig, keys, scales), source.frames)
+    action = new_action(f"{source.name} on {rig.name}", [*_channels(rig, keys, scales), *travel], source.frames)
     try:
         with copy_of(rig) as rig_copy:
             _play(rig_copy.rig, action)
@@ -133,6 +142,9 @@ def _checked_action(
     except KinesolveError:
         bpy.data.actions.remove(action)
         raise
+    move_to(rig, start)
+    if travel:
+        write_record(action, "root_object", start=list(rig.location))
     played = {joint: rest_rig.tree.names[bone] for joint, bone in rest_rig.bones.items()}
     return Retargeted(action, names | played, tuple(warnings))
 

@@ -130,14 +130,27 @@ KinesolveBones = type(
 KinesolveRetargetOptions = option_group("KinesolveRetargetOptions", RetargetOptions())
 
 
+def _is_rig_of_scene(group: Any, obj: bpy.types.Object) -> bool:
+    return is_rig(obj) and group.id_data in obj.users_scene
+
+
+class KinesolveRole(bpy.types.PropertyGroup):
+    """The character of the person called `name`."""
+
+    rig: PointerProperty(
+        name="Character", description="The rig that plays this person", type=bpy.types.Object, poll=_is_rig_of_scene
+    )
+
+
 class KinesolveRetarget(bpy.types.PropertyGroup):
     rig: PointerProperty(
         name="Rig",
         description="Your own armature, which gets the motion as a new action",
         type=bpy.types.Object,
-        poll=lambda settings, obj: is_rig(obj) and settings.id_data in obj.users_scene,
+        poll=_is_rig_of_scene,
         update=_rig_changed,
     )
+    roles: CollectionProperty(type=KinesolveRole)
     options: PointerProperty(type=KinesolveRetargetOptions)
     offset_joint: EnumProperty(
         name="Offset",
@@ -149,7 +162,14 @@ class KinesolveRetarget(bpy.types.PropertyGroup):
     warnings: CollectionProperty(type=KinesolveLine)
 
 
-CLASSES = (KinesolveAdjustments, KinesolveOffsets, KinesolveBones, KinesolveRetargetOptions, KinesolveRetarget)
+CLASSES = (
+    KinesolveAdjustments,
+    KinesolveOffsets,
+    KinesolveBones,
+    KinesolveRetargetOptions,
+    KinesolveRole,
+    KinesolveRetarget,
+)
 
 
 def register() -> None:

@@ -43,7 +43,12 @@ def test_an_armatures_action_is_a_take_as_it_is_when_it_is_solved(addon, scene):
         bpy.ops.kinesolve.solve()
 
 
-def test_solve_all_gives_each_a_body_and_one_can_be_solved_again_in_that_space(addon, data, scene):
+def wrist_gap(rigs, bone, posed_joints):
+    first, second = (posed_joints(rig, range(2, 20, 4), [bone]) for rig in rigs)
+    return np.linalg.norm(first - second, axis=-1).mean()
+
+
+def test_solve_all_then_one_again_then_a_handshake_on_two_characters(addon, data, scene, posed_joints):
     bpy.ops.kinesolve.load_take(filepath=str(data / "takes/optical/art_two_people.c3d"), last_frame=40)
     bpy.ops.kinesolve.solve_all()
     first, second = bodies(scene)
@@ -55,3 +60,19 @@ def test_solve_all_gives_each_a_body_and_one_can_be_solved_again_in_that_space(a
     assert action_of(first) != actions[0]
     assert np.abs(read_source(first).motion.root - before.motion.root).max() < 0.01
     assert len(read_source(first).others) == 1
+
+    settings, rigs = scene.kinesolve_retarget, [build_armature(odd_rig("unreal").tree, name) for name in "AB"]
+    rigs[0].scale, rigs[1].scale = (1.1,) * 3, (0.85,) * 3
+    for body, rig in zip((first, second), rigs, strict=True):
+        addon.body, settings.rig = body, rig
+        bpy.ops.kinesolve.retarget()
+    assert action_of(rigs[1]).name == "art_two_people_Human2 on B"
+    assert [line.name[:35] for line in settings.warnings] == ["A: was retargeted at another scale "]
+    bpy.ops.kinesolve.retarget_all()
+    assert not settings.warnings
+    performed = wrist_gap((first, second), "right_wrist", posed_joints)
+    assert wrist_gap(rigs, "hand_r", posed_joints) == pytest.approx(performed, abs=0.03)
+    rigs[0].kinesolve_bones.adjustments.shared_scale = 3
+    bpy.ops.kinesolve.retarget_all()
+    hips = posed_joints(rigs[1], [1], ["thigh_l", "thigh_r"]), posed_joints(second, [1], ["left_hip", "right_hip"])
+    assert np.allclose(hips[0].mean(axis=1)[0, :2], 3 * hips[1].mean(axis=1)[0, :2], atol=0.1)

@@ -6,7 +6,9 @@ import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.retarget.options import RetargetOptions
 from kinesolve.addon.scene.compat import curves_of
+from kinesolve.addon.scene.export.armature import export
 from kinesolve.addon.scene.retarget.apply import retarget
+from kinesolve.addon.skeletons.bonemap.tree import BoneTree
 from kinesolve.benchmarks.retargeting.rigs import open_rig, rigify_human, solved_body
 from kinesolve.tools.armatures import build_armature
 from kinesolve.tools.odd_rigs import odd_rig
@@ -76,3 +78,35 @@ def test_rigify_keeps_its_pose_when_its_limbs_are_switched_to_ik(performance):
     pops = {parts: np.degrees(rot.angle_between(on_fk[parts], np.array(list(rotations(*parts))))) for parts in on_fk}
     assert pops[ends].max() < 0.5
     assert pops[hinges].max() < 6  # IK cannot bend an elbow or a knee sideways
+
+
+def unreal_fbx(path):
+    """As Unreal writes a skeleton: its top joint is "root", and Blender makes that the armature object."""
+    tree = odd_rig("unreal").tree
+    rig = build_armature(BoneTree(tree.names[1:], tuple(p - 1 for p in tree.parents[1:]), 100 * tree.heads[1:]), "root")
+    rig.parent = bpy.data.objects.new("SK_Hero", None)
+    bpy.context.scene.collection.objects.link(rig.parent)
+    rig.parent.scale, rig.parent.rotation_euler.z = (0.01,) * 3, 1
+    for frame in (1, 9):
+        rig.location.y = 20 * (1 - frame)
+        rig.keyframe_insert("location", frame=frame)
+    bpy.context.scene.frame_end = 9
+    bpy.ops.export_scene.fbx(filepath=str(path), add_leaf_bones=False, bake_anim_use_all_actions=False)
+    return path
+
+
+def test_unreals_root_object_carries_the_travel_from_wherever_its_clip_stood(motion, tmp_path, posed_joints):
+    rig, body = open_rig(unreal_fbx(tmp_path / "hero.fbx")), solved_body(motion)
+    bones, played = ["thigh_l", "thigh_r", "foot_l"], []
+    for travel in ("hips", "root", "root", "hips", "root"):
+        bpy.context.scene.frame_set(7)
+        assert retarget(bpy.context, body, rig, RetargetOptions(plant_feet=False, travel=travel)).warnings == ()
+        played.append(posed_joints(rig, FRAMES, bones))
+    under_hips = played[0][:, :2].mean(axis=1) * [1, 1, 0]
+    assert np.abs(np.array(played) - played[0]).max() < 1e-4
+    assert np.abs(under_hips[0] - motion.root[0] * [1, 1, 0]).max() < 0.1
+    export(bpy.context, rig, tmp_path / "out.fbx")
+    rig = open_rig(tmp_path / "out.fbx")
+    for frame, place in zip(FRAMES, under_hips, strict=True):
+        bpy.context.scene.frame_set(frame + 1)
+        assert np.allclose(rig.matrix_world.translation, place, atol=1e-3)
