@@ -76,8 +76,8 @@ class KINESOLVE_OT_solve_folder(JobOperator):
         settings = context.scene.kinesolve_batch
         settings.outcome = batch.outcome()
         set_lines(settings.failures, (record.error for record in batch.failed))
-        kept = [notice for record in batch.finished for notice in record.kept_notices]
-        doubtful = [record.name for record in batch.finished if record.problem_count]
+        kept = [notice for record in batch.results(batch.finished) for notice in record.kept_notices]
+        doubtful = [record.name for record in batch.results(batch.finished) if record.problem_count]
         listed = [f"Takes with problems: {len(doubtful)}. The summary lists them."] if doubtful else []
         set_lines(settings.notices, listed + kept)
         for notice in kept:

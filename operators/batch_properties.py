@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
-from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, with_absolute_paths
+from ..addon.batch.options import EXPORTS, BatchOptions, OutputOptions, with_absolute_paths, with_character_paths
 from ..addon.retarget.adjustments import Adjustments
 from ..addon.scene.animation.timeline import frame_rate
 from ..addon.scene.compat import PATH_OPTIONS
@@ -76,10 +76,14 @@ def folders(settings: Any) -> tuple[Path, Path]:
 def batch_options(context: bpy.types.Context) -> BatchOptions:
     """The rig file gets the bone map of the rig in the Retarget panel, if the user has edited that."""
     scene, settings, rig = context.scene, context.scene.kinesolve_batch, current_rig(context)
+    output = read_options(settings.output, OutputOptions())
+    output = with_character_paths(output, lambda path: bpy.path.abspath(path.as_posix()))
     options = BatchOptions(
         load=load_options(scene),
         solve=replace(solve_options(scene), reject_repairs=""),  # they belong to the loaded take
-        output=replace(read_options(settings.output, OutputOptions()), scene_fps=round(frame_rate(scene), 4)),
+        output=replace(
+            output, characters=output.characters if output.all_people else None, scene_fps=round(frame_rate(scene), 4)
+        ),
         baking=bake_options(scene),
         colouring=heatmap_options(scene),
         retargeting=retarget_options(scene),

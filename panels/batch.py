@@ -30,8 +30,11 @@ class KINESOLVE_PT_batch(Panel):
         column.prop(settings, "force")
         layout.label(text="Export Besides NPZ")
         layout.row(align=True).prop(settings, "export")
+        characters = ["characters"] if settings.output.all_people else []
         reference = ["reference"] if context.scene.kinesolve.heatmap.against == "reference" else []
-        draw_options(layout, settings.output, OutputOptions(), ["retarget", *reference, "render"])
+        draw_options(
+            layout, settings.output, OutputOptions(), ["retarget", "all_people", *characters, *reference, "render"]
+        )
         if settings.output.render:
             draw_options(layout, settings.rendering, RenderOptions())
         if chosen := [

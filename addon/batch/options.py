@@ -1,7 +1,8 @@
 """Everything that decides what a batch makes, and the settings file that holds it."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,10 @@ EXPORTS = {"blend": "Blender", "bvh": "BVH", "fbx": "FBX", "glb": "glTF"}
 class OutputOptions:
     retarget: str | None = setting(
         str, None, "Rig File", "A character to animate and export in place of the body", is_path=True
+    )
+    all_people: bool = setting(bool, False, "All People", "Solve everyone in a take, into one space and a result each")
+    characters: str | None = setting(
+        str, None, "Characters", "With All People, rig files for single people, as PERSON=FILE with commas between"
     )
     reference: str | None = setting(
         str, None, "Reference File", "A BVH or SMPL pose file that the heatmap compares each take with", is_path=True
@@ -55,7 +60,7 @@ class BatchOptions:
 
     @property
     def needs_blender(self) -> bool:
-        return bool(self.export or self.output.retarget or self.output.render)
+        return bool(self.export or self.output.retarget or self.output.characters or self.output.render)
 
 
 def check_exports(formats: Any, where: str) -> tuple[str, ...]:
@@ -75,8 +80,11 @@ def check_includes(kinds: Any, where: str) -> tuple[str, ...]:
 def check_options(options: BatchOptions) -> None:
     """Raise if the options would fail every take."""
     labels = {name: spec.label for name, spec, _ in settings_of(options)}
-    for name, path in named_files(options).items():
+    if options.output.characters and not options.output.all_people:
+        raise KinesolveError("Characters (--characters) needs All People (--all-people). Set that too.")
+    for key, path in named_files(options).items():
         if not path.is_file():
+            name = key.partition("=")[0]
             raise KinesolveError(f"{path}: no such file. Correct or clear {labels[name]} (--{name.replace('_', '-')}).")
     compares = options.needs_blender and options.colouring.heatmap and options.colouring.against == "reference"
     if compares and not options.output.reference:
@@ -84,14 +92,37 @@ def check_options(options: BatchOptions) -> None:
 
 
 def named_files(options: Any) -> dict[str, Path]:
-    """The options that name a file, by name."""
-    return {name: Path(value) for name, spec, value in settings_of(options) if spec.is_path and value}
+    """The options that name a file, by name. A person's character is named "characters=PERSON"."""
+    files = {name: Path(value) for name, spec, value in settings_of(options) if spec.is_path and value}
+    characters = character_files(options.output) if isinstance(options, BatchOptions) else {}
+    return files | {f"characters={person}": path for person, path in characters.items()}
+
+
+def character_files(output: OutputOptions) -> dict[str, Path]:
+    """Person -> the file of their rig."""
+    entries = re.split(r"[,;](?=[^,;=]*=)", (output.characters or "").strip(" ,;"))
+    pairs = [[part.strip() for part in entry.split("=", 1)] for entry in entries if entry]
+    if any(len(pair) < 2 or not all(pair) for pair in pairs):
+        raise KinesolveError(
+            f"Characters (--characters): cannot read {output.characters!r}. Write Ann=a.fbx,Ben=b.glb."
+        )
+    return {person: Path(file) for person, file in pairs}
+
+
+def with_character_paths(output: OutputOptions, changed: Callable[[Path], Path | str]) -> OutputOptions:
+    pairs = (f"{person}={changed(path)}" for person, path in character_files(output).items())
+    return replace(output, characters=",".join(pairs) or None)
 
 
 def with_absolute_paths(options: BatchOptions, folder: Path) -> BatchOptions:
     """Resolve the relative paths against `folder`."""
-    paths = {name: str((folder / path.expanduser()).resolve()) for name, path in named_files(options).items()}
-    return with_values(options, paths)
+
+    def absolute(path: Path) -> Path:
+        return (folder / path.expanduser()).resolve()
+
+    paths = {name: absolute(path) for name, path in named_files(options).items() if "=" not in name}
+    options = with_values(options, paths)
+    return replace(options, output=with_character_paths(options.output, absolute))
 
 
 def save_settings(options: BatchOptions, path: Path) -> None:

@@ -14,7 +14,7 @@ from .local_run import LocalRun
 from .options import BatchOptions
 from .output.keys import wanted_suffixes
 from .output.naming import reserve_names
-from .output.records import STATE, Record, check_record_versions, load_records
+from .output.records import STATE, Record, check_record_versions, load_parts, load_records
 from .output.summary import check_summary_is_ours, write_summary
 from .task import Task, plan
 
@@ -54,7 +54,7 @@ class Batch:
         # A take that failed with other settings may be complete with these. Its task then only clears the error.
         self._waiting = deque(task for task, record in zip(tasks, records, strict=True) if task.keys or record.error)
         self._running: list[Run] = []
-        self._jobs, self._start = jobs, start
+        self._jobs, self._start, self._all_people = jobs, start, options.output.all_people
         self._began = time.monotonic()
         self.planned = len(self._waiting)
         self.skipped = len(takes) - self.planned
@@ -83,7 +83,12 @@ class Batch:
                 self._running.remove(run)
                 ended.append(record)
         self.finished += ended
-        return ended
+        return self.results(ended)
+
+    def results(self, takes: Sequence[Record]) -> list[Record]:
+        """The records of these takes. A take that was solved for all its people has one for each."""
+        parts = (load_parts(self.out, take) if self._all_people and not take.error else [] for take in takes)
+        return [record for take, people in zip(takes, parts, strict=True) for record in people or [take]]
 
     def status(self) -> str:
         """Such as "2 of 7 takes, 31%, 1:05 left"."""
@@ -114,7 +119,9 @@ class Batch:
         """Stop what still runs, and write the summary of everything in the folder."""
         self.stop()
         records = {record.name: record for record in load_records(self.out) if self._is_current(record)}
-        write_summary(list((records | {record.name: record for record in self.finished}).values()), self.out)
+        write_summary(
+            list((records | {record.name: record for record in self.results(self.finished)}).values()), self.out
+        )
 
     def _is_current(self, record: Record) -> bool:
         return os.path.exists(record.source_path(self.out) if record.error else self.out / record.result(".npz"))

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from ..body.skeleton import JOINTS
 from ..core.progress import Progress, stage
 from ..finish.solution import Solution
+from ..jobs.loading import load_take
 from ..results import load_npz
 from ..retarget.adjustments import Adjustments
 from ..scene.animation.reference import reference_action
@@ -20,10 +22,12 @@ from ..scene.render.options import SUFFIXES
 from ..scene.render.output import render_scene, write_render
 from ..scene.render.overlay import add_overlay, in_shape_of, overlay_camera
 from ..scene.render.shot import choose_frames, hide_body, meshes_of, only_rig, place_legend, set_up_shot
-from ..scene.retarget.apply import retarget
+from ..scene.retarget.apply import animate, rig_scale
+from ..scene.retarget.heatmap import show_on_rig
 from ..scene.retarget.importing import import_rig
-from ..takes.loading import load_take
+from ..scene.retarget.source import read_source, solved_source
 from .options import EXPORTS, BatchOptions
+from .people import parts_of
 from .task import Task
 
 _OWN_BONES = {joint: joint for joint in JOINTS}
@@ -38,19 +42,44 @@ class Armatures:
 
 
 def stage_take(task: Task, progress: Progress) -> None:
-    solution = load_npz(task.path(".npz"))
+    parts = parts_of(task)
+    solutions = [load_npz(part.path(".npz")) for part in parts]
+    together = len(parts) > 1 and parts[0].record().has_place
+    parts = _at_one_scale(parts, solutions) if together else parts
+    for done, (part, solution) in enumerate(zip(parts, solutions, strict=True)):
+        others = [other for other in solutions if together and other is not solution]
+        _stage(part, solution, others, stage(progress, done / len(parts), (done + 1) / len(parts)))
+
+
+def _at_one_scale(parts: list[Task], solutions: list[Solution]) -> list[Task]:
+    """The characters share the mean of their scales, unless the bone map gives one."""
+    cast = [(part.options, each) for part, each in zip(parts, solutions, strict=True) if part.options.output.retarget]
+    if len(cast) < 2:
+        return parts
+    scales = []
+    for options, solution in cast:
+        rig = import_rig(empty_scene(options.output.scene_fps), Path(options.output.retarget or ""))
+        scales.append(rig_scale(rig, solution.motion.skeleton, options.bones))
+    shared = {"shared_scale": fmean(scales)}
+    return [
+        replace(part, options=replace(part.options, adjustments={**shared, **part.options.adjustments}))
+        for part in parts
+    ]
+
+
+def _stage(task: Task, solution: Solution, others: list[Solution], progress: Progress) -> None:
     exports = [suffix for suffix in task.keys if suffix.lstrip(".") in EXPORTS]
     renders = SUFFIXES[task.options.rendering.render_format] in task.keys
     share = 0.1 if renders else 1.0
     if exports:
-        _export(task, solution, exports, stage(progress, 0, share))
+        _export(task, solution, others, exports, stage(progress, 0, share))
     if renders:
-        _render(task, solution, stage(progress, share, 1))
+        _render(task, solution, others, stage(progress, share, 1))
 
 
-def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progress) -> None:
+def _export(task: Task, solution: Solution, others: list[Solution], suffixes: list[str], progress: Progress) -> None:
     context = empty_scene(task.options.output.scene_fps)
-    armatures = _add_armatures(context, solution, task.options)
+    armatures = _add_armatures(context, solution, others, task.options)
     show_camera(context.scene, solution)
     task.note(scene_warnings=list(armatures.warnings))
     for done, suffix in enumerate(suffixes, start=1):
@@ -63,13 +92,13 @@ def _export(task: Task, solution: Solution, suffixes: list[str], progress: Progr
         progress(done / len(suffixes))
 
 
-def _render(task: Task, solution: Solution, progress: Progress) -> None:
+def _render(task: Task, solution: Solution, others: list[Solution], progress: Progress) -> None:
     options, rendering = task.options, task.options.rendering
     filmed = None if options.output.retarget else overlay_camera(solution, rendering)
     context = render_scene(in_shape_of(filmed, rendering) if filmed else rendering)
     at_film_rate = replace(options, baking=replace(options.baking, bake_rate="scene"))
     armatures = _add_armatures(
-        context, solution, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None
+        context, solution, others, at_film_rate, only_rig(context.scene) if _rig_is_in_template(options) else None
     )
     task.note(scene_warnings=list(armatures.warnings))
     if filmed:
@@ -89,7 +118,9 @@ def _rig_is_in_template(options: BatchOptions) -> bool:
     return options.output.retarget is not None and options.output.retarget == options.rendering.template
 
 
-def _add_armatures(context: Any, solution: Solution, options: BatchOptions, rig: Any = None) -> Armatures:
+def _add_armatures(
+    context: Any, solution: Solution, others: list[Solution], options: BatchOptions, rig: Any = None
+) -> Armatures:
     """Put the solved body into the scene, and the retargeted rig."""
     colouring, output = options.colouring, options.output
     if output.retarget and not options.retargeting.rig_heatmap:
@@ -102,9 +133,15 @@ def _add_armatures(context: Any, solution: Solution, options: BatchOptions, rig:
         reference = reference_action(body, load_take(Path(output.reference)), skipped)
         update_heatmap(context.scene, body, colouring, reference)
     if not output.retarget:
-        return Armatures(body, body, _OWN_BONES)
+        note = "Characters (--characters) names no rig for this person, so the body is exported."
+        return Armatures(body, body, _OWN_BONES, (note,) if output.characters else ())
     rig = rig or import_rig(context, Path(output.retarget))
-    result = retarget(
-        context, body, rig, options.retargeting, options.bones, Adjustments.from_table(options.adjustments)
+    source = read_source(body)
+    motions = (
+        solved_source(context.scene, other, replace(options.baking, bake_rate="scene")).motion for other in others
     )
+    source = replace(source, others=tuple(motion for motion in motions if len(motion) == len(source.motion)))
+    adjustments = Adjustments.from_table(options.adjustments)
+    result = animate(context, source, rig, options.retargeting, options.bones, adjustments)
+    show_on_rig(context.scene, body, rig, result.bone_map, options.retargeting.rig_heatmap)
     return Armatures(body, rig, result.bone_map, result.warnings)

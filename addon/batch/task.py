@@ -15,7 +15,7 @@ from ..core.files import write_error
 from .options import BatchOptions, named_files
 from .output.edits import content_hash, free_path, is_unchanged
 from .output.keys import SOLVED, digest, settings_keys, wanted_suffixes
-from .output.records import Record, load_record, relative_source, stamp
+from .output.records import Record, load_parts, load_record, relative_source, stamp
 
 
 @dataclass(frozen=True)
@@ -100,15 +100,17 @@ def plan(source: Path, out: Path, record: Record, options: BatchOptions, force: 
     """The task that makes the wanted results that are missing or out of date. The record gets the current keys."""
     version, wanted = stamp(source), wanted_suffixes(options)
     keys = {suffix: digest(key, version) for suffix, key in settings_keys(options).items()}
-    if record.current_keys != (listed := sorted(set(keys.values()))):
-        replace(record, current_keys=listed).save(out)
+    parts, listed = load_parts(out, record), sorted(set(keys.values()))
+    for each in (each for each in (record, *parts) if each.current_keys != listed):
+        replace(each, current_keys=listed).save(out)
+    holders = parts if parts and options.output.all_people else [record]
 
-    def is_done(suffix: str) -> bool:
+    def is_done(record: Record, suffix: str) -> bool:
         # If the user's own file has gone, the result takes its usual name again.
         files = {record.result(suffix), record.name + suffix}
         return record.files.get(record.result(suffix)) == keys[suffix] and all((out / file).exists() for file in files)
 
-    missing = {suffix for suffix in wanted if force or not is_done(suffix)}
-    if missing.intersection(SOLVED) or not record.solver:
+    missing = {suffix for suffix in wanted if force or not all(is_done(each, suffix) for each in holders)}
+    if missing.intersection(SOLVED) or not all(each.solver for each in holders):
         missing.update(SOLVED)
     return Task(source, out, record.name, options, {suffix: keys[suffix] for suffix in wanted if suffix in missing})

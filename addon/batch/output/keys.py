@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.settings import settings_of
 from ...scene.render.options import SUFFIXES
-from ..options import EXPORTS, BatchOptions, named_files
+from ..options import EXPORTS, BatchOptions, character_files, named_files
 from .records import REPORT, stamp
 
 SOLVED = (".npz", REPORT)
@@ -30,8 +30,17 @@ def settings_keys(options: BatchOptions) -> dict[str, str]:
     limits = options.solve.limits
     tables = sorted(options.load.names.items()), limits.lower.round(5).tolist(), limits.upper.round(5).tolist()
     solved = digest(tables, _values(options.load), _values(options.solve))
-    groups = replace(options.output, render=False), options.baking, options.colouring, options.retargeting
+    if options.output.all_people:
+        solved = digest(solved, "all people")
+    groups = (
+        replace(options.output, render=False, characters=None),
+        options.baking,
+        options.colouring,
+        options.retargeting,
+    )
     animated = digest(solved, sorted(options.bones.items()), *map(_values, groups))
+    if characters := character_files(options.output):
+        animated = digest(animated, sorted((person, stamp(path)) for person, path in characters.items()))
     if options.adjustments:
         animated = digest(animated, sorted(options.adjustments.items()))
     rendered = {SUFFIXES[options.rendering.render_format]: digest(animated, _values(options.rendering))}
@@ -50,9 +59,10 @@ def digest(*parts: Any) -> str:
 
 def _exports(options: BatchOptions) -> tuple[str, ...]:
     """If no format is chosen, a rig is exported in the format of its own file, or else as glTF."""
-    if options.export or not options.output.retarget:
+    rig = options.output.retarget or next(iter(character_files(options.output).values()), None)
+    if options.export or not rig:
         return options.export
-    own = Path(options.output.retarget).suffix.lower().lstrip(".")
+    own = Path(rig).suffix.lower().lstrip(".")
     return (own if own in EXPORTS else "glb",)
 
 

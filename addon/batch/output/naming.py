@@ -5,11 +5,13 @@ import os
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ...core.errors import KinesolveError
 from .keys import SOLVED
-from .records import REPORT, Record, load_records, relative_source, stamp, state_file
+from .records import REPORT, Record, load_record, load_records, relative_source, stamp, state_file
 
 _LONGEST = 160  # bytes of a name; file systems allow 255, with suffixes and scratch marks
 _ABANDONED = 10  # seconds; an empty reservation that is older than this was left by a killed run
@@ -17,7 +19,7 @@ _ABANDONED = 10  # seconds; an empty reservation that is older than this was lef
 
 def reserve_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -> list[Record]:
     """The record of each take in `out`: its earlier one, or a new one. `suffixes` are those of the planned results."""
-    earlier = {record.source_path(out): record for record in load_records(out)}
+    earlier = {record.source_path(out): record for record in load_records(out) if not record.part_of}
     moved = {(path.name, record.stamp): record for path, record in earlier.items() if not os.path.exists(path)}
     uses = Counter(form.casefold() for take in takes for form in _forms(take))
     records = []
@@ -30,6 +32,19 @@ def reserve_names(takes: Sequence[Path], out: Path, suffixes: Collection[str]) -
             record.save(out)
         records.append(record)
     return records
+
+
+def reserve_person(stem: str, whole: Record, person: str, out: Path, suffixes: Collection[str]) -> Record:
+    """The record of one person in a take: their earlier one, or a new one."""
+
+    def record_at(name: str) -> Record | None:
+        with suppress(KinesolveError, TypeError):
+            earlier = load_record(out, name)
+            return earlier if (earlier.part_of, earlier.person) == (whole.name, person) else None
+        return _reserve(name, whole.source_path(out), out, suffixes)
+
+    names = itertools.chain([_file_name(stem)], (f"{_file_name(stem)}_{number}" for number in itertools.count(2)))
+    return replace(next(filter(None, map(record_at, names))), part_of=whole.name, person=person)
 
 
 def _forms(take: Path) -> list[str]:

@@ -26,6 +26,10 @@ class Record:
     written_by: int = 0  # nanoseconds; a result without a hash has been changed by the user if its date is later
     renamed: dict[str, str] = field(default_factory=dict)  # suffix -> the result's name, if the user's file has its own
     current_keys: list[str] = field(default_factory=list)  # of the last batch; a result with another key is outdated
+    parts: list[str] = field(default_factory=list)  # with `all_people`, the records that hold the people's results
+    part_of: str = ""  # for such a record, the name of the take's own
+    person: str = ""
+    has_place: bool = False  # whether the take shows where that person is among the others
     error: str = ""
     solver: str = ""
     frames: int = 0
@@ -80,6 +84,14 @@ def relative_source(source: Path, out: Path) -> str:
 
 def load_record(out: Path, name: str) -> Record:
     return _read(state_file(out, name, "record"))
+
+
+def load_parts(out: Path, record: Record) -> list[Record]:
+    """The records of the take's people. Empty if one of them is missing or damaged."""
+    try:
+        return [load_record(out, name) for name in record.parts]
+    except (KinesolveError, TypeError):
+        return []
 
 
 def load_records(out: Path) -> list[Record]:
