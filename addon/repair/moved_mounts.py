@@ -45,8 +45,7 @@ def _jumps(take: Take, track: int) -> list[Jump]:
     jumps: list[Jump] = []
     for jump in sorted(turns + [replace(shift, change=np.zeros(1)) for shift in shifts], key=lambda jump: jump.before):
         if jumps and jump.before - jumps[-1].after < max(_BRIEF_SECONDS * take.fps - 1, 1):
-            largest = max(jumps[-1], jump, key=lambda jump: jump.size)
-            jumps[-1] = Jump(jumps[-1].before, max(jumps[-1].after, jump.after), largest.change)
+            jumps[-1] = jumps[-1].joined(jump)
         else:
             jumps.append(jump)
     return jumps

@@ -21,7 +21,7 @@ _SNAPS = np.radians([0, 15, 22.5, 30, 45, 60, 90, 180])  # the angles by which g
 _SNAP_SLACK = np.radians([3, *[1.5] * 7])
 _SMALLEST = 0.15  # metres, for a jump without a turn
 _BRIEF_SECONDS = 0.1  # no game moves the player twice within this time
-_LEVEL = 0.02  # metres; a smaller change of height is measuring error
+_PRECISION = 0.02  # metres; a smaller change of the head's height or place is measuring error
 
 
 def find(take: Take) -> list[Fault]:
@@ -33,10 +33,12 @@ def find(take: Take) -> list[Fault]:
         find_jumps(as_vectors(take.orientations[:, head]), take.fps, _TURN),
     )
     found = []
-    ends = np.array([[jump.before, jump.after] for jump in jumps]).reshape(-1, 2)
-    is_brief = np.pad(ends[1:, 0] - ends[:-1, 1] < _BRIEF_SECONDS * take.fps, 1)
     for index, jump in enumerate(jumps):
-        if is_brief[index : index + 2].any() or not 0 < jump.before < len(take) - 2:
+        beside = [
+            other for other in jumps[max(index - 1, 0) : index + 2] if other is not jump and other.size > jump.size / 3
+        ]
+        pause = min((max(other.before - jump.after, jump.before - other.after) for other in beside), default=np.inf)
+        if pause < _BRIEF_SECONDS * take.fps or not 0 < jump.before < len(take) - 2:
             continue  # a wild sample
         frames = frames_around(jumps, index, seen[:, head], take.fps)
         if move := _world_move(take, head, jump, frames):
@@ -50,7 +52,7 @@ def _merged(shifts: list[Jump], turns: list[Jump]) -> list[Jump]:
     jumps: list[Jump] = []
     for jump in sorted(shifts + turns, key=lambda jump: jump.before):
         if jumps and jump.before < jumps[-1].after:
-            jumps[-1] = Jump(jumps[-1].before, max(jumps[-1].after, jump.after), jump.change)
+            jumps[-1] = jumps[-1].joined(jump)
         else:
             jumps.append(jump)
     return jumps
@@ -68,7 +70,9 @@ def _world_move(take: Take, head: int, jump: Jump, frames: Array) -> tuple[float
     yaw = float(next(iter(np.copysign(_SNAPS[np.abs(_SNAPS - abs(yaw)) < _SNAP_SLACK], yaw)), yaw))
     turned = rot.rotate(rot.about_z(yaw * is_after), positions)
     shift = -fit_step(turned[:, place], frames, jump)[0]
-    shift[2] *= abs(shift[2]) > _LEVEL
+    shift[2] *= abs(shift[2]) > _PRECISION
+    moved = _head_shift(take, head, jump, yaw, shift)
+    shift += moved * (rot.length(moved) < _PRECISION)  # a turn about the head
 
     def sizes(points: Array, orientations: Array) -> Array:
         shifts = fit_step(points.reshape(len(frames), -1), frames, jump)[0].reshape(-1, 3)
@@ -76,8 +80,7 @@ def _world_move(take: Take, head: int, jump: Jump, frames: Array) -> tuple[float
 
     left = sizes(turned + shift * is_after[..., None], rot.multiply(rot.about_z(yaw * is_after), turns))
     explained = left < _EXPLAINED * sizes(positions, turns)
-    moved = np.linalg.norm(_head_shift(take, head, jump, yaw, shift))
-    is_large = abs(yaw) > _TURN.least or moved > _SMALLEST
+    is_large = abs(yaw) > _TURN.least or rot.length(moved) > _SMALLEST
     return (yaw, shift) if is_large and explained[place] and explained.mean() > 0.6 else None
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ... import solve
+from ... import KinesolveError, solve
 from ...addon.body import rotations as rot
 from ...addon.body.motion import Motion
 from ...addon.finish.solution import Solution
@@ -24,6 +24,7 @@ _SECONDS = (3.0, 6.0)
 _NEAR, _WRONG = 0.02, 0.1  # metres
 _CHECKS = ("repair", "problems")  # keys of `Solution.timings`
 _CLEAN = "clean"
+_COLUMNS = ("listed", "worst", "mean", "silent")
 
 
 @dataclass
@@ -71,7 +72,11 @@ def _trials(
             print(name, _CLEAN, [each.key for each in clean.problems])
         for number, fault in enumerate(FAULTS[kind]):
             seeded = fault(take, np.random.default_rng([index, number]))
-            result = solve(seeded.take)
+            try:
+                result = solve(seeded.take)
+            except KinesolveError:  # a refusal is not silent, but it is a miss
+                yield fault.__name__, dict.fromkeys(_COLUMNS, False)
+                continue
             yield fault.__name__, (results := _judged(seeded, result, clean))
             if verbose and not (results["listed"] and results.get("worst", True)):
                 worst = rot.length(result.motion.joints - clean.motion.joints).max()
@@ -92,7 +97,7 @@ def main() -> None:
     parser.add_argument("--kinds", nargs="+", type=TakeKind, default=list(TAKES))
     parser.add_argument("--verbose", action="store_true", help="print each miss")
     arguments = parser.parse_args()
-    clips, columns = choose_clips(arguments.split, arguments.clips), ("listed", "worst", "mean", "silent")
+    clips = choose_clips(arguments.split, arguments.clips)
     total, fault_rows, clean_rows = _Tally(), [], []
     for kind in arguments.kinds:
         tallies, seconds = defaultdict[str, _Tally](_Tally), Counter[str]()
@@ -107,9 +112,9 @@ def main() -> None:
                 f"{checking / (seconds.total() - checking):.0%}",
             ]
         )
-        fault_rows += [[kind.value, name.replace("_", " "), *tally.cells(*columns)] for name, tally in tallies.items()]
+        fault_rows += [[kind.value, name.replace("_", " "), *tally.cells(*_COLUMNS)] for name, tally in tallies.items()]
     header = ("Take", "Fault", "Listed", "Every joint within 2 cm", "Mean within 2 cm", "Wrong in silence")
-    print_table(header, [*fault_rows, ["**All**", "", *total.cells(*columns)]])
+    print_table(header, [*fault_rows, ["**All**", "", *total.cells(*_COLUMNS)]])
     clean_header = ("Take", "Something repaired", "Any problem", "Time that checking adds")
     print_table(clean_header, [*clean_rows, ["**All**", *total.cells("repaired", "any"), ""]])
 

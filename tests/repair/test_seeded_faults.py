@@ -78,6 +78,13 @@ def test_a_fault_that_resampling_has_spread_over_two_frames_is_undone(fault, cle
     assert distance(take, resampled(clean(TakeKind.HEADSET))) < 0.03
 
 
+def test_a_run_that_is_turned_about_has_one_jump(clean):
+    take = with_arrays(clean(TakeKind.HEADSET), np.copy)
+    take.positions[..., 0] += 6 * np.arange(len(take))[:, None] / take.fps
+    turned = faults.moved(take, slice(100, None), np.pi, take.positions[100, 0], np.zeros(3))
+    assert spans(repair(turned).take) == [("snap_turn", 100, 100)]
+
+
 def test_a_snap_turn_and_its_return_are_no_wild_samples(clean):
     take = clean(TakeKind.HEADSET)
     turned = faults.moved(take, slice(100, 130), np.pi / 2, take.positions[100, 0], np.zeros(3))

@@ -38,7 +38,8 @@ class Jump:
         return float(np.linalg.norm(self.change))
 
     def joined(self, later: "Jump") -> "Jump":
-        return Jump(self.before, later.after, self.change + later.change)
+        """One jump that spans both, with the larger change."""
+        return Jump(self.before, max(self.after, later.after), self.change if self.size > later.size else later.change)
 
 
 def find_jumps(values: Array, fps: float, threshold: Threshold) -> list[Jump]:
@@ -54,16 +55,21 @@ def find_jumps(values: Array, fps: float, threshold: Threshold) -> list[Jump]:
     if not len(at):
         return []
     around = np.r_[-_VELOCITY_REACH:0, 1 : _VELOCITY_REACH + 1]
-    excess = steps[at] - spans[at, None] * np.median(_gathered(velocities, at, around), axis=1)
+    near = spans[at, None, None] * _gathered(velocities, at, around)
+    excess = steps[at] - np.median(near, axis=1)
+    # A step that continues either side is only a corner, as beside a snap turn in a run.
+    off_both_sides = np.minimum(
+        *(rot.length(steps[at] - np.median(side, axis=1)) for side in np.split(near, 2, axis=1))
+    )
     roughness = np.median(_gathered(changes, at, np.r_[-_ROUGHNESS_REACH:-1, 1:_ROUGHNESS_REACH]), axis=1)
     sizes, noise = rot.length(excess), threshold.roughness * roughness * np.sqrt(spans[at])
     jumps: list[Jump] = []
-    for index in np.flatnonzero(sizes > threshold.across(spans[at] / fps) + noise):
+    for index in np.flatnonzero(np.minimum(sizes, 2 * off_both_sides) > threshold.across(spans[at] / fps) + noise):
         ends = [index, index]
         for end, way in enumerate((-1, 1)):
             while 0 <= (other := ends[end] + way) < len(at) and at[other] - at[ends[end]] == way:
                 along = excess[other] @ excess[index] / sizes[index]
-                if along < max(0.9 * sizes[other], noise[other] + threshold.least / 5):
+                if min(along, 2 * off_both_sides[other]) < max(0.9 * sizes[other], noise[other] + threshold.least / 5):
                     break
                 ends[end] = other
         before, after = int(frames[at[ends[0]]]), int(frames[at[ends[1]] + 1])
@@ -86,7 +92,7 @@ def as_vectors(orientations: Array) -> Array:
 
 def frames_around(jumps: list[Jump], index: int, seen: Array, fps: float) -> Array:
     """A few seen frames on both sides of a jump, without crossing the jumps next to it."""
-    jump, reach = jumps[index], max(round(_FIT_SECONDS * fps), 3)
+    jump, reach = jumps[index], max(round(_FIT_SECONDS * fps), 4)
     first = max(jump.before - reach + 1, jumps[index - 1].after if index else 0)
     last = min(jump.after + reach - 1, jumps[index + 1].before if index + 1 < len(jumps) else len(seen) - 1)
     frames = np.r_[first : jump.before + 1, jump.after : last + 1]
