@@ -32,6 +32,7 @@ from .rig_copy import Pose, copy_of
 from .root_object import is_root_object, move_to, split_travel, start_of
 from .skin import skin_points
 from .source import read_source
+from .standing import store_stance
 from .wiring import GROUND, Wiring, wire
 
 _LOCATION_TOLERANCE = 2e-5  # leg lengths; a bone that misses its goal by more gets location keys
@@ -142,6 +143,7 @@ def _checked_action(
     except KinesolveError:
         bpy.data.actions.remove(action)
         raise
+    store_stance(action, {rig.pose.bones[bone].name: control.location for bone, control in wiring.controls.items()})
     move_to(rig, start)
     if travel:
         write_record(action, "root_object", start=list(rig.location))

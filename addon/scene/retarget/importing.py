@@ -1,28 +1,17 @@
 """A character from a file."""
 
-import json
-import struct
 from collections.abc import Callable
 from pathlib import Path
 
 import bpy
 
-from ...body.skeleton import SIDES
 from ...core.errors import KinesolveError
 from ..body.armature import is_body
 from ..context import object_mode, set_mode
 from ..custom_properties import write_record
 from ..wording import blender_reason
+from .gltf import humanoid, place_rigid_parts
 from .mapping import automatic_map
-
-_VRM_LIMBS = {
-    "UpperLeg": "hip", "LowerLeg": "knee", "Foot": "ankle", "Toes": "foot",
-    "Shoulder": "collar", "UpperArm": "shoulder", "LowerArm": "elbow", "Hand": "wrist",
-}  # fmt: skip
-_VRM_JOINTS = {"hips": "pelvis", "neck": "neck", "head": "head"} | {
-    f"{side}{bone}": f"{side}_{part}" for side in SIDES for bone, part in _VRM_LIMBS.items()
-}
-_GLB_HEADER = struct.Struct("<4s8xI4x")  # the magic, and the length of the JSON that follows
 
 
 def import_rig(context: bpy.types.Context, path: Path) -> bpy.types.Object:
@@ -45,7 +34,7 @@ def import_rig(context: bpy.types.Context, path: Path) -> bpy.types.Object:
     if not rig.users_scene:
         _link(scene, rig)
     if path.suffix.lower() == ".vrm":
-        write_record(rig.data, "humanoid", bones=_humanoid(path))
+        write_record(rig.data, "humanoid", bones=humanoid(path))
     context.view_layer.update()
     return rig
 
@@ -67,7 +56,10 @@ def _append(path: str) -> None:
 
 
 def _import_gltf(path: str) -> None:
+    before = set(bpy.data.objects)
     bpy.ops.import_scene.gltf(filepath=path)
+    for rig in [obj for obj in bpy.context.view_layer.objects if obj not in before and obj.type == "ARMATURE"]:
+        place_rigid_parts(rig, Path(path))
 
 
 def _import_fbx(path: str) -> None:
@@ -123,18 +115,3 @@ def _link(scene: bpy.types.Scene, rig: bpy.types.Object) -> None:
     for obj in members:
         if obj not in shapes:
             collection.objects.link(obj)
-
-
-def _humanoid(path: Path) -> dict[str, str]:
-    """Joint -> bone from the humanoid table of a VRM 0.x or 1.0 file. Empty if it has no usable one."""
-    data = path.read_bytes()
-    magic, length = _GLB_HEADER.unpack_from(data)
-    document = json.loads(data[_GLB_HEADER.size :][:length] if magic == b"glTF" else data)
-    try:
-        extensions = document["extensions"]
-        table = (extensions.get("VRMC_vrm") or extensions["VRM"])["humanoid"]["humanBones"]
-        entries = table.items() if isinstance(table, dict) else ((entry["bone"], entry) for entry in table)
-        names = {bone: document["nodes"][entry["node"]]["name"] for bone, entry in entries if entry["node"] >= 0}
-    except (KeyError, IndexError, TypeError):
-        return {}  # the bones are then mapped as any other rig's
-    return {joint: names[bone] for bone, joint in _VRM_JOINTS.items() if bone in names}

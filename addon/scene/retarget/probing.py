@@ -15,7 +15,7 @@ from ...core.arrays import Array
 from ..compat import action_of
 from .mapping import parents_of
 from .rig_copy import Pose, RigCopy
-from .standing import posed_heads, stand_on_origin
+from .standing import read_stance, stand_on_origin
 
 SWITCHES = {"IK_FK": 1.0, "pole_vector": True}
 """Rigify's properties that make a limb follow its FK controls, and its IK side follow the poles that are keyed."""
@@ -99,7 +99,7 @@ def sizing_scales(rig: bpy.types.Object, pelvis: str) -> dict[str, float]:
 
 def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
     """Clear the copy's animation and all of its pose but `scales`, switch its limbs to FK, and stand it up."""
-    rig, posed = rig_copy.rig, posed_heads(rig_copy)
+    rig, stance = rig_copy.rig, read_stance(rig_copy)
     if animation := rig.animation_data:
         animation.use_nla = False
         if action_of(rig):
@@ -119,7 +119,7 @@ def neutral_pose(rig_copy: RigCopy, scales: Mapping[str, float]) -> Pose:
     for bone, name, value in switches_of(rig):
         bone[name] = type(bone[name])(value)
     rig.update_tag()
-    stand_on_origin(rig_copy, posed)
+    stand_on_origin(rig_copy, stance)
     return rig_copy.pose()
 
 

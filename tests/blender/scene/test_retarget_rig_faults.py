@@ -28,9 +28,17 @@ def test_the_robot_stands_where_its_clips_do(data, motion, posed_joints):
     for _ in range(2):
         retarget(bpy.context, body, rig, RetargetOptions(plant_feet=False, travel="root"))
         runs.append(posed_joints(rig, FRAMES, ["Bone", "Foot.L", "Foot.R"]))
+        retarget(bpy.context, solved_body(motion.moved(shift=-rot.UP)), rig, UNPLANTED)  # a take under the floor
     assert np.abs(runs[0][:, 0, 2]).max() < 0.02
     assert abs(runs[0][:, 1:, 2].min()) < 0.15  # it is 4.5 high
     assert np.allclose(*runs, atol=1e-4)
+
+
+def test_the_robots_rigid_parts_are_on_their_bones(data):
+    open_rig(data / "rigs" / "robot_expressive.glb")
+    thigh = bpy.data.objects["Leg.L"]
+    heights = [(thigh.matrix_world @ vertex.co).z for vertex in thigh.data.vertices]
+    assert (min(heights), max(heights)) == pytest.approx((0.8, 1.47), abs=0.08)
 
 
 @pytest.mark.parametrize(("family", "offset"), [("mixamo", -0.97), ("unreal", -2.4), ("unreal", 1.5)])
