@@ -1,4 +1,4 @@
-"""What a body's own shape says about the space it was recorded in. Works on keypoints, markers and rigid bodies."""
+"""Measure a body's size, up direction and handedness from its keypoints, markers or rigid bodies."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""Which way is up in a file, and whether it is mirrored."""
+"""Find a file's up axis and handedness."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ TO_Z_UP = {
 }
 """Rotations; the last row of each is the file's up."""
 
-RARITY = {"z-down": 0.3, "x": 0.5, "x-down": 0.5}  # taken off an axis's score
+RARITY = {"z-down": 0.3, "x": 0.5, "x-down": 0.5}  # subtracted from the score of an unusual axis
 _CLEAR_LEAD = 0.25
 
 
@@ -70,7 +70,7 @@ def best_up(scores: dict[str, float], evidence: str) -> Finding:
 
 
 def up_of_body(figure: Figure, convention: Convention, has_floor: bool) -> Finding:
-    """Weighs the body's long axis against the format's habit and the floor, so that someone who lies stays lying.
+    """Score each axis by the body, the floor and the format's usual axis. A person who lies down stays lying.
 
     The figure is in metres. `has_floor` says whether the origin may be a place on the floor.
     """

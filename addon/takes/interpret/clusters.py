@@ -81,7 +81,7 @@ def _plates(points: dict[str, Array]) -> Bodies:
 
 
 def _plate_pose(markers: Array) -> tuple[Array, Array] | None:
-    """None unless the markers move as one. The axes come from the first three, so they are the same in every file."""
+    """The pose of a rigid cluster, or None. The first three markers give the axes, so these are alike in all files."""
     seen = np.isfinite(markers[..., 0])
     reference = markers[np.argmax(seen.sum(axis=1))]
     seen &= np.isfinite(reference[:, 0])

@@ -1,4 +1,4 @@
-"""What kind of take a recording is, and which track is which."""
+"""Find the kind of a take, and name its tracks."""
 
 import re
 from collections.abc import Mapping
@@ -38,7 +38,7 @@ class Identity:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The name, or else the file's label, kept apart from the names and from the other labels."""
+        """Each track's name, or else the file's label. A label that is already taken gets the track's number."""
         taken, labels = set(ASSIGNABLE[self.kind]), []
         for track, (name, label) in enumerate(zip(self.names, self.recording.labels, strict=True)):
             labels.append(name or (f"{label} ({track + 1})" if label in taken else label))
@@ -51,31 +51,31 @@ def identify(recording: Recording, options: LoadOptions) -> Identity:
         return Identity(replace(recording, labels=JOINTS), TakeKind.POSES, JOINTS)
     if not recording.labels:
         recording = name_keypoints(recording, options.layout)
-        named = _with_users(
+        named = _with_given_names(
             {name: i for i, name in enumerate(recording.labels)}, recording, options, TakeKind.KEYPOINTS
         )
         return _identity(recording, TakeKind.KEYPOINTS, named)
-    turning = [] if recording.orientations is None else list(seen_tracks(recording.orientations).nonzero()[0])
-    still = [track for track in range(len(recording.labels)) if track not in turning]
+    body_tracks = [] if recording.orientations is None else list(seen_tracks(recording.orientations).nonzero()[0])
+    point_tracks = [track for track in range(len(recording.labels)) if track not in body_tracks]
     every = replace(recording, orientations=None)
-    points = _points(every.tracks(still) if turning and still else every, options)
+    points = _points(every.tracks(point_tracks) if body_tracks and point_tracks else every, options)
     labels = set(every.labels)  # a point with a partner on its Y axis is the origin of a body, whatever its name
     known = sum(
         bool(n) and f"{label}Y" not in labels for n, label in zip(points.names, points.recording.labels, strict=True)
     )
     # Joints that also carry rotations, as a depth camera's do, are keypoints; a suit's bones are rigid bodies.
     are_joints = {"left_hip", "left_knee"} <= recognise(every.labels, aliases.ESTIMATOR).keys()
-    is_enough = known >= _ENOUGH_POINTS and (bool(still) or are_joints)
+    is_enough = known >= _ENOUGH_POINTS and (bool(point_tracks) or are_joints)
     if options.tracks == "points" or (options.tracks is None and is_enough):
         return points
-    bodies = recording.tracks(turning) if turning else bodies_from_points(every, options.tracks == "bodies")
+    bodies = recording.tracks(body_tracks) if body_tracks else bodies_from_points(every, options.tracks == "bodies")
     if bodies is not None:
-        return _bodies(bodies, options, may_be_headset=bool(turning))
+        return _bodies(bodies, options, may_be_headset=bool(body_tracks))
     if options.tracks == "bodies":
         raise TakeError("holds no rigid bodies or marker clusters. Set Tracks (--tracks) to points.")
     if (
         len(recognise(every.labels, aliases.BODIES).keys() & set(DEVICES)) == len(DEVICES)
-        and len(still) < _FEWEST_BODIES
+        and len(point_tracks) < _FEWEST_BODIES
     ):
         raise TakeError("has the positions of a head and hands but not their rotations. Log those too.")
     if options.layout and known < _ENOUGH_POINTS:
@@ -84,10 +84,11 @@ def identify(recording: Recording, options: LoadOptions) -> Identity:
 
 
 def _points(recording: Recording, options: LoadOptions) -> Identity:
-    dialects = [(TakeKind.KEYPOINTS, table) for table in (aliases.ESTIMATOR, aliases.SMPL, aliases.BONES)]
-    dialects.insert(1 if recording.from_video else 0, (TakeKind.MARKERS, aliases.MARKERS))
+    alias_tables = [(TakeKind.KEYPOINTS, table) for table in (aliases.ESTIMATOR, aliases.SMPL, aliases.BONES)]
+    alias_tables.insert(1 if recording.from_video else 0, (TakeKind.MARKERS, aliases.MARKERS))
     readings = [
-        (kind, _with_users(_recognise_seen(recording, table), recording, options, kind)) for kind, table in dialects
+        (kind, _with_given_names(_recognise_seen(recording, table), recording, options, kind))
+        for kind, table in alias_tables
     ]
     kind, named = max(readings, key=lambda reading: len(reading[1]))
     if _are_markers(recording, len(named), options):
@@ -110,16 +111,16 @@ def _are_markers(recording: Recording, keypoints: int, options: LoadOptions) -> 
 
 
 def _recognise_seen(recording: Recording, table: Mapping[str, str]) -> dict[str, int]:
-    """Of two tracks with one name, the one that holds more data."""
+    """Name -> track. If two tracks have one name, the one with more data gets it."""
     order = np.argsort(-np.isfinite(recording.positions[..., 0]).mean(axis=0).round(1), kind="stable").tolist()
     return {name: order[i] for name, i in recognise([recording.labels[i] for i in order], table).items()}
 
 
 def _bodies(recording: Recording, options: LoadOptions, may_be_headset: bool) -> Identity:
-    named = _with_users(_recognise_seen(recording, aliases.BODIES), recording, options, TakeKind.RIGID_BODIES)
+    named = _with_given_names(_recognise_seen(recording, aliases.BODIES), recording, options, TakeKind.RIGID_BODIES)
     recording = _without_unused(replace(recording, from_video=False, confidence=None), options)
     has_devices = may_be_headset and (recording.convention.runtime or set(DEVICES) <= named.keys())
-    if _worn(recording, named) >= _FEWEST_BODIES or not has_devices:
+    if _count_wearable(recording, named) >= _FEWEST_BODIES or not has_devices:
         return _identity(recording, TakeKind.RIGID_BODIES, named)
     if placed := _devices_by_place(recording, named):
         named = named | placed
@@ -145,19 +146,21 @@ def _devices_by_place(recording: Recording, named: dict[str, int]) -> dict[str, 
     return dict(zip(missing, hands if "head" in named else [head, *hands], strict=True))
 
 
-def _worn(recording: Recording, named: dict[str, int]) -> int:
-    """How many bodies can be strapped to someone. Headset logs also hold eyes, fingers, base stations and doubles."""
+def _count_wearable(recording: Recording, named: dict[str, int]) -> int:
+    """Count the bodies that a person can wear. Headset logs also hold eyes, fingers, base stations and copies."""
     matches = candidates(recording.labels, aliases.BODIES)
-    doubles = {match.track for name in DEVICES for match in matches[name]}
+    copies = {match.track for name in DEVICES for match in matches[name]}
     seen = seen_tracks(recording.positions)
     return sum(
-        track in named.values() or not (track in doubles or _NOT_WORN.search(label))
+        track in named.values() or not (track in copies or _NOT_WORN.search(label))
         for track, label in enumerate(recording.labels)
         if seen[track]
     )
 
 
-def _with_users(named: dict[str, int], recording: Recording, options: LoadOptions, kind: TakeKind) -> dict[str, int]:
+def _with_given_names(
+    named: dict[str, int], recording: Recording, options: LoadOptions, kind: TakeKind
+) -> dict[str, int]:
     for track, name in given_names(recording.labels, options.names).items():
         if read_place(name):
             continue  # a saved layout says where the marker is, and its name still helps to find the axes
@@ -168,7 +171,7 @@ def _with_users(named: dict[str, int], recording: Recording, options: LoadOption
 
 
 def _without_unused(recording: Recording, options: LoadOptions) -> Recording:
-    """A solver places unnamed bodies by where they are, so one that is to stay unused must be empty."""
+    """Blank the bodies that the user left out. The solver would otherwise assign them by their position."""
     unused = [track for track, name in given_names(recording.labels, options.names).items() if not name]
     if not unused or recording.orientations is None:
         return recording

@@ -1,4 +1,4 @@
-"""Which keypoints an array holds when it has no names: by their number, then by which order makes a body."""
+"""Find the keypoint layout of an array without names, from the number of points and the bone lengths."""
 
 from dataclasses import replace
 

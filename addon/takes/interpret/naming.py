@@ -1,4 +1,4 @@
-"""Labels to the names of `vocabulary`, whatever their case, prefix and separators."""
+"""Match labels to the names of `vocabulary`, whatever their case, prefix and separators."""
 
 import re
 import unicodedata
@@ -21,7 +21,7 @@ _SIDES = {
 _FILLERS = {"tracker", "marker", "joint", "rb", "rigid", "body", "segment", "cluster", "transform", "jnt"}
 _SPACES = {"world", "global", "local", "pose", "device", "raw"}  # as in head_world_pos_x
 _FUSED = re.compile(r"(left|right|l|r)(.+)|(.+?)(left|right)")
-# Before a known word these name another part, not a person.
+# Before a known word, these words name another body part. They are not a person's prefix.
 _NO_PREFIX = {
     *_SIDES,
     "upper",
@@ -100,7 +100,7 @@ def _entries(aliases: Mapping[str, str]) -> Iterator[tuple[str, str, list[str]]]
 
 
 def candidates(labels: Sequence[str], aliases: Mapping[str, str]) -> dict[str, list[Match]]:
-    """For each name, the tracks that could bear it, by the rank of their alias. A label's fullest reading counts."""
+    """For each name, the tracks that match it, best alias first. Each label is read with its shortest prefix."""
     entries = list(_entries(aliases))
     known = {(side, alias) for _, side, spellings in entries for alias in spellings}
     by_reading: dict[tuple[str, str], list[Match]] = {}

@@ -1,4 +1,4 @@
-"""How long a file's unit is."""
+"""Find a file's unit of length."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -31,7 +31,7 @@ def unit_named(text: object) -> str | None:
 
 
 def scale_for(size: float, stated: str | None, given: str | None, plausible: tuple[float, float]) -> Scale:
-    """`size` is file units to a metre if the body is an average adult's; `plausible` bounds its size over theirs."""
+    """`size` is file units to a metre for an average adult. `plausible` bounds the body's size relative to one."""
     if given in METRES:
         return Scale(METRES[given], given, "given")
     if not size > 0:
