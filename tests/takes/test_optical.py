@@ -46,15 +46,17 @@ def test_a_last_frame_number_that_has_wrapped_is_read_whole(example, load, tmp_p
 
 def test_qualisys_zeros_and_nulls_are_gaps_and_type_columns_are_passed_over(load, tmp_path):
     rows = [
-        "NO_OF_MARKERS\t2", "FREQUENCY\t200", "MARKER_NAMES\tKnee out\tToe",
+        "NO_OF_MARKERS\t2", "FREQUENCY\t200", "MARKER_NAMES\tToe\tKnee out",
         "Frame\tTime\tKnee out X\tKnee out Y\tKnee out Z\tKnee out Type\tToe X\tToe Y\tToe Z\tToe Type",
         "1\t0.000\t10\t20\t500\tMeasured\t0.000\t0.000\t0.000\tMeasured",
         "2\t0.005\tNULL\tNULL\tNULL\tMeasured\t40\t50\t60\tGap-filled",
     ]  # fmt: skip
     (tmp_path / "take.tsv").write_text("\n".join(rows) + "\n")
     take = load(tmp_path / "take.tsv", units="mm", up="z")
-    assert (take.format, take.fps, take.source_labels) == ("Qualisys TSV", 200, ("Knee out", "Toe"))
-    np.testing.assert_allclose(take.positions, [[[0.01, 0.02, 0.5], [np.nan] * 3], [[np.nan] * 3, [0.04, 0.05, 0.06]]])
+    assert (take.format, take.fps, take.source_labels) == ("Qualisys TSV", 200, ("Toe", "Knee out"))
+    np.testing.assert_allclose(
+        take.positions[:, ::-1], [[[0.01, 0.02, 0.5], [np.nan] * 3], [[np.nan] * 3, [0.04, 0.05, 0.06]]]
+    )
 
 
 def test_labels_that_only_count_columns_are_no_names():

@@ -78,7 +78,7 @@ def find_markers(take: Take) -> Markers:
     seen[:, list(set_aside)] = False
 
     paths = find_paths(np.where(seen[..., None], take.positions, np.nan), take.fps)
-    if standard.sum() < _ENOUGH_NAMES:
+    if np.sum(standard & seen.any(axis=0)) < _ENOUGH_NAMES:
         take, paths = upright(take, paths)
     most = round(_MOST_FRAMES_A_SECOND * len(take) / take.fps) + 8
     samples = guess_samples(paths, covering(well_seen_frames(seen, _FRAMES), paths.ids, 2, most), take.fps)

@@ -38,8 +38,9 @@ def place_markers(markers: Markers) -> Placed:
     take, count, guess = markers.take, len(markers.homes), markers.guess
     by_marker = given_names(markers.labels, take.load_options.names)
     given = [by_marker.get(marker) for marker in range(count)]
-    is_unused, skeleton = np.array([name == "" for name in given], dtype=bool), stored_skeleton(take.load_options.names)
-    _check_enough(markers, (markers.sources >= 0).any(axis=0) & ~is_unused)
+    is_unused = np.array([name == "" for name in given], dtype=bool) | (markers.sources < 0).all(axis=0)
+    skeleton = stored_skeleton(take.load_options.names)
+    _check_enough(markers, ~is_unused)
     points = gathered(take.positions, markers.sources)
     whole = Frames(points, np.nan_to_num(bridge_gaps(points)))
     frames = _sampled(whole, _ASSIGNING_FRAMES)
@@ -63,7 +64,7 @@ def place_markers(markers: Markers) -> Placed:
     verdict = weigh_names(frames, guessed, named, binding)
 
     allowed[verdict.confirmed] = np.eye(BONES, dtype=bool)[verdict.fit.placement.joints[verdict.confirmed]]
-    fit, set_aside = settle(frames, verdict.fit, guess, allowed, binding | has_part, is_unused)
+    fit, set_aside = settle(frames, verdict.fit, guess, allowed, (binding | has_part) & ~is_unused, is_unused)
     _check_enough(markers, fit.placement.used)
     matched = matched_places(fit, take.load_options.names, ~markers.named & ~has_part & ~binding, skeleton)
     fit = fit_body(_sampled(whole, _CALIBRATING_FRAMES), fit.placement.where(matched.used, matched), 6, skeleton)

@@ -32,7 +32,7 @@ _FRONT_AND_BACK = (
     ("nose", "left_ear right_ear"), ("nose", "thorax head_top"), ("LFHD RFHD", "LBHD RBHD"), ("CLAV", "C7"),
     ("STRN", "T10"), ("LASI RASI", "LPSI RPSI"), ("LASI RASI", "SACR"), ("LFWT RFWT", "LBWT RBWT"),
 )  # fmt: skip
-_SPAN = 1.5  # metres between the two farthest tracks on a whole body
+_RADIUS = 0.7  # metres from a body's middle to four fifths of its tracks; ghosts lie farther out
 
 
 def median(values: Array) -> float:
@@ -92,8 +92,9 @@ class Figure:
         ratios = self.bone_ratios()
         if (ratios > 0).any():
             return median(ratios[ratios > 0])
-        centred = self.body - mean(np.swapaxes(self.body, 0, 1))[:, None]
-        return median(2 * np.fmax.reduce(np.linalg.norm(centred, axis=-1), axis=1)) / _SPAN
+        clouds = (cloud[np.isfinite(cloud[:, 0])] for cloud in sampled(self.body, 40))
+        radii = [np.percentile(rot.length(cloud - np.median(cloud, axis=0)), 80) for cloud in clouds if len(cloud)]
+        return median(np.array(radii)) / _RADIUS
 
     def upward(self) -> Array:
         """The mean direction (3,) from feet to shoulders; shorter than 1 if it varies, and NaN if it is unknown."""

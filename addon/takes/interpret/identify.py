@@ -12,13 +12,13 @@ from ...core.errors import TakeError
 from ..markers.layout import read_place
 from ..name_map import ASSIGNABLE
 from ..options import LoadOptions
-from ..recording import Recording, sampled, seen_tracks
+from ..recording import Convention, Recording, sampled, seen_tracks
 from ..take import TakeKind
 from ..vocabulary import DEVICES, LAYOUTS, MARKERS
 from . import aliases
 from .anatomy import median
 from .clusters import bodies_from_points
-from .layouts import name_keypoints
+from .layouts import is_marker_array, name_keypoints
 from .naming import candidates, given_names, recognise
 
 _ENOUGH_POINTS = 10  # a lower-body marker set
@@ -49,6 +49,9 @@ class Identity:
 def identify(recording: Recording, options: LoadOptions) -> Identity:
     if recording.poses is not None:
         return Identity(replace(recording, labels=JOINTS), TakeKind.POSES, JOINTS)
+    if not recording.labels and not options.layout and is_marker_array(recording):
+        labels = tuple(f"*{track + 1}" for track in range(recording.positions.shape[1]))
+        recording = replace(recording, labels=labels, from_video=False, convention=Convention("z"))
     if not recording.labels:
         recording = name_keypoints(recording, options.layout)
         named = _with_given_names(
@@ -59,9 +62,10 @@ def identify(recording: Recording, options: LoadOptions) -> Identity:
     point_tracks = [track for track in range(len(recording.labels)) if track not in body_tracks]
     every = replace(recording, orientations=None)
     points = _points(every.tracks(point_tracks) if body_tracks and point_tracks else every, options)
-    labels = set(every.labels)  # a point with a partner on its Y axis is the origin of a body, whatever its name
+    all_labels = set(every.labels)  # a point with a partner on its Y axis is the origin of a body, whatever its name
     known = sum(
-        bool(n) and f"{label}Y" not in labels for n, label in zip(points.names, points.recording.labels, strict=True)
+        bool(n) and f"{label}Y" not in all_labels
+        for n, label in zip(points.names, points.recording.labels, strict=True)
     )
     # Joints that also carry rotations, as a depth camera's do, are keypoints; a suit's bones are rigid bodies.
     are_joints = {"left_hip", "left_knee"} <= recognise(every.labels, aliases.ESTIMATOR).keys()

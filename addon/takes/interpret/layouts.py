@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import TakeError
-from ..recording import Recording
+from ..recording import Recording, sampled
 from ..vocabulary import LAYOUTS
-from .anatomy import Figure
+from .anatomy import Figure, median
 
 _H36M, _BODY_25 = LAYOUTS["h36m-17"], LAYOUTS["body-25"]
 _RAW_H36M = dict(zip((0, 1, 2, 3, 6, 7, 8, 12, 13, 14, 15, 17, 18, 19, 25, 26, 27), _H36M, strict=True))
@@ -33,7 +33,22 @@ COUNTS = {
     **dict.fromkeys((29, 45, 71), ("smpl-24",)),
     **dict.fromkeys((52, 55, 73, 127, 144), ("smpl-22",)),
 }  # fmt: skip
+_FEWEST_MARKERS, _MOST_MARKERS = 25, 130
+_MOST_STRETCH = 0.06  # share by which the steadiest distance of a usual marker changes
 _MOST_MISFIT = 0.3  # mean departure of log bone lengths from a person's
+
+
+def is_marker_array(recording: Recording) -> bool:
+    """Whether unnamed points are markers: they make no keypoint layout, and each keeps its distance to another."""
+    count = recording.positions.shape[1]
+    if not _FEWEST_MARKERS <= count <= _MOST_MARKERS:
+        return False
+    if any(_misfit(recording, layout) <= _MOST_MISFIT for layout in COUNTS.get(count, ())):
+        return False
+    points = sampled(recording.positions, 30)
+    distances = np.linalg.norm(points[:, :, None] - points[:, None], axis=-1) * np.where(np.eye(count), np.nan, 1)
+    stretch = np.fmax.reduce(distances, axis=0) / np.maximum(np.fmin.reduce(distances, axis=0), 1e-12) - 1
+    return median(np.fmin.reduce(np.where(stretch > 0, stretch, np.nan), axis=1)) < _MOST_STRETCH
 
 
 def name_keypoints(recording: Recording, given: str | None) -> Recording:

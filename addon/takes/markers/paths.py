@@ -121,6 +121,11 @@ def bare(label: str) -> str:
     return re.sub(r"^[^:]*:(?=\D)", "", label)
 
 
+def is_counter(label: str) -> bool:
+    """Whether a label is one that capture software gives to unlabelled points."""
+    return bool(_NO_NAME.search(bare(label)))
+
+
 def has_name(labels: Sequence[str]) -> Array:
     """Which labels (N,) say what a point is. `*12`, `Unlabeled 1004` and `Channel101` only count columns."""
     labels = [bare(label) for label in labels]
@@ -128,7 +133,7 @@ def has_name(labels: Sequence[str]) -> Array:
     counts = Counter(stems)
     return np.array(
         [
-            counts[stem] <= _MOST_ON_A_SEGMENT and not _NO_NAME.search(label)
+            counts[stem] <= _MOST_ON_A_SEGMENT and not is_counter(label)
             for label, stem in zip(labels, stems, strict=True)
         ],
         dtype=bool,

@@ -10,7 +10,7 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 from ..interpret.units import METRES
 from ..recording import Recording
-from .paths import Paths, find_paths, has_name
+from .paths import Paths, find_paths, has_name, is_counter
 
 _FEWEST_POINTS = 12
 _MOST_POINTS = 1000
@@ -22,10 +22,13 @@ _STILL = 0.004  # metres
 
 
 def split_performers(recording: Recording) -> list[Recording]:
-    """One recording for each body among unnamed points, called 1, 2 and so on. Each keeps every column."""
-    count = len(recording.labels)
+    """One recording for each body among unnamed points, called 1, 2 and so on. Each keeps every column.
+
+    A body with named markers comes first.
+    """
+    named, counters = has_name(recording.labels), sum(map(is_counter, recording.labels))
     is_cloud = recording.orientations is None and recording.poses is None and not recording.person
-    if not is_cloud or count < 2 * _FEWEST_POINTS or has_name(recording.labels).sum() >= _FEWEST_POINTS:
+    if not is_cloud or len(named) < 2 * _FEWEST_POINTS or counters < _FEWEST_POINTS <= named.sum():
         return [recording]
     frames = np.unique(np.linspace(0, len(recording.positions) - 1, _FRAMES).astype(int))
     points = np.where(recording.positions.any(axis=-1, keepdims=True), recording.positions, np.nan)
@@ -36,7 +39,8 @@ def split_performers(recording: Recording) -> list[Recording]:
         return [recording]
     best = int(np.argmax([sum(map(len, bodies)) * (len(bodies) == people) for bodies in groups]))
     paths = find_paths(points, recording.fps or 100.0)
-    owners = _owners(paths, frames[best], sorted(groups[best], key=lambda body: points[frames[best], body, 0].mean()))
+    bodies = sorted(groups[best], key=lambda body: (-named[body].sum(), points[frames[best], body, 0].mean()))
+    owners = _owners(paths, frames[best], bodies)
     samples = np.where(paths.ids >= 0, owners[paths.ids], -1)[..., None]
     return [
         replace(recording, positions=np.where(samples == person, recording.positions, np.nan), person=str(person + 1))

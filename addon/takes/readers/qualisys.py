@@ -21,11 +21,9 @@ def read(source: Source) -> list[Recording] | None:
     if not labels or not first:
         raise TakeError("is a Qualisys file with no markers or no frames. Export it again with its 3D data.")
     header = rows[first - 1]
-    columns = _headed_columns(header) or _last_columns(rows[first:], len(labels))
-    if len(columns) != 3 * len(labels):
-        raise TakeError(f"names {len(labels)} markers but has {len(columns)} columns of positions. Export it again.")
-    has_clock = columns[0] >= 2
-    table = read_table(source.text, header, [0, 1] * has_clock + columns)
+    columns = _headed_columns(header, labels) or _last_columns(rows[first:], len(labels))
+    has_clock = len(columns) > 3 * len(labels)
+    table = read_table(source.text, header, columns)
     rate = "".join(facts.get("FREQUENCY", [])[:1])
     return [
         Recording(
@@ -46,15 +44,25 @@ def _is_frame(row: Row) -> bool:
     return is_number(row.filled[0]) or row.starts_with("null", "nan")
 
 
-def _headed_columns(header: Row) -> list[int]:
-    """The columns of positions, if the export has a row of headings such as `LHEE X`."""
-    if header.starts_with("marker_names"):
+def _headed_columns(header: Row, labels: tuple[str, ...]) -> list[int]:
+    """The columns of the clock and the positions, if the export has a row of headings such as `LHEE X`."""
+    free = [cell.casefold() for cell in header.cells]
+    if header.starts_with("marker_names") or not any(cell.endswith(" x") for cell in free):
         return []
-    return [column for column, cell in enumerate(header.cells) if cell.upper().endswith((" X", " Y", " Z"))]
+    clock = ["Frame", "Time"] if {"frame", "time"} <= set(free) else []
+    columns = []
+    for heading in clock + [f"{label} {axis}" for label in labels for axis in "XYZ"]:
+        if heading.casefold() not in free:
+            raise TakeError(f"has no column {heading!r}. Export it again.")
+        columns.append(free.index(heading.casefold()))
+        free[columns[-1]] = ""  # a label may repeat
+    return columns
 
 
 def _last_columns(frames: list[Row], markers: int) -> list[int]:
     """Without headings, the positions end each row. The frame's number and time may come before them."""
     width = max(max(column for column, cell in enumerate(row.cells) if cell) for row in frames) + 1
     first = width % 3 if width < 3 * markers else width - 3 * markers
-    return list(range(first, first + 3 * markers)) if first <= 4 else list(range(width))
+    if first > 4:
+        raise TakeError(f"names {markers} markers but has {width} columns. Export it again, with column headers.")
+    return [0, 1] * (first >= 2) + list(range(first, first + 3 * markers))

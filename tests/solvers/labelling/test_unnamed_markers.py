@@ -36,6 +36,13 @@ def test_fragments_in_columns_of_their_own_become_one_track_a_marker(points, c3d
     np.testing.assert_allclose(found, np.where(np.isnan(found), np.nan, points[:, owners]), atol=1e-5)
 
 
+def test_an_array_of_markers_in_centimetres_with_far_ghosts_solves(truth, points, tmp_path):
+    ghosts = np.broadcast_to([[9.0, 3, 2], [-7, 5, 0]], (len(points), 2, 3))
+    np.save(tmp_path / "take.npy", 100 * np.concatenate([points, ghosts], axis=1))
+    motion = kinesolve.solve(kinesolve.load_take(tmp_path / "take.npy", fps=60)).motion
+    assert position_error(motion.joints, truth.joints) < 0.03
+
+
 def test_a_static_trial_solves(truth, points, random, c3d):
     solution = kinesolve.solve(c3d(random.normal(points[[0] * 20], 0.0003)))
     assert position_error(solution.motion.joints, truth.joints[:1]) < 0.03
@@ -60,6 +67,12 @@ def test_two_performers_are_told_apart(points, random, c3d):
         found = kinesolve.load_take(path, person=person).positions
         nearest = rot.length(found[:, :, None] - expected[:, None]).min(axis=-1)
         assert np.nanmax(nearest) < 1e-5 and np.isfinite(nearest).sum() > 0.9 * expected[..., 0].size
+
+
+def test_a_named_performer_comes_before_an_unnamed_one(points, c3d):
+    labels = [*PLUG_IN_GAIT, *(f"*{column}" for column in range(len(PLUG_IN_GAIT)))]
+    take = kinesolve.load_take(c3d(np.concatenate([points, points[::-1] - [1.2, 0, 0]], axis=1), labels))
+    np.testing.assert_allclose(take.positions, np.concatenate([points, points * np.nan], axis=1), atol=1e-5)
 
 
 @pytest.mark.parametrize("part", ["lower", "upper", "headless"])
