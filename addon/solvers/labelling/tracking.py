@@ -14,7 +14,8 @@ from .neighbours import Neighbours
 _PASSES = 5
 _ELSEWHERE = 0.1  # metres on the body, beyond which the network has placed a path on another marker
 _FAR_OFF = 0.12  # metres
-_LEAST_SHARE = 0.15  # of the frames, in which a marker without a column of its own must be seen
+_GHOST_SECONDS = 1.5  # a marker without a column of its own must be seen for longer
+_LEAST_SHARE = (0.15, 0.5)  # bounds on that, as a share of the take
 _SPIKE_SECONDS, _SPIKE_METRES = 0.15, 0.09
 # A new match must keep the distances clearly better. A path that runs on unbroken need only keep them about as well.
 _CLEARLY_BETTER, _NO_WORSE = (0.7, -0.05), (1.3, 0.2)
@@ -41,7 +42,7 @@ def track_markers(paths: Paths, samples: Samples, named: Array, fps: float) -> t
     filed = np.where(homes >= 0, np.where(paths.ids[:, homes] >= 0, homes, -1), sources)
     sources = _verified(paths.points, sources, filed, neighbours, fps, _NO_WORSE)
     sources = _with_sound_samples(paths.points, sources, np.where(spikes[paths.ids[:, homes]], -1, filed), neighbours)
-    kept = (homes >= 0) | ((sources >= 0).mean(axis=0) >= _LEAST_SHARE)
+    kept = (homes >= 0) | ((sources >= 0).mean(axis=0) >= np.clip(_GHOST_SECONDS * fps / len(sources), *_LEAST_SHARE))
     return sources[:, kept], homes[kept]
 
 
