@@ -8,18 +8,16 @@ import numpy as np
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...core.problem import Problem
-from ...takes.markers.layout import SEGMENT_OF, MarkerLayout
+from ...takes.markers.layout import GHOST, SEGMENT_OF, UNUSED, VIRTUAL, MarkerLayout
 from ...takes.take import Take
 from ..options import SolveOptions
-from .assigning import UNUSED, VIRTUAL
-from .columns import Markers, file_labels, find_markers, is_standard
-from .faults import listed, repaired
+from .bones.hints import named_places
+from .bones.placing import Placed, place_markers
 from .guess import NEIGHBOURS
-from .hints import named_places
-from .matching import gathered
-from .placing import Placed, place_markers
+from .tracks.columns import Markers, file_labels, find_markers, is_standard
+from .tracks.faults import listed, repaired
+from .tracks.matching import gathered
 
-_GHOST = "belongs to no marker"
 _POOR_FIT = 0.03  # metres RMS
 
 
@@ -80,7 +78,7 @@ def _with_tracks(markers: Markers, sources: Array, overruled: Array) -> tuple[Ta
     for marker in np.flatnonzero(overruled):
         labels[tracks[marker]] = f"{markers.labels[marker]} ({homes[marker] + 1})"
     unused = {
-        track: markers.set_aside.get(column, _GHOST)
+        track: markers.set_aside.get(column, GHOST)
         for track, column in enumerate(columns.tolist())
         if column not in homes
     }

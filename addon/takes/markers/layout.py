@@ -23,6 +23,13 @@ SEGMENTS = {
 SEGMENT_OF = {joint: segment for segment, joints in SEGMENTS.items() for joint in joints}
 JOINT_PREFIX = "joint/"
 """In a name map, such keys place the performer's joints, each on its parent."""
+# Why a track is set aside.
+VIRTUAL = "a computed point"
+PROP = "not on the skin"
+LOOSE = "does not move with the body"
+GHOST = "belongs to no marker"
+UNSEEN = "never seen"
+UNUSED = "left out by you"
 _PLACE = re.compile(rf"({'|'.join(JOINTS)}) at((?: -?[01]\.\d+){{3}})")
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...body import rotations as rot
-from ...body.skeleton import DEFAULT_SKELETON
-from ...core.arrays import Array
-from .guess import NEIGHBOURS
+from ....body import rotations as rot
+from ....body.skeleton import DEFAULT_SKELETON
+from ....core.arrays import Array
+from ..guess import NEIGHBOURS
 
 _COUNT = 7
 _LEAST_BREAK = 0.05  # metres by which a distance must be wrong to count as broken

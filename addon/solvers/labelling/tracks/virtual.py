@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...body import rotations as rot
-from ...core.arrays import Array
-from ...takes.markers.paths import bare, has_name
+from ....body import rotations as rot
+from ....core.arrays import Array
+from ....takes.markers.paths import bare, has_name
 from .neighbours import median
 
 _NAME = re.compile(

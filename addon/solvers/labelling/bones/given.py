@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...body import rotations as rot
-from ...body.skeleton import DEFAULT_SKELETON, Skeleton
-from ...core.arrays import Array
-from ...takes.markers.layout import JOINT_PREFIX, SEGMENTS, read_place
-from ..kinepose.marker_start import moved_to
+from ....body import rotations as rot
+from ....body.skeleton import DEFAULT_SKELETON, Skeleton
+from ....core.arrays import Array
+from ....takes.markers.layout import JOINT_PREFIX, SEGMENTS, read_place
+from ...kinepose.marker_start import moved_to
+from ..guess import NEIGHBOURS, Guess
+from ..skin import BONES, default_skin
 from .fitting import Fit, Placement
-from .guess import NEIGHBOURS, Guess
-from .skin import BONES, default_skin
 
 _STORED_SPREAD = 0.003  # metres by which a marker moves between the takes of a shoot
 _SAME_MARKER = 0.07  # metres

@@ -1,39 +1,25 @@
-"""From a file's columns to one track for each marker, through breaks, swaps, ghosts and wild samples."""
+"""Swapped and wild samples, found by the distances that they break."""
 
 import numpy as np
 from scipy.ndimage import binary_closing
 
-from ...body import rotations as rot
-from ...body import series
-from ...core.arrays import Array
-from ...takes.markers.paths import Paths
-from .guess import NEIGHBOURS, Guess, Samples
+from ....body import rotations as rot
+from ....body import series
+from ....core.arrays import Array
+from ..guess import NEIGHBOURS, Guess
 from .matching import Matching, gathered
 from .neighbours import Neighbours
 
-_PASSES = 5
 _ELSEWHERE = 0.1  # metres on the body, beyond which the network has placed a path on another marker
 _FAR_OFF = 0.12  # metres
-_GHOST_SECONDS = 1.5  # a marker without a column of its own must be seen for longer
-_LEAST_SHARE = (0.15, 0.5)  # bounds on that, as a share of the take
 _SPIKE_SECONDS, _SPIKE_METRES = 0.15, 0.09
 # A new match must keep the distances clearly better. A path that runs on unbroken need only keep them about as well.
 _CLEARLY_BETTER, _NO_WORSE = (0.7, -0.05), (1.3, 0.2)
 
 
-def track_markers(paths: Paths, samples: Samples, named: Array, fps: float) -> tuple[Array, Array]:
-    """The column (T, M) that holds each marker, or -1, and each marker's own column (M,), or -1 if it has none.
-
-    `named` (N,) says which columns have a label that means something.
-    """
-    homes, markers = _steady_columns(paths, samples, named)
-    matching = Matching.of(paths, samples, markers, len(homes))
-    matching.match(np.flatnonzero(matching.markers < 0))
-    if named[homes].sum() < 0.5 * np.median((paths.ids >= 0).sum(axis=1)):
-        _find_new_markers(matching, fps)
-    homes = np.append(homes, np.full(matching.count - len(homes), -1))
-    if matching.count < 2:
-        return matching.sources, homes
+def corrected_sources(matching: Matching, homes: Array, fps: float) -> Array:
+    """The column (T, M) that holds each marker, or -1. `homes` (M,) are the markers' own columns."""
+    paths = matching.paths
     spikes = _drop_spikes(matching, fps)
     guess = matching.guess()
     neighbours = matching.neighbours(guess)
@@ -41,42 +27,7 @@ def track_markers(paths: Paths, samples: Samples, named: Array, fps: float) -> t
     sources = _verified(paths.points, corrected, matching.sources, neighbours, fps, _CLEARLY_BETTER)
     filed = np.where(homes >= 0, np.where(paths.ids[:, homes] >= 0, homes, -1), sources)
     sources = _verified(paths.points, sources, filed, neighbours, fps, _NO_WORSE)
-    sources = _with_sound_samples(paths.points, sources, np.where(spikes[paths.ids[:, homes]], -1, filed), neighbours)
-    kept = (homes >= 0) | ((sources >= 0).mean(axis=0) >= np.clip(_GHOST_SECONDS * fps / len(sources), *_LEAST_SHARE))
-    return sources[:, kept], homes[kept]
-
-
-def _steady_columns(paths: Paths, samples: Samples, named: Array) -> tuple[Array, Array]:
-    """The columns that hold one marker for most of the take, and each path's index among them, or -1."""
-    count = paths.ids.shape[1]
-    usual = np.array([np.bincount(paths.columns(path)).argmax() for path in range(len(paths))], dtype=int)
-    seen = (paths.ids >= 0).sum(axis=0)
-    loyal = (np.append(usual, -1)[paths.ids] == np.arange(count)).sum(axis=0)
-    by_path = samples.vote(paths.ids, len(paths))
-    by_column = samples.vote(np.append(usual, -1)[paths.ids], count)
-    strays = np.bincount(usual, paths.lengths * (rot.length(by_path.places - by_column.places[usual]) > 0.1), count)
-    is_shuffled = loyal[named].sum() < 0.5 * seen[named].sum()
-    steady = (seen > 0.5 * len(paths.ids)) & (loyal > 0.9 * seen) & (strays < 0.15 * seen)
-    steady &= steady.sum() >= 0.5 * np.count_nonzero(~named & (seen > 0.5 * len(paths.ids)))  # else by chance
-    homes = np.flatnonzero(steady | (named & (seen > 0) & ~is_shuffled))
-    index = np.full(count, -1)
-    index[homes] = np.arange(len(homes))
-    return homes, index[usual]
-
-
-def _find_new_markers(matching: Matching, fps: float) -> None:
-    """Paths on the body that fit no marker begin new ones. Those of one frame are sure to be different markers."""
-    paths = matching.paths
-    on_body = matching.samples.vote(paths.ids, len(paths)).on_body
-    worth = np.minimum(paths.lengths, 3 * fps) * on_body * (on_body > 0.5)
-    worth *= paths.lengths >= min(0.2 * fps, len(paths.ids) / 2)
-    for _ in range(_PASSES):
-        by_frame = np.append(worth * (matching.markers < 0), 0)[paths.ids]
-        frame = int(by_frame.sum(axis=1).argmax())
-        if not by_frame[frame].any():
-            return
-        matching.add_markers(paths.ids[frame, by_frame[frame] > 0])
-        matching.match(np.flatnonzero(matching.markers < 0), frame)
+    return _with_sound_samples(paths.points, sources, np.where(spikes[paths.ids[:, homes]], -1, filed), neighbours)
 
 
 def _corrected(given: Matching, guess: Guess, neighbours: Neighbours, fps: float) -> Matching:

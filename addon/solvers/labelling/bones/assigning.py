@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...takes.markers.layout import SEGMENTS
-from ..kinepose.marker_start import shows_trunk
+from ....core.arrays import Array
+from ....takes.markers.layout import LOOSE, PROP, SEGMENTS, UNUSED, VIRTUAL
+from ...kinepose.marker_start import shows_trunk
+from ..guess import Guess
+from ..skin import BONES, default_skin
 from .fitting import Fit, Frames, Placement, fit_body
-from .guess import Guess
-from .skin import BONES, default_skin
-
-VIRTUAL, PROP, LOOSE, UNUSED = "a computed point", "not on the skin", "does not move with the body", "left out by you"
 
 _TURNS = 3
 _WOBBLE = 0.006  # metres; less movement than this on a bone is as good as none

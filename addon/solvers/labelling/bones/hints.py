@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...body import rotations as rot
-from ...body.skeleton import DEFAULT_SKELETON
-from ...core.arrays import Array
-from ..kinepose.landmarks import MARKERS, place
-from ..kinepose.marker_start import shows_trunk
+from ....body import rotations as rot
+from ....body.skeleton import DEFAULT_SKELETON
+from ....core.arrays import Array
+from ...kinepose.landmarks import MARKERS, place
+from ...kinepose.marker_start import shows_trunk
+from ..guess import NEIGHBOURS
 from .fitting import Fit, Frames, Placement, fit_body
-from .guess import NEIGHBOURS
 
 _NEAR = 0.025  # metres, beside the name's own spread, within which the network confirms a name
 _FAR = 0.09  # likewise, beyond which it contradicts the name

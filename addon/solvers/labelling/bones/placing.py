@@ -4,21 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import SolveError
-from ...takes.interpret.naming import given_names
-from ...takes.markers.layout import stored_skeleton
-from ..kinepose.landmarks import MARKERS
-from ..kinepose.marker_start import shows_trunk
-from ..kinepose.tracks import bridge_gaps
+from ....core.arrays import Array
+from ....core.errors import SolveError
+from ....takes.interpret.naming import given_names
+from ....takes.markers.layout import stored_skeleton
+from ...kinepose.landmarks import MARKERS
+from ...kinepose.marker_start import shows_trunk
+from ...kinepose.tracks import bridge_gaps
+from ..guess import covering, well_seen_frames
+from ..skin import BONES
+from ..tracks.columns import Markers
+from ..tracks.matching import gathered
 from .assigning import settle
-from .columns import Markers
 from .fitting import Fit, Frames, fit_body
 from .given import allowed_bones, guessed_places, matched_places, stored_places
-from .guess import covering, well_seen_frames
 from .hints import named_places, weigh_names
-from .matching import gathered
-from .skin import BONES
 
 _ASSIGNING_FRAMES, _CALIBRATING_FRAMES = 40, 120
 _FEWEST_MARKERS = 7

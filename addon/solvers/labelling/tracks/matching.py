@@ -6,17 +6,17 @@ from itertools import groupby
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...body import rotations as rot
-from ...core.arrays import Array
-from ...takes.markers.paths import Paths
-from .guess import Guess, Samples, well_seen_frames
+from ....body import rotations as rot
+from ....core.arrays import Array
+from ....takes.markers.paths import Paths
+from ..guess import Guess, Samples, well_seen_frames
 from .neighbours import Neighbours
 
 _MOST_COST = 4.0  # mean squared sigmas
 _PLACE_SIGMA = 0.05  # metres between the network's places for two paths of one marker
 _PLACE_WEIGHT = 1.5  # counted in neighbours
 _FRAMES = 100
-_FRAMES_A_PATH = 6
+_SHARES = (np.arange(6) + 0.5) / 6  # the moments of a path at which it is compared
 _BARRED = 1e3
 
 
@@ -109,9 +109,6 @@ class Matching:
         total = np.sum(errors * weights, axis=-1).mean(axis=0) + place_weights * np.nan_to_num(by_place)
         evidence = weights.sum(axis=-1).mean(axis=0) + place_weights
         return np.where(evidence >= _PLACE_WEIGHT, total / np.maximum(evidence, 1), _BARRED)
-
-
-_SHARES = (np.arange(_FRAMES_A_PATH) + 0.5) / _FRAMES_A_PATH
 
 
 def gathered(points: Array, sources: Array) -> Array:

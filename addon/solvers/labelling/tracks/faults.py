@@ -7,12 +7,12 @@ import numpy as np
 from scipy.ndimage import binary_closing
 from scipy.sparse.csgraph import connected_components
 
-from ...body import rotations as rot
-from ...body import series
-from ...body.skeleton import JOINTS
-from ...core.arrays import Array
-from ...core.problem import Problem
-from ...takes.markers.paths import bare
+from ....body import rotations as rot
+from ....body import series
+from ....body.skeleton import JOINTS
+from ....core.arrays import Array
+from ....core.problem import Problem
+from ....takes.markers.paths import bare
 from .matching import gathered
 
 _SWAPPED = ("swapped", "The labels {} are on one another's markers", "they were swapped back")

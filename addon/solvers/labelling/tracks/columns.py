@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...takes.interpret.naming import distinct, given_names
-from ...takes.markers.layout import read_place
-from ...takes.markers.paths import find_paths, has_name
-from ...takes.take import Take
-from ..kinepose.landmarks import MARKERS
-from .assigning import UNUSED, VIRTUAL
-from .guess import Guess, covering, guess_samples, well_seen_frames
+from ....core.arrays import Array
+from ....takes.interpret.naming import distinct, given_names
+from ....takes.markers.layout import UNSEEN, UNUSED, VIRTUAL, read_place
+from ....takes.markers.paths import find_paths, has_name
+from ....takes.take import Take
+from ...kinepose.landmarks import MARKERS
+from ..guess import Guess, covering, guess_samples, well_seen_frames
 from .matching import gathered
 from .tracking import track_markers
 from .up_axis import upright
@@ -73,7 +72,7 @@ def find_markers(take: Take) -> Markers:
     set_aside = dict.fromkeys(
         np.flatnonzero(computed_points(take.positions[frames], labels, standard | bound)).tolist(), VIRTUAL
     )
-    set_aside |= dict.fromkeys(np.flatnonzero(~seen.any(axis=0)).tolist(), "never seen")
+    set_aside |= dict.fromkeys(np.flatnonzero(~seen.any(axis=0)).tolist(), UNSEEN)
     set_aside |= {column: UNUSED for column, name in given.items() if not name}
     seen[:, list(set_aside)] = False
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...body import rotations as rot
-from ...body.skeleton import JOINT
-from ...core.arrays import Array
-from ...ik.pose import CARRIED_BY
-from ...takes.interpret.axes import RARITY, TO_Z_UP, Axes, Finding
-from ...takes.markers.paths import Paths
-from ...takes.take import Take
-from .guess import Samples, guess_samples, well_seen_frames
+from ....body import rotations as rot
+from ....body.skeleton import JOINT
+from ....core.arrays import Array
+from ....ik.pose import CARRIED_BY
+from ....takes.interpret.axes import RARITY, TO_Z_UP, Axes, Finding
+from ....takes.markers.paths import Paths
+from ....takes.take import Take
+from ..guess import Samples, guess_samples, well_seen_frames
 
 _FRAMES = 8
 _CLEAR_LEAD = 0.25

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ...body import rotations as rot
-from ...body.limits import preset
-from ...body.motion import Motion
-from ...body.skeleton import DEFAULT_SKELETON, Skeleton
-from ...core.arrays import Array
-from ...ik.calibration import calibrate
-from ...ik.optimiser import refine
-from ...ik.terms import Position
-from ..kinepose import posture
-from ..kinepose.marker_start import ROBUST, SIGMA, marker_start, moved_to
-from .neighbours import median, slack
-from .skin import BONES
+from ....body import rotations as rot
+from ....body.limits import preset
+from ....body.motion import Motion
+from ....body.skeleton import DEFAULT_SKELETON, Skeleton
+from ....core.arrays import Array
+from ....ik.calibration import calibrate
+from ....ik.optimiser import refine
+from ....ik.terms import Position
+from ...kinepose import posture
+from ...kinepose.marker_start import ROBUST, SIGMA, marker_start, moved_to
+from ..skin import BONES
+from ..tracks.neighbours import median, slack
 
 _LARGEST_MISS = 0.08  # metres; larger misses count as this
 

@@ -1,0 +1,1 @@
+"""The second half of labelling: each marker on its bone of a calibrated body."""
