@@ -26,6 +26,7 @@ def sides(parts):
         ("LWRA-LWRB", 100, 101),
         (sides("KNE"), 0, 120),
         (sides("THI KNE TIB ANK HEE TOE"), 0, 180),
+        (sides("UPA ELB FRM WRA WRB FIN"), 0, 180),
         ("RHEE-RTOE C7-CLAV", 0, 180),
     ],
 )

@@ -16,8 +16,9 @@ from .fitting import Fit, Frames, Placement, fit_body
 
 _NEAR = 0.025  # metres, beside the name's own spread, within which the network confirms a name
 _FAR = 0.09  # likewise, beyond which it contradicts the name
-_POOR_FIT = 0.02  # metres; names that fit better than this stay
-_CLEARLY_BETTER = 0.65
+_NOISE = 0.003  # metres; errors below this do not tell two fits apart
+_POOR_FIT = 0.025  # metres; names that fit better than this stay
+_CLEARLY_BETTER = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,21 +46,28 @@ def weigh_names(frames: Frames, guessed: Placement, named: Placement, binding: A
     differs = named.used & ~binding & ~disputed & (own > _NEAR)
     believed = guessed.where(named.used, named).where(differs, replace(guessed, joints=named.joints, used=named.used))
     fit = fit_body(frames, believed, rounds=3)
-    if not disputed.any():
-        return Verdict(fit, markers, disputed, named.used)
-
     names = _exchanged(gaps, named.used & ~binding, disputed)
-    overruled = disputed & (names == markers)
     renamed = Placement(named.joints[names], named.places[names], named.spreads[names], named.used)
-    corrected = believed.where(names != markers, renamed).where(overruled, replace(guessed, used=named.used))
-    other = fit_body(frames, corrected, rounds=3) if shows_trunk(corrected.joints[corrected.used]) else fit
-    concerned = disputed | (names != markers)
-    (old, new), (old_whole, new_whole) = (
-        [_error(one, some) for one in (fit, other)] for some in (concerned, believed.used)
-    )
-    if old > _POOR_FIT and new < _CLEARLY_BETTER * old and new_whole < old_whole:
-        return Verdict(other, names, overruled, named.used & ~overruled)
-    return Verdict(fit, markers, np.zeros_like(disputed), named.used)
+    if better := _better_fit(frames, fit, names != markers, renamed):
+        fit = better
+    else:
+        names = markers
+    # One name alone is overruled only if it also fits badly, because the network can be wrong in a rare pose.
+    overruled = disputed & (names == markers) & (_errors(fit) > _POOR_FIT)
+    if better := _better_fit(frames, fit, overruled, replace(guessed, used=named.used)):
+        return Verdict(better, names, overruled, named.used & ~overruled)
+    return Verdict(fit, names, np.zeros_like(disputed), named.used)
+
+
+def _better_fit(frames: Frames, fit: Fit, markers: Array, instead: Placement) -> Fit | None:
+    """The fit with these `markers` (M,) placed otherwise, if it is clearly better for them and better for all."""
+    placement = fit.placement.where(markers, instead)
+    if not markers.any() or not shows_trunk(placement.joints[placement.used]):
+        return None
+    other = fit_body(frames, placement, rounds=3)
+    old, new = _errors(fit), _errors(other)
+    is_better = new[markers].mean() < _CLEARLY_BETTER * old[markers].mean() and (new - old)[placement.used].sum() < 0
+    return other if is_better else None
 
 
 def _gaps(guessed: Placement, named: Placement) -> Array:
@@ -83,7 +91,6 @@ def _exchanged(gaps: Array, free: Array, disputed: Array) -> Array:
     return names
 
 
-def _error(fit: Fit, markers: Array) -> float:
-    """How far the markers are from their places, and how far the fit had to move those places, in metres."""
-    shifts = np.maximum(fit.shifts - 2 * fit.placement.spreads, 0)
-    return float(np.mean(np.hypot(fit.misses, shifts)[markers])) + 0.003
+def _errors(fit: Fit) -> Array:
+    """Metres (M,): how far each marker is from its place, and how far the fit had to move that place."""
+    return np.hypot(fit.misses, np.maximum(fit.shifts - 2 * fit.placement.spreads, 0)) + _NOISE
