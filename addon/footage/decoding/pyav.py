@@ -12,12 +12,15 @@ from ...core.arrays import Array
 from ...core.errors import TakeError
 from .stream import DAMAGED, Clock, Stream, reduction
 
+# Cameras write tags that are not UTF-8. PyAV 19 has no such argument.
+_LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+
 
 @contextmanager
 def decode(path: Path, first: int) -> Iterator[Stream]:
     with path.open("rb") as file:  # FFmpeg would read a name with a colon as a protocol
         try:
-            container = av.open(file, metadata_errors="ignore")
+            container = av.open(file, **_LENIENT)
         except (av.FFmpegError, OSError) as error:
             raise TakeError(DAMAGED) from error
         with container:

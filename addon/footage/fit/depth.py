@@ -29,16 +29,15 @@ def with_depth(take: Take, network: Network) -> Take:
     assert take.image is not None
     if not set(POINTS[:2]) <= set(take.labels):
         return take
-    view = View.of(take)
+    view = View.of(take).turned(take.image.upright[None])
     own = take.positions[:, [take.labels.index(name) for name in view.names]]
-    own = rot.rotate(rot.inverse(take.image.upright), own)
     sights = view.sights(own)
     lifted = view.unswapped(own).rays * rot.length(own + sights[:, None])[..., None] - sights[:, None]
     columns = dict(zip(view.names, np.swapaxes(np.where(np.isnan(lifted), own, lifted), 0, 1), strict=True))
     points = np.stack([columns.get(name, np.full((len(take), 3), np.nan)) for name in POINTS], axis=1)
     aim = rot.between(_FORWARD, rot.unit(np.where(np.isnan(sights), _FORWARD, sights)))[:, None]
     points = rot.rotate(rot.inverse(aim), points - points[:, :2].mean(axis=1, keepdims=True))
-    points = rot.rotate(rot.multiply(take.image.upright, aim), points + _corrections(points, take.fps, network))
+    points = rot.rotate(aim, points + _corrections(points, take.fps, network))
     carriers = [POINTS.index(_carrier(name)) for name in take.labels]
     bases = [take.labels.index(POINTS[i]) if POINTS[i] in take.labels else track for track, i in enumerate(carriers)]
     moves = np.nan_to_num(points[:, carriers] - take.positions[:, bases])

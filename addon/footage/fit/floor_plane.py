@@ -7,10 +7,11 @@ from ...body import rotations as rot
 from ...core.arrays import Array
 
 # Sigmas, tuned on rendered `val` footage.
-_TILT = np.array([0.1, 0.03])  # radians by which the body's balance misjudges the camera's pitch and roll
-_DISTANCE, _HEIGHT = 0.04, 0.02  # a share of the distance, which comes from the body's size; and metres
+_TILT = np.array([0.07, 0.03])  # radians by which the body's balance misjudges the camera's pitch and roll
+_DISTANCE, _HEIGHT = 0.025, 0.03  # a share of the distance, which comes from the body's size; and metres
 _OUTLIER = 2.0  # sigmas
-_LOOKS = 10  # errors repeat from frame to frame, so a whole shot counts as this many independent footprints
+# Errors repeat from frame to frame, so a shot counts as a few independent footprints, and more if they spread in depth.
+_LOOKS, _LOOKS_PER_METRE = 5, 40
 _BOUNDS = np.array([0.2, 0.1, np.inf])  # stairs would tilt the floor further
 _LOWEST_CAMERA = 0.4  # metres; a lower camera sees the floor edge-on, and the footprints tell nothing
 _MOST_SAMPLES = 2000
@@ -27,7 +28,11 @@ def fit_floor(footprints: Array, weights: Array) -> tuple[Array, float]:
     usual = -footprints[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)], 2]
     if weights.sum() < 1 or usual < _LOWEST_CAMERA:
         return rot.IDENTITY, float(usual)
-    shares = _LOOKS * weights / weights.sum()
+    shares, reach = (
+        weights / weights.sum(),
+        rot.length(footprints[:, :2]) * usual / np.maximum(-footprints[:, 2], usual / 2),
+    )
+    shares *= _LOOKS + _LOOKS_PER_METRE * np.sum(shares * np.abs(reach - shares @ reach))
 
     def residuals(values: Array) -> Array:
         heights = rot.rotate(rot.from_rotvec(np.append(values[:2], 0)), footprints)[:, 2] + values[2]

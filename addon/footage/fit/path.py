@@ -21,7 +21,7 @@ _ACROSS, _ALONG = 0.01, 0.04  # metres across the line of sight, and a share of 
 _ACCELERATION = np.array([4.0, 4.0, 10.0])  # metres a second squared
 _ADRIFT, _PUSH_SECONDS = 1.0, 0.2  # the acceleration in depth of a body that is this long from any foothold
 _UNSEEN_SPEED = 1.5  # metres a second; a body that is lost comes to rest
-_SLIP = 1.0  # metres a second of a planted point; the poses' errors in depth make it large
+_SLIP = 3.0  # metres a second of a planted point; the poses' errors in depth make it large
 _FLOOR = 0.02  # metres
 _OTHER_LEVEL = (0.15, 0.08, 0.08)  # metres from the floor at which a foot counts a quarter, in each round
 

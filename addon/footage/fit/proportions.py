@@ -19,7 +19,7 @@ _STRETCHES = {
     ("elbow", "wrist"): ("wrist",),
     ("hip", "shoulder"): ("spine1", "spine2", "spine3", "neck", "collar"),
 }
-_BELIEF = 0.5  # the power of a measured ratio that is applied; tuned on rendered `val` footage
+_BELIEF = 0.8  # the power of a measured ratio that is applied; tuned on rendered `val` footage
 _FLATNESS = 8  # the power with which a stretch counts less as it turns toward the camera
 _PLAUSIBLE = (0.7, 1.4)
 

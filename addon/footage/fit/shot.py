@@ -28,17 +28,22 @@ from .view import View
 
 # Radians by which the estimator's 3D pose is wrong, about the axes of `angles.AXIS_NAMES`. Tuned on rendered `val`.
 _SIGMAS = {
-    "pelvis": (0.08, 0.08, 0.1), "hip": (0.25, 0.25, 0.15), "knee": (0.3, 0.03, 0.08), "ankle": (0.2, 0.1, 0.15),
-    "shoulder": (0.3, 0.3, 0.3), "elbow": (0.35, 0.03, 0.2), "wrist": (0.2, 0.15, 0.05), "collar": (0.08, 0.08, 0.03),
+    "pelvis": (0.05, 0.05, 0.06), "hip": (0.15, 0.15, 0.09), "knee": (0.18, 0.02, 0.05), "ankle": (0.12, 0.06, 0.09),
+    "shoulder": (0.18, 0.18, 0.18), "elbow": (0.2, 0.02, 0.12), "wrist": (0.12, 0.09, 0.03), "foot": (1.0, 0.04, 0.04),
 }  # fmt: skip
-_POSE = np.array([_SIGMAS.get(name.split("_")[-1], (0.06, 0.06, 0.06)) for name in JOINTS])
-STIFFNESS = Stiffness(_POSE, _POSE / 0.2, root=np.array([0.03, 0.2, 0.03]), root_speed=np.array([0.15, 0.2, 0.15]))
+_POSE = np.array([_SIGMAS.get(name.split("_")[-1], (0.04, 0.04, 0.04)) for name in JOINTS])
+_STIFFNESS = Stiffness(_POSE, _POSE / 0.2, root=np.array([0.03, 0.2, 0.03]), root_speed=np.array([0.15, 0.2, 0.15]))
 _BLUR = 0.03  # seconds over which the image points' jitter is averaged out
 _WALKING = 0.5  # metres a second
 
 
 def stiffness_for(options: SolveOptions) -> Stiffness:
-    return STIFFNESS if options.temporal else STIFFNESS.per_frame()
+    return _STIFFNESS if options.temporal else _STIFFNESS.per_frame()
+
+
+def steadied(term: Reprojection, motion: Motion, options: SolveOptions) -> Reprojection:
+    """Without the jitter that the image points have around a motion."""
+    return term.smoothed(motion, motion, _BLUR * motion.fps * options.temporal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +100,7 @@ class Shot:
     def _bent(self, options: SolveOptions, progress: Progress) -> "Shot":
         """With the pose near the solver's that best matches the picture and the support of the floor."""
         prior, planted = self.motion, self.planted
-        term = self.term.smoothed(prior, prior, _BLUR * prior.fps * options.temporal)
+        term = steadied(self.term, prior, options)
         terms = [term, support.floor_term(prior, planted), support.balance_term(prior, planted)]
         if not self.view.shows_legs:
             terms = [term, support.standing_term(prior)]

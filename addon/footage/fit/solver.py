@@ -18,7 +18,7 @@ from ...solvers.options import SolveOptions
 from ...takes.take import Take
 from .depth import with_depth
 from .proportions import measured_proportions
-from .shot import Shot, stiffness_for
+from .shot import Shot, steadied, stiffness_for
 from .view import View, landmark_places
 
 Solver = Callable[[Take, SolveOptions, Progress], Objective]
@@ -66,7 +66,7 @@ def solve_to_image(solver: Solver, take: Take, options: SolveOptions, progress: 
         firsts[0],
         motion=motion,
         observations=(term,),
-        terms=(term,) * options.refine,
+        terms=(steadied(term, motion, options),) * options.refine,
         stiffness=stiffness_for(options),
         on_floor=True,
         camera=camera,

@@ -25,7 +25,7 @@ _FULL_TRUST = 0.8
 _BIASES = {"hip": (0, 0.02, 0), "ankle": (0, 0.02, 0), "heel": (0, 0.01, 0), "ear": (0, 0, 0.025)}
 _ROBUST = 3.0
 _FEWEST_POINTS = 4
-_NEAREST = 0.2  # metres
+_NEAREST, _USUAL_DISTANCE = 0.2, 3.0  # metres
 _STILL = 0.35  # metres a second across the picture
 _STILL_BLUR = 0.04  # seconds
 _LIMBS = (("hip", "knee", "ankle", "heel", "toe"), ("ear", "shoulder", "elbow", "wrist", "index", "pinky"))
@@ -86,6 +86,8 @@ class View:
             misses = rot.length(_across(points + np.swapaxes(sights, 1, 2), rays))
         # A pose that is turned wrongly can fit best behind the camera, or very near it.
         is_ahead = rot.dot(sights[..., 0], rays.sum(axis=1)) > _NEAREST * seen.sum(axis=1)
+        if not (self.seen & is_ahead).any():
+            return np.where(self.seen[:, None], _USUAL_DISTANCE * rot.unit(rays.sum(axis=1) + 1e-9), np.nan)
         return np.where((self.seen & is_ahead)[:, None], sights[..., 0], np.nan)
 
     def unswapped(self, points: Array) -> "View":

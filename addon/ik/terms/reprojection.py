@@ -15,6 +15,7 @@ from .base import Observation
 from .position import Position
 
 _RIGHT, _NUDGE = np.array([[1, -1, 0], [1e-6, 0, 0]], np.float32)  # the nudge is for a ray that is vertical
+_SHORTEST_LEVER = 0.3  # metres; on a shorter bone, such as the head, the picture's own noise would look like a turn
 _NEAREST = 0.1  # metres from the camera
 
 
@@ -67,4 +68,5 @@ class Reprojection(Observation):
     def errors(self, motion: Motion) -> JointErrors:
         """The errors across the picture. An error in depth cannot be seen."""
         report = Position(self.joints, self.offsets, self.lifted(motion), self.sigma).errors(motion)
-        return replace(report, twist_observed=np.zeros_like(report.twist_observed))
+        angles = np.minimum(report.angles, report.distances / _SHORTEST_LEVER)
+        return replace(report, angles=angles, twist_observed=np.zeros_like(report.twist_observed))

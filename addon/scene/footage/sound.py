@@ -1,5 +1,6 @@
 """A video's sound as a strip in the scene's sequencer."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +27,13 @@ def add_sound(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:
         raise KinesolveError(f"{name}: its sound does not fit a take of another rate. Clear Override Stored Rate.")
     strips = strips_of(scene.sequence_editor or scene.sequence_editor_create())
     channel = max((strip.channel for strip in strips), default=0) + 1
-    try:
-        strips.new_sound(_strip_name(camera), record["source"], channel, record["sound_start"])
-    except RuntimeError as error:
-        raise KinesolveError(f"{name}: has no sound that Blender can play.") from error
+    with suppress(RuntimeError):
+        sound = strips.new_sound(_strip_name(camera), record["source"], channel, record["sound_start"]).sound
+        if sound.samplerate:
+            return
+        remove_sound(scene, camera)
+        bpy.data.sounds.remove(sound)
+    raise KinesolveError(f"{name}: has no sound that Blender can play.")
 
 
 def refresh_sound(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:

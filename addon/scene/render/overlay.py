@@ -56,6 +56,8 @@ def add_overlay(scene: bpy.types.Scene, solution: Solution) -> None:
     picture = turned.outputs[0]
     if video.mirrored:
         flip = tree.nodes.new("CompositorNodeFlip")
+        if "Flip X" in flip.inputs:  # before Blender 4.5, the node flips X as it is
+            flip.inputs["Flip X"].default_value = True
         tree.links.new(picture, flip.inputs[0])
         picture = flip.outputs[0]
     behind, in_front = (socket for socket in over.inputs if socket.type == "RGBA")
