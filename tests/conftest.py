@@ -1,6 +1,7 @@
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -59,3 +60,24 @@ def wave():
         return Motion(DEFAULT_SKELETON, rotations, swing[:, 0] * [0.5, 0.5, 0.05] + [1, 2, 1.2], fps)
 
     return make
+
+
+@pytest.fixture(scope="session")
+def filmed_walk(data, tmp_path_factory):
+    """A second of a walk across a small picture: the video file, its pictures, the motion and the camera.
+
+    It also makes sure that the pose estimator is there, and gives the session a cache of landmarks of its own.
+    """
+    from kinesolve.addon.body.camera import Lens
+    from kinesolve.benchmarks.footage import rendered, studio
+    from kinesolve.tools import fetch_estimator
+
+    fetch_estimator.install()
+    folder, motion = tmp_path_factory.mktemp("footage"), rendered.straight_walks("val")["cmu_full/08_11"][:30]
+    camera = studio.aimed_camera(motion, Lens(26, 4 / 3), height=1.2, fill=0.8)
+    pictures = list(studio.film([motion], camera, (400, 300)))
+    wheel = fetch_estimator.download()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("KINESOLVE_CACHE", str(folder / "cache"))
+        video = studio.write_video(folder / "walk.mp4", pictures, 30)
+        yield SimpleNamespace(video=video, pictures=pictures, motion=motion, camera=camera, wheel=wheel)

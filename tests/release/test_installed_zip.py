@@ -2,7 +2,9 @@ import json
 import zipfile
 from pathlib import Path
 
+import numpy as np
 from kinesolve.addon.samples import SAMPLES
+from kinesolve.benchmarks.footage.studio import tag_rotation, write_video
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = {"addon", "operators", "panels", "wheels", "__init__.py", "__main__.py", "registration.py", "LICENSE"}
@@ -21,6 +23,9 @@ def test_the_zips_hold_the_add_on_and_nothing_else(blender):
         assert {path.parts[0] for path in paths} == SHIPPED | {"blender_manifest.toml"}
         wheels = sorted(tuple(path.name.split("-")[0:3:2]) for path in paths if path.suffix == ".whl")
         assert wheels == [(name, python) for name in ("onnxruntime", "scipy") for python in ("cp311", "cp313")]
+        estimator = {path.name for path in paths if path.parent.name == "estimator"}
+        assert estimator == {"detector.onnx", "landmarks.onnx", "LICENSE", "NOTICE"}
+        assert archive.stat().st_size < 200e6
 
 
 def test_blender_solves_every_sample(blender, tmp_path):
@@ -40,3 +45,13 @@ def test_blender_renders_and_passes_the_exit_status_on(blender, tmp_path):
     assert done.returncode == 1, done.stdout + done.stderr
     assert (tmp_path / "markers.mp4").read_bytes()[4:8] == b"ftyp"
     assert solve(blender, "--no-such-flag").returncode == 2
+
+
+def test_blender_solves_a_portrait_video_and_draws_the_overlay(blender, filmed_walk, tmp_path):
+    stored = np.rot90(np.array(filmed_walk.pictures[:12]), 1, axes=(1, 2))
+    video = tag_rotation(write_video(tmp_path / "phone.mov", stored, 30), 3)
+    done = solve(blender, video, "--out", tmp_path, "--render", "--engine=cycles", "--samples=1", "--resolution-x=64")
+    assert done.returncode == 0, done.stdout + done.stderr
+    with np.load(tmp_path / "phone.npz") as result:
+        assert json.loads(str(result["camera"]))["aspect"] == 4 / 3 and len(result["poses"]) == 12
+    assert (tmp_path / "phone.mp4").read_bytes()[4:8] == b"ftyp"

@@ -1,0 +1,1 @@
+"""Video files as takes: accuracy, travel and speed."""
