@@ -1,4 +1,4 @@
-"""The training loop of all three networks: a budget in minutes, a progress bar, checkpoints and resuming."""
+"""The training loop of all the networks: a budget in minutes, a progress bar, checkpoints and resuming."""
 
 import argparse
 import copy
