@@ -128,7 +128,9 @@ def _rows(path: Path, clips: list[Clip]) -> Iterator[list[object]]:
 def _standing_height(rig: bpy.types.Object) -> float:
     rotations = np.tile(rot.IDENTITY, (1, len(JOINTS), 1))
     rotations[:, 0] = rot.Y_UP_TO_Z_UP
-    body = solved_body(Motion(DEFAULT_SKELETON, rotations, np.zeros((1, 3)), _FPS))
+    body = solved_body(
+        Motion(DEFAULT_SKELETON, rotations, (DEFAULT_SKELETON.rest[0, 1] - DEFAULT_SKELETON.floor) * rot.UP[None], _FPS)
+    )
     bone_map = retarget(bpy.context, body, rig, RetargetOptions(plant_feet=False)).bone_map
     return float(np.ptp(rig_skin(rig, bone_map, np.array([bpy.context.scene.frame_start]), 1.0).vertices[..., 2]))
 
