@@ -5,6 +5,7 @@ import atexit
 import bpy
 
 from .addon.scene import handlers
+from .addon.scene.edits import pins
 from .addon.scene.properties import limits, preferences, settings, take
 from .addon.scene.retarget import properties as retarget_properties
 from .operators import (
@@ -12,6 +13,7 @@ from .operators import (
     batch_command,
     batch_properties,
     export,
+    fix,
     jobs,
     load,
     names,
@@ -26,6 +28,7 @@ from .operators import limits as limit_operators
 from .operators import problems as problem_operators
 from .panels import batch as batch_panel
 from .panels import export as export_panel
+from .panels import fix as fix_panel
 from .panels import heatmap as heatmap_panel
 from .panels import limits as limits_panel
 from .panels import problems as problems_panel
@@ -40,6 +43,7 @@ MODULES = (
     limits,
     settings,
     retarget_properties,
+    pins,
     handlers,
     jobs,
     load,
@@ -48,6 +52,7 @@ MODULES = (
     solve,
     footage_operators,
     problem_operators,
+    fix,
     limit_operators,
     heatmap_operators,
     retarget,
@@ -60,6 +65,7 @@ MODULES = (
     take_panel,
     solve_panel,
     problems_panel,
+    fix_panel,
     limits_panel,
     heatmap_panel,
     retarget_panel,

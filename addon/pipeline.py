@@ -68,7 +68,7 @@ def complete(first: Draft, progress: Progress) -> Solution:
         errors = joint_errors(finished.placement.undo(finished.motion), objective.observations)
     with _timed(timings, "problems"):
         found = find_problems(Review(take, options, objective, finished, errors))
-    problems = take.problems + objective.problems + finished.placement.floor.problems + found
+    problems = take.problems + objective.problems + finished.placement.floor.problems + finished.problems + found
     progress(1.0)
     return Solution(
         name=take.name,

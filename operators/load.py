@@ -12,6 +12,8 @@ from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.samples import SAMPLES
 from ..addon.scene.clips.action import clips_of, read_action, take_name
+from ..addon.scene.context import focus
+from ..addon.scene.custom_properties import write_record
 from ..addon.scene.points import points_of, remove_points, show_points
 from ..addon.scene.properties.access import load_options, note_load_options, take_path
 from ..addon.scene.properties.option_groups import option_properties, read_options, suggest, write_options
@@ -45,6 +47,7 @@ class Loader(JobOperator):
     """Makes a file the scene's take. If it does not load, the panel says why and offers the overrides."""
 
     activity = "Loading"
+    shows_points = False  # when the user, and not a script, loads the take
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return take_path(context.scene), load_options(context.scene)
@@ -64,6 +67,11 @@ class Loader(JobOperator):
             settings.solve.solver = "auto"  # the chosen solver was for another kind of take
         self._adopt(settings)
         note_loaded(context.scene, take, load_options(context.scene))
+        if self.shows_points and self.options.is_invoke and not bpy.app.background:
+            show_points(context.scene, take)
+            write_record(points_of(context.scene), "preview")  # a solve takes these points away
+            if context.mode == "OBJECT":
+                focus(context, points_of(context.scene))
         self.report({"INFO"}, f"{take.name}: {take.kind.value}, {len(take)} frames at {take.fps:.5g} fps")
 
     def failed(self, context: bpy.types.Context, message: str) -> None:
@@ -93,6 +101,7 @@ class KINESOLVE_OT_load_take(OpenFile, Loader):
         "Load a video, an FBX or glTF clip, or motion capture from a pose estimator, a headset or markers. "
         "You can also drop the file here"
     )
+    shows_points = True
 
     __annotations__ = option_properties(LoadOptions(), as_arguments=True) | {
         "filter_glob": StringProperty(default=";".join(f"*{suffix}" for suffix in ALL_EXTENSIONS), options={"HIDDEN"})
@@ -135,6 +144,7 @@ class KINESOLVE_OT_load_sample(Loader):
     bl_idname = "kinesolve.load_sample"
     bl_label = "Load Sample"
     bl_description = "Load one of the takes that come with Kinesolve"
+    shows_points = True
 
     sample: EnumProperty(
         name="Sample",

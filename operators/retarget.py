@@ -9,6 +9,8 @@ from ..addon.core.errors import KinesolveError
 from ..addon.finish.solution import Solution
 from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
+from ..addon.scene.body.armature import skins_of
+from ..addon.scene.body.performers import set_body_hidden
 from ..addon.scene.body.smpl_rig import is_smpl_rig, smpl_skeleton
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import set_lines
@@ -52,6 +54,24 @@ class Retargeter(Operator):
             scene.kinesolve_retarget.warnings.clear()
             raise
         _report_results(self, scene, results)
+        if self.options.is_invoke and not bpy.app.background:  # the body would stand inside the character
+            for body, rig in pairs.items():
+                if any(child.type == "MESH" for child in rig.children_recursive) or skins_of(rig):
+                    set_body_hidden(context.view_layer, body, True)
+
+
+class KINESOLVE_OT_toggle_body(Operator):
+    bl_idname = "kinesolve.toggle_body"
+    bl_label = "Show Body"
+    bl_description = "Show or hide the source body. Retarget hides it, because it stands inside the character"
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context) -> str:
+        return no_motion(context)
+
+    def run(self, context: bpy.types.Context) -> None:
+        body: bpy.types.Object = access.current_body(context.scene)
+        set_body_hidden(context.view_layer, body, body.visible_get())
 
 
 class KINESOLVE_OT_retarget(Retargeter):
@@ -123,4 +143,10 @@ class KINESOLVE_OT_solve_onto_rig(JobOperator):
         _report_results(self, scene, {rig: played})
 
 
-CLASSES = (KINESOLVE_OT_retarget, KINESOLVE_OT_retarget_all, KINESOLVE_OT_import_rig, KINESOLVE_OT_solve_onto_rig)
+CLASSES = (
+    KINESOLVE_OT_toggle_body,
+    KINESOLVE_OT_retarget,
+    KINESOLVE_OT_retarget_all,
+    KINESOLVE_OT_import_rig,
+    KINESOLVE_OT_solve_onto_rig,
+)

@@ -22,8 +22,11 @@ from ..addon.scene.body.performers import (
 )
 from ..addon.scene.body.reuse import show_reused_body
 from ..addon.scene.context import focus
+from ..addon.scene.custom_properties import read_record
+from ..addon.scene.edits.access import scene_edits
 from ..addon.scene.footage.camera import look_through, show_camera
 from ..addon.scene.footage.sound import refresh_sound
+from ..addon.scene.points import points_of, remove_points
 from ..addon.scene.properties import access
 from ..addon.scene.properties.take import assumption_lines, set_lines
 from ..addon.scene.retarget.cast import add_role
@@ -80,6 +83,8 @@ class Solver(JobOperator):
         solved = {person: self._apply(context, self._targets[person], *each) for person, each in results.items()}
         person = self._person if self._person in solved else next(iter(solved))
         (take, solution), body = results[person], solved[person]
+        if read_record(points_of(scene), "preview"):
+            remove_points(scene)
         if settings.body != body:
             settings.body = body
         if body not in known and context.mode == "OBJECT":
@@ -100,12 +105,17 @@ class Solver(JobOperator):
     def _target(self, scene: bpy.types.Scene, person: str, body: bpy.types.Object | None) -> Target:
         rejected = self._rejected if person == self._person else ""
         options = replace(access.solve_options(scene), skeleton=body and skeleton_of(body), reject_repairs=rejected)
+        options = replace(options, edits=scene_edits(scene, body, scene.frame_start))
         return Target(body and body.session_uid, access.current_performer(scene, person), options)
 
     def _apply(self, context: bpy.types.Context, target: Target, take: Take, solution: Solution) -> bpy.types.Object:
         scene = context.scene
         earlier = next((body for body in bodies(scene) if body.session_uid == target.body), None)
-        parts = Path(take.name).stem, take.clip * (len(take.clips) > 1), take.person * bool(self._group)
+        parts = (
+            Path(take.name).stem,
+            take.clip * (len(take.clips) > 1),
+            take.person * (len(take.people) > 1 or not take.person.isdigit()),
+        )
         body = apply_solution(
             context,
             solution,

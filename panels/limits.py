@@ -7,9 +7,12 @@ import bpy
 from ..addon.body.angles import AXIS_NAMES
 from ..addon.body.limits import PRESETS
 from ..addon.body.skeleton import other_side
+from ..addon.scene.custom_properties import read_record
+from ..addon.scene.properties.access import current_action
 from ..addon.scene.properties.limits import PARTS, matches, title
-from .base import Panel
+from .base import Panel, paragraph
 
+_OFTEN = 0.05  # of the frames
 # Blender cuts digits off a number that does not fit, so the labels are short. The tooltips have the whole name.
 _SHORT = {
     "external_rotation": "Ext. Rotation",
@@ -36,8 +39,19 @@ class KINESOLVE_PT_limits(Panel):
         row = layout.row(align=True)
         row.prop(limits, "part", text="")
         _draw_buttons(row, part)
+        hits = _hits(context.scene)
+        if often := sorted((key for key in hits if hits[key] >= _OFTEN), key=lambda key: -hits[key])[:3]:
+            named = (f"{title(joint)} {axis.replace('_', ' ')} {hits[joint, axis]:.0%}" for joint, axis in often)
+            paragraph(layout, context, f"Most often at a limit: {', '.join(named)}.", "INFO")
         for joint in PARTS[part]:
-            _draw_joint(layout.box().column(align=True), joint, getattr(limits, joint))
+            _draw_joint(layout.box().column(align=True), joint, getattr(limits, joint), hits)
+
+
+def _hits(scene: bpy.types.Scene) -> dict[tuple[str, str], float]:
+    """Joint and axis -> the share of the frames of the body's action in which it is at a limit, if it ever is."""
+    shares = (read_record(current_action(scene), "solution") or {}).get("limit_hits", ())
+    axes = ((joint, axis) for joint, names in AXIS_NAMES.items() for axis in names)
+    return {key: share for key, share in zip(axes, shares, strict=False) if share > 1e-4}
 
 
 def _draw_buttons(row: bpy.types.UILayout, joints: str, emboss: bool = True) -> None:
@@ -46,7 +60,7 @@ def _draw_buttons(row: bpy.types.UILayout, joints: str, emboss: bool = True) -> 
     row.operator("kinesolve.reset_limits", text="", icon="LOOP_BACK", emboss=emboss).joints = joints
 
 
-def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any) -> None:
+def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any, hits: dict[tuple[str, str], float]) -> None:
     header = column.row(align=True)
     header.label(text=title(joint), icon="BONE_DATA")
     _draw_buttons(header, joint, emboss=False)
@@ -58,6 +72,10 @@ def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any) -> None
         for field in ("at",) if locked else ("min", "max"):
             row.prop(properties, f"{axis}_{field}", text="")
         row.prop(properties, f"{axis}_lock", text="", icon="LOCKED" if locked else "UNLOCKED")
+        if share := hits.get((joint, axis)):
+            note = column.row()
+            note.alert, note.alignment = share >= _OFTEN, "RIGHT"
+            note.label(text=f"at a limit in {max(share, 0.01):.0%} of the frames")
 
 
 CLASSES = (KINESOLVE_PT_limits,)

@@ -1,5 +1,6 @@
 """Retarget: the source, the rig, the button, the options and the bone map."""
 
+from os.path import commonprefix
 from typing import Any
 
 import bpy
@@ -21,6 +22,7 @@ from ..addon.skeletons.bonemap import ESSENTIAL
 from ..operators.retarget import KINESOLVE_OT_solve_onto_rig
 from .base import Panel, draw_error, draw_progress, paragraph, paragraphs, section
 
+_LONG_PREFIX = 8  # letters
 _LIMB_PARTS = (("collar", "shoulder", "elbow", "wrist", "hand"), ("hip", "knee", "ankle", "foot"))
 _GROUPS = (
     (ROOT, *(joint for joint in JOINTS if not joint.startswith(SIDES))),
@@ -47,6 +49,8 @@ class KINESOLVE_PT_retarget(Panel):
             layout.operator(KINESOLVE_OT_solve_onto_rig.bl_idname)
         if source and len(group := group_of(context.scene, source)) > 1:
             _draw_cast(layout.box(), settings, group)
+        if (source := current_body(context.scene)) and not source.visible_get():
+            layout.operator("kinesolve.toggle_body", icon="HIDE_OFF")
         draw_error(layout, context, settings.problem)
         if settings.warnings:
             paragraphs(layout.box(), context, settings.warnings, "ERROR")
@@ -94,13 +98,21 @@ def _draw_map(layout: bpy.types.UILayout, context: bpy.types.Context, rig: bpy.t
         return
     if missing := left_out(bone_map):
         paragraph(layout, context, f"Left out: {', '.join(map(bone_label, missing))}.", "INFO")
+    prefix = commonprefix([name for role, name in bone_map.items() if name and role != ROOT])  # noqa: RUF071
+    prefix = prefix if len(prefix) >= _LONG_PREFIX else ""
     for roles in _GROUPS:
         column = layout.column(align=True)
         column.use_property_split, column.use_property_decorate = True, False
         for role in roles:
             row = column.row()
             row.alert = role in ESSENTIAL and not bone_map[role]
-            row.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text=bone_label(role))
+            if prefix:  # the field would show only the prefix, so the rest of the name stands beside it
+                split = row.split(factor=0.72)
+                split.label(text=f"{bone_label(role)}: {bone_map[role].removeprefix(prefix)}", translate=False)
+                split.use_property_split = False
+                split.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text="")
+            else:
+                row.prop_search(rig.kinesolve_bones, role, rig.data, "bones", text=bone_label(role))
 
 
 CLASSES = (KINESOLVE_PT_retarget,)

@@ -6,6 +6,7 @@ import bpy
 
 from ..addon.core.settings import settings_of
 from ..addon.scene.body.armature import is_body
+from ..addon.scene.edits.access import file_frames
 from ..addon.scene.points import points_of
 from ..addon.scene.properties.access import load_options, take_path, was_loaded_with
 from ..addon.scene.properties.option_groups import draw_options
@@ -117,6 +118,11 @@ def _fact(layout: bpy.types.UILayout, name: str) -> bpy.types.UILayout:
 def _draw_sections(layout: bpy.types.UILayout, context: bpy.types.Context, settings: Any) -> None:
     if body := section(layout, "range", "Frame Range"):
         draw_options(body, settings.load, LoadOptions(), _RANGE)
+        if settings.take.fps:
+            scale, shift = file_frames(context.scene, context.scene.frame_start)
+            now = context.scene.frame_current
+            hint = f"These are the file's frames, from 0. Frame {now} of the timeline is {round(now * scale + shift)}."
+            paragraph(body, context, hint, "INFO")
     if body := section(layout, "overrides", "Assumptions and Overrides"):
         paragraphs(body, context, settings.take.assumptions, "DOT")
         _draw_overrides(body, settings)

@@ -49,6 +49,10 @@ class JointLimits:
                 twists[start:stop, joint] = np.unwrap(twists[start:stop, joint])
         return angles
 
+    def reached(self, angles: Array) -> Array:
+        """Whether `angles` (..., 23, 3) are within about half a degree of a limit."""
+        return (angles < self.walls[0] + 0.01) | (angles > self.walls[1] - 0.01)
+
     def clamp(self, motion: Motion) -> Motion:
         """The motion with every angle moved into its range."""
         rotations = motion.rotations.copy()

@@ -1,5 +1,6 @@
 """The one solve that ends every take: the solver's objective, with smoothing, limits, contacts and the floor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -8,9 +9,11 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..body.motion import Motion, concatenate
+from ..body.pins import ContactEdit
 from ..body.skeleton import JOINT, JOINTS
 from ..body.smoothing import smooth, smoothing_width
 from ..core.arrays import Array
+from ..core.problem import Problem
 from ..core.progress import Progress, silent, stage
 from ..ik.equations import Stiffness
 from ..ik.optimiser import refine
@@ -18,6 +21,8 @@ from ..solvers.objective import Objective
 from ..solvers.options import SolveOptions
 from ..takes.take import Take
 from .contacts import detect_contacts
+from .edits.contacts import binding, edited_contacts
+from .edits.pins import pinned
 from .foot_lock import FootLock, lock_for, raised_above
 from .hands_and_head import hands_and_head_above
 from .placement import Placement, place
@@ -29,6 +34,7 @@ class Finished:
     motion: Motion
     contacts: Array  # (T, 2) whether the left and the right foot is planted
     placement: Placement
+    problems: tuple[Problem, ...] = ()  # of the pins
 
 
 def finish(objective: Objective, take: Take, options: SolveOptions, progress: Progress = silent) -> Finished:
@@ -42,31 +48,41 @@ def finish(objective: Objective, take: Take, options: SolveOptions, progress: Pr
     placement = place(prior, objective, take, options)
     if not (take.in_room or objective.on_floor):
         objective = replace(objective, stiffness=_with_loose_travel(objective.stiffness))
+    edits = options.edits_for(take.name).retimed(1, -take.first_frame)
     lock, motions, contacts = lock_for(objective), [], []
     for shot, first in zip(shots, firsts, strict=True):
         prior, width = placement.motion[shot], smoothing_width(strength, take.fps)
         terms = tuple(term[shot].smoothed(first, prior, width) for term in objective.terms)
         part = stage(progress, shot.start / len(take), shot.stop / len(take))
-        motion, planted = _solve(
-            replace(objective, motion=prior, terms=terms), lock, placement.floor.height, options, part
-        )
+        shot_objective, edited = replace(objective, motion=prior, terms=terms), edits.retimed(1, -shot.start).contacts
+        motion, planted = _solve(shot_objective, lock, placement.floor.height, edited, options, part)
         motions.append(motion)
         contacts.append(planted)
-    motion = concatenate(motions)
-    return Finished(replace(motion, rotations=rot.continuous(motion.rotations)), np.concatenate(contacts), placement)
+    planted = np.concatenate(contacts)
+    motion, problems = pinned(concatenate(motions), planted, edits, options.limits)
+    if edits.take != take.name:
+        text = f"The pins of Pins File (--pins) belong to {edits.take}, so they were not used."
+        problems += (Problem("pin", (), 0, len(take) - 1, text),)
+    return Finished(replace(motion, rotations=rot.continuous(motion.rotations)), planted, placement, problems)
 
 
 def _solve(
-    objective: Objective, lock: FootLock, floor: float, options: SolveOptions, progress: Progress
+    objective: Objective,
+    lock: FootLock,
+    floor: float,
+    edits: Sequence[ContactEdit],
+    options: SolveOptions,
+    progress: Progress,
 ) -> tuple[Motion, Array]:
     """The motion of one shot, and whether each foot is planted (T, 2)."""
     motion = objective.motion
-    contacts = detect_contacts(motion, lock.tolerance, floor)
+    contacts, added = edited_contacts(motion, detect_contacts(motion, lock.tolerance, floor), edits)
     solve = partial(refine, limits=options.limits, stiffness=objective.stiffness, iterations=5, progress=progress)
     if options.foot_lock:
         above = lock.above(motion, contacts, floor, objective.on_floor)
+        stationary, above = binding(lock.stationary(motion, contacts), above, motion, added)
         terms = [*objective.terms, above, *hands_and_head_above(motion, floor)]
-        motion = solve(motion, terms, stationary=lock.stationary(motion, contacts))
+        motion = solve(motion, terms, stationary=stationary)
         motion = raised_above(motion, above)
     elif objective.terms:
         motion = solve(motion, objective.terms)

@@ -89,7 +89,8 @@ def linearise(
     stationary: Stationary | None = None,
 ) -> Equations:
     """The equations at `pose`. A coordinate that presses against its limit is pinned, as are the `held` (T,) frames."""
-    residuals, jacobians = zip(*(term.linearise(pose) for term in terms), strict=True)
+    nothing = np.zeros((len(pose.root), 0), np.float32), np.zeros((len(pose.root), 0, len(pose.free)), np.float32)
+    residuals, jacobians = zip(*([term.linearise(pose) for term in terms] or [nothing]), strict=True)
     jacobian = np.concatenate(jacobians, axis=1) if len(terms) > 1 else jacobians[0]
     blocks = np.swapaxes(jacobian, 1, 2) @ jacobian
     gradient = (np.concatenate(residuals, axis=1)[:, None] @ jacobian)[:, 0]

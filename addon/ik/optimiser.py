@@ -33,17 +33,22 @@ def refine(
     iterations: int = 6,
     progress: Progress = silent,
     stationary: Stationary | None = None,
+    held: Array | None = None,
 ) -> Motion:
-    """The motion near `start` that best meets `terms` and `stationary`, held to `prior` (or `start`) by `stiffness`."""
+    """The motion near `start` that best meets `terms` and `stationary`, tied to `prior` (or `start`) by `stiffness`.
+
+    The frames that are `held` (T,) do not move.
+    """
     prior = start if prior is None else prior
     rotations, root = start.rotations.astype(float), start.root.astype(float)
     overlap = min(round(_OVERLAP_SECONDS * start.fps) + 1, _WINDOW // 3)
     edges = np.linspace(0, len(start), -(-len(start) // _WINDOW) + 1).astype(int)
     for first, stop in pairwise(edges):
         shared = min(overlap, first)
-        frames, held = slice(first - shared, stop), np.zeros(stop - first + shared, bool)
-        held[0] = shared > 0 and stationary is not None  # a planted foot stays where the last window left it
-        window = _Window([term[frames] for term in terms], stationary and stationary[frames], prior[frames], held)
+        frames = slice(first - shared, stop)
+        fixed = np.zeros(stop - first + shared, bool) if held is None else held[frames].copy()
+        fixed[0] |= shared > 0 and stationary is not None  # a planted foot stays where the last window left it
+        window = _Window([term[frames] for term in terms], stationary and stationary[frames], prior[frames], fixed)
         solved = window.solve(Motion(start.skeleton, rotations, root, start.fps)[frames], limits, stiffness, iterations)
         rotations[first:stop], root[first:stop] = solved.rotations[shared:], solved.root[shared:]
         if shared:
@@ -73,7 +78,7 @@ class _Window:
         reach = max(round(_NEIGHBOURS_SECONDS * start.fps), 1) if weights[1].any() or self.stationary else 0
         previous, scale = np.zeros((len(start), len(free))), np.ones((len(start), 1))
         moving = ~self.held
-        for _ in range(iterations):
+        for _ in range(iterations if moving.any() else 0):
             frames = np.flatnonzero(maximum_filter1d(moving, 3 if reach else 1))  # a held frame borders each stretch
             terms, stationary = [term[frames] for term in self.terms], self.stationary and self.stationary[frames]
             equations = linearise(pose[frames], prior[frames], terms, limits, weights, ~moving[frames], stationary)

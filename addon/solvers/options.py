@@ -1,8 +1,10 @@
 """What the user can tell a solver."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from ..body.limits import JointLimits, preset
+from ..body.pins import Edits, load_edits
 from ..body.skeleton import Skeleton
 from ..core.problem import Problem
 from ..core.settings import setting
@@ -35,11 +37,23 @@ class SolveOptions:
     smpl_correctives: bool = setting(
         bool, False, "Pose Correctives", "Add your SMPL model's pose blend shapes to the mesh, as shape keys"
     )
+    pins: str | None = setting(
+        str, None, "Pins File", "Pins and edited contacts, as Save Pins writes them", is_path=True
+    )
     video: VideoOptions = field(default_factory=VideoOptions)
     headset: HeadsetOptions = field(default_factory=HeadsetOptions)
     rigid_bodies: RigidBodyOptions = field(default_factory=RigidBodyOptions)
     limits: JointLimits = field(default_factory=lambda: preset("anatomical"))
     skeleton: Skeleton | None = None  # solve onto exactly these bones, instead of fitting them to the performer
+    edits: Edits = field(default_factory=Edits)  # beside those of the file `pins`
+
+    def edits_for(self, take: str) -> Edits:
+        """All the edits of a take, with the file's frames. A pins file may belong to another take."""
+        stored = load_edits(Path(self.pins)) if self.pins else Edits()
+        if stored.take not in ("", take):
+            return replace(self.edits, take=stored.take)
+        given = self.edits
+        return Edits(stored.pins + given.pins, stored.poses + given.poses, stored.contacts + given.contacts, take)
 
     def may_repair(self, problem: Problem, first_frame: int) -> bool:
         """Whether to repair a problem of a take that begins at the file's `first_frame`."""

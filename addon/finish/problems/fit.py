@@ -59,7 +59,7 @@ def _pressed_limits(review: Review, frames: Array, poor: Array, part: list[int])
     """Joint and axis of each limit that is reached in most `frames` and that moves a `poor` joint, most often first."""
     limits, rotations = review.options.limits, review.motion.rotations
     angles = series.by_chunks(lambda rows: to_angles(rotations[frames[rows], 1:]), len(frames))
-    reached = np.mean((angles < limits.walls[0] + 0.01) | (angles > limits.walls[1] - 0.01), axis=0)
+    reached = limits.reached(angles).mean(axis=0)
     moves = ancestry(PARENTS)[poor].any(axis=0) & np.isin(range(len(JOINTS)), part)
     reached *= moves[1:, None]
     order = np.argsort(-reached, axis=None, kind="stable")

@@ -70,11 +70,18 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
         unsmoothed_root=unsmoothed.root,
         distances=None if solution.distances is None else solution.distances[nearest],
         twist_observed=solution.twist_observed,
+        limit_hits=limit_hits(motion, solution.limits),
     )
     for name in JOINTS:
         body.pose.bones[name].rotation_mode = "QUATERNION"
     assign_action(body, action)
     return action
+
+
+def limit_hits(motion: Motion, limits: JointLimits) -> Array:
+    """(23, 3): the share of the frames in which each angle is at one of its limits. 0 for a locked axis."""
+    angles = series.by_chunks(lambda frames: limits.angles(motion.rotations[frames, 1:]), len(motion))
+    return limits.reached(angles).mean(axis=0) * (limits.lower < limits.upper)
 
 
 def baked_frames(action: bpy.types.Action) -> range:

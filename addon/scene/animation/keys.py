@@ -47,6 +47,22 @@ def new_action(name: str, channels: Iterable[Channel], frames: Array) -> bpy.typ
     return action
 
 
+def replace_keys(curve: bpy.types.FCurve, frames: Array, values: Array) -> None:
+    """Linear keys at successive `frames`, in place of the curve's own from the first of them to the last."""
+    points = curve.keyframe_points
+    keys = np.empty((len(points), 2), dtype=np.float32)
+    points.foreach_get("co", keys.ravel())
+    inside = np.flatnonzero((keys[:, 0] >= frames[0]) & (keys[:, 0] <= frames[-1])).tolist()
+    for index in reversed(inside[len(frames) :]):
+        points.remove(points[index], fast=True)
+    added = max(len(frames) - len(inside), 0)
+    points.add(added)
+    rows = [*inside[: len(frames)], *range(len(points) - added, len(points))]
+    for row, frame, value in zip(rows, frames.tolist(), values.tolist(), strict=True):
+        points[row].co, points[row].interpolation = (frame, value), "LINEAR"
+    curve.update()
+
+
 def action_frames(action: bpy.types.Action) -> Array:
     """Every whole frame of the action's range."""
     first, last = action.frame_range

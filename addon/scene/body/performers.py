@@ -70,16 +70,14 @@ def assign_performer(body: bpy.types.Object, performer: Performer) -> None:
 def hide_replaced_bodies(context: bpy.types.Context, body: bpy.types.Object, performer: Performer) -> list[str]:
     """Show `body`, and hide the performer's bodies of other proportions. Returns the names of those."""
     if read_record(body, "hidden"):
-        drop_record(body, "hidden")
-        _set_hidden(context.view_layer, body, False)
+        set_body_hidden(context.view_layer, body, False)
     replaced = [
         other
         for other in bodies(context.scene)
         if other != body and other.visible_get() and _is_resized(read_performer(other), performer)
     ]
     for other in replaced:
-        write_record(other, "hidden")
-        _set_hidden(context.view_layer, other, True)
+        set_body_hidden(context.view_layer, other, True)
     return [other.name for other in replaced]
 
 
@@ -88,7 +86,12 @@ def _is_resized(earlier: Performer | None, performer: Performer) -> bool:
     return same_person and earlier != performer
 
 
-def _set_hidden(layer: bpy.types.ViewLayer, body: bpy.types.Object, hidden: bool) -> None:
+def set_body_hidden(layer: bpy.types.ViewLayer, body: bpy.types.Object, hidden: bool) -> None:
+    """The next solve onto a body that is hidden in this way shows it again."""
+    if hidden:
+        write_record(body, "hidden")
+    else:
+        drop_record(body, "hidden")
     for obj in (body, *body.children):
         if obj.name in layer.objects:
             obj.hide_set(hidden, view_layer=layer)

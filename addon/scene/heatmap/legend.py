@@ -19,7 +19,7 @@ _PLATE, _INK = (0.012, 0.012, 0.014, 1.0), (1.0, 1.0, 1.0, 1.0)
 _BAR_LEFT, _BAR_RIGHT, _BAR_BOTTOM, _BAR_TOP = 0.04, 0.12, 0.17, 0.84
 _RAISED = 0.002  # above the plate
 _HEIGHT = 0.8  # metres
-_BESIDE_BODY = np.array([0.7, 0.0, 0.5])  # metres from the floor under the pelvis
+_BESIDE_BODY = np.array([-1.0, 0.0, 0.5])  # metres from the floor under the pelvis; the sidebar covers the other side
 
 _Part = tuple[Array, Array]  # the corners (N, 3) of triangles, and their colours (N, 4)
 

@@ -85,6 +85,31 @@ def problem_list(action: bpy.types.Action | None) -> ProblemList | None:
     return ProblemList(record["take"], entries, entries[record["current"]] if record["current"] >= 0 else None)
 
 
+def replace_problems(action: bpy.types.Action, solution: Solution, frames: range) -> None:
+    """List the problems of a `solution` for these frames of the timeline, in place of those that lie within them."""
+    listed, record = problem_list(action), read_record(action, "problems")
+    if listed is None:
+        return
+    stored = json.loads(record["problems"])
+    inside = [entry.problem.first_frame in frames and entry.problem.last_frame in frames for entry in listed.entries]
+    kept = [entry for entry, is_inside in zip(listed.entries, inside, strict=True) if not is_inside]
+    spanning = {
+        entry.problem.kind
+        for entry in kept
+        if entry.problem.first_frame <= frames[-1] and entry.problem.last_frame >= frames[0]
+    }
+    new = [problem.to_json() for problem in solution.problems if problem.kind not in spanning]
+    record["problems"], record["current"] = json.dumps(new + [stored[entry.index] for entry in kept]), -1
+    record["ticked"] = [0] * len(new) + [int(entry.ticked) for entry in kept]
+    for name, values in (("angle", np.degrees(solution.errors)), ("distance", solution.distances)):
+        if name in record and values is not None:
+            worst, peaks = np.fmax.reduce(values, axis=1) * (100 if name == "distance" else 1), np.array(record[name])
+            for bar, (span, _) in enumerate(error_bars(action, name)):
+                if (own := worst[max(span[0] - frames[0], 0) : max(span[-1] + 1 - frames[0], 0)]).size:
+                    peaks[bar] = np.fmax.reduce(own, initial=0 if len(own) == len(span) else peaks[bar])
+            record[name] = peaks
+
+
 def set_current(action: bpy.types.Action, index: int) -> None:
     read_record(action, "problems")["current"] = index
 

@@ -55,7 +55,7 @@ def draw():
 
 def test_the_tab_is_in_the_order_of_the_work():
     labels = [panel.bl_label for panel in sorted(PANELS, key=lambda panel: panel.bl_order)]
-    assert labels[:5] == ["Take", "Solve", "Problems", "Joint Limits", "Heatmap"]
+    assert labels[:6] == ["Take", "Solve", "Problems", "Fix", "Joint Limits", "Heatmap"]
 
 
 def test_each_kind_of_take_shows_its_own_options_and_every_option_has_a_place(addon):

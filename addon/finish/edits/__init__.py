@@ -1,0 +1,1 @@
+"""What the animator corrects: pins, kept poses and contacts, and solving a range again."""

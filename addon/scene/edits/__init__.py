@@ -1,0 +1,1 @@
+"""Pins, edited contacts and ranges in the scene."""
