@@ -46,6 +46,7 @@ REPAIRS = (
     _Repair((TakeKind.RIGID_BODIES, TakeKind.KEYPOINTS), crossed_limbs.find),
 )
 """In this order, each on the result of those before it. Markers are repaired when they are labelled."""
+_CLIP_REPAIRS = (_Repair(_VIDEO, wild_samples.find_glitches),)
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,11 @@ def repair(take: Take, may_repair: Callable[[Problem], bool] = lambda _: True, c
 
     Faults are searched with all earlier repairs made. So rejecting one repair does not change the list of faults.
     """
-    if take.kind is TakeKind.POSES and not take.from_video:  # a finished animation, whose jumps are meant
+    is_animation = take.kind is TakeKind.POSES and not take.from_video  # its jumps are meant
+    if is_animation and not take.clip:
         return Repaired(take)
     searched, result, problems, cuts, jumps = take, take, list(take.problems), set(take.cuts), []
-    for entry in REPAIRS:
+    for entry in _CLIP_REPAIRS if is_animation else REPAIRS:
         find = entry.find_causally if causal else entry.find
         faults = _found(find, searched) if find and take.kind in entry.kinds else []
         repairable = [fault for fault in faults if fault.undo]

@@ -16,6 +16,7 @@ from .fault import Fault, spoken
 _MEASURED, _ESTIMATED = Threshold(0.08, 40.0, 4.0), Threshold(0.25, 40.0, 4.0, roughness=5.0)
 _MAX_SECONDS = 1.0
 _BRIEF_SECONDS = 0.15  # the limit if a track starts or ends with the leap
+_GLITCH_FRAMES = 2
 _PLAUSIBLE_TURN = 0.35  # radians; a device often loses its position and keeps its orientation
 _RETURN = 0.4  # the share of the leap within which the track must come back
 
@@ -35,6 +36,11 @@ def find(take: Take) -> list[Fault]:
         undo = drop(start, stop, list(sizes), _PLAUSIBLE_TURN)
         faults.append(Fault("wild_sample", names, start, stop, cause, "those samples were dropped", size, undo))
     return faults
+
+
+def find_glitches(take: Take) -> list[Fault]:
+    """Only a frame or two between sound ones. Keyed animation often starts with a snap, and may hold a sudden pose."""
+    return [f for f in find(take) if f.start > 0 and f.stop < len(take) and f.stop - f.start <= _GLITCH_FRAMES]
 
 
 def _brief_frames(fps: float) -> int:

@@ -24,6 +24,7 @@ def take_of_clip(clip: Clip, options: LoadOptions) -> Take:
     """Raises `TakeError`, without the file's name."""
     recordings = [_recording(character, clip) for character in clip.characters]
     take = take_from(clip.name, recordings, replace(options, names={}))
+    take = replace(take, clip=clip.clip, clips=clip.clips, hip_centred=False)  # hips that keep still are meant to
     notes, warnings = {}, take.warnings
     if len(clip.clips) > 1 and options.clip:
         notes = {"clip": f"{clip.clip} (given)"}
@@ -31,7 +32,7 @@ def take_of_clip(clip: Clip, options: LoadOptions) -> Take:
         notes = {"clip": f"{clip.clip} (the longest)"}
         held = f"{len(clip.clips)} clips ({listed(clip.clips)})"
         warnings += (f"The file holds {held}; {clip.clip} was taken. Choose with Clip (--clip).",)
-    return replace(take, clip=clip.clip, clips=clip.clips, assumptions=notes | take.assumptions, warnings=warnings)
+    return replace(take, assumptions=notes | take.assumptions, warnings=warnings)
 
 
 def _recording(character: Character, clip: Clip) -> Recording:

@@ -1,5 +1,7 @@
 """FBX and glTF files as takes."""
 
+from dataclasses import replace
+
 import bpy
 import kinesolve
 import numpy as np
@@ -108,3 +110,16 @@ def test_folder_scans_take_clips_only_when_asked(gltf, tmp_path):
     assert [path.name for path in find_takes([str(tmp_path)])] == ["walk.c3d"]
     assert gltf in find_takes([str(tmp_path)], include=["clips"])
     assert find_takes([str(tmp_path / "*.gltf")]) == [gltf]
+
+
+def test_a_glitch_in_a_clip_is_repaired_and_a_held_pose_is_not(gltf):
+    take = take_of(gltf, "Nudge")
+    assert not take.hip_centred
+    for frames, repaired in ((slice(5, 6), [("wild_sample", 5)]), (slice(3, 8), [])):
+        rotations = take.motion.rotations.copy()
+        rotations[frames, JOINT["right_shoulder"]] = rot.from_rotvec(np.array([0, 0, 1.2]))
+        motion = replace(take.motion, rotations=rotations)
+        solution = kinesolve.solve(replace(take, motion=motion, positions=motion.joints))
+        assert [(problem.kind, problem.first_frame) for problem in solution.problems if problem.repaired] == repaired
+        miss = np.abs(solution.motion.joints - take.positions)[5, JOINT["right_wrist"]].max()
+        assert (miss < 0.03) == bool(repaired)
