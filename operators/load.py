@@ -54,10 +54,11 @@ class Loader(JobOperator):
 
     def armature(self, context: bpy.types.Context) -> str:
         """The name of the armature whose action is the take. Empty for a file."""
-        return context.scene.kinesolve.take.armature
+        return context.scene.kinesolve.take.armature if self._path == take_path(context.scene) else ""
 
     def start(self, context: bpy.types.Context) -> Job:
-        (self._path, self._options), self._armature = self.request(context), self.armature(context)
+        self._path, self._options = self.request(context)
+        self._armature = self.armature(context)
         source = read_action(context.scene, self._armature, self._options.clip) if self._armature else self._path
         return Job(self._path.name, tasks.load, source, self._options)
 
@@ -110,9 +111,6 @@ class KINESOLVE_OT_load_take(OpenFile, Loader):
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return self.path, read_options(self, LoadOptions())
 
-    def armature(self, context: bpy.types.Context) -> str:
-        return ""
-
 
 class KINESOLVE_OT_load_action(Loader):
     bl_idname = "kinesolve.load_action"
@@ -154,9 +152,6 @@ class KINESOLVE_OT_load_sample(Loader):
 
     def request(self, context: bpy.types.Context) -> tuple[Path, LoadOptions]:
         return SAMPLES[self.sample][1], LoadOptions()
-
-    def armature(self, context: bpy.types.Context) -> str:
-        return ""
 
 
 class KINESOLVE_OT_reload_take(Loader):

@@ -12,7 +12,7 @@ from ..addon.jobs import tasks
 from ..addon.jobs.worker import Job
 from ..addon.scene.apply import apply_solution
 from ..addon.scene.body.armature import bodies, skeleton_of
-from ..addon.scene.body.groups import assign_group, group_id
+from ..addon.scene.body.groups import assign_group, group_to_rejoin
 from ..addon.scene.body.performers import (
     Performer,
     assign_performer,
@@ -64,7 +64,7 @@ class Solver(JobOperator):
         self._person, body = access.current_performer(scene).person, access.body_to_solve_onto(scene)
         self._rejected, source = self.rejected_repairs(scene), access.take_source(scene)
         rejoins = self._person in people and body and read_performer(body) == access.current_performer(scene)
-        self._group = uuid4().hex if self.solves_everyone else group_id(body) if rejoins else ""
+        self._group = uuid4().hex if self.solves_everyone else group_to_rejoin(body, self._load) if rejoins else ""
         if not self._group:
             self._targets = {self._person: self._target(scene, self._person, body)}
             return Job(self._path.name, tasks.load_and_solve, source, self._load, self._targets[self._person].options)
@@ -128,7 +128,7 @@ class Solver(JobOperator):
         )
         assign_performer(body, target.performer)
         if self._group:
-            assign_group(body.animation_data.action, self._group, take.has_place)
+            assign_group(body.animation_data.action, self._group, take.has_place, self._load)
             add_role(scene, take.person)
         for hidden in hide_replaced_bodies(context, body, target.performer):
             self.report({"INFO"}, f"{hidden} has other proportions, and is now hidden")

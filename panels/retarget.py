@@ -39,6 +39,7 @@ class KINESOLVE_PT_retarget(Panel):
         layout, settings, rig = self.layout, context.scene.kinesolve_retarget, current_rig(context)
         if source := current_body(context.scene):
             _draw_source(layout, context, source)
+            layout.label(text="Rig")
         row = layout.row(align=True)
         row.prop(settings, "rig", text="", placeholder=rig.name if rig else "Your rig", icon="ARMATURE_DATA")
         row.operator("kinesolve.import_rig", text="", icon="IMPORT")
@@ -62,11 +63,11 @@ class KINESOLVE_PT_retarget(Panel):
 
 
 def _draw_source(layout: bpy.types.UILayout, context: bpy.types.Context, body: bpy.types.Object) -> None:
-    column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
-    column.prop(context.scene.kinesolve, "body", text="Source", placeholder=body.name)
+    column = layout.column(align=True)
+    column.label(text=f"Source: {person_of(body)}".rstrip(": "), translate=False)
+    column.prop(context.scene.kinesolve, "body", text="", placeholder=body.name)
     if body.animation_data:
-        column.prop(body.animation_data, "action", placeholder=played_name(body))
+        column.prop(body.animation_data, "action", text="", placeholder=played_name(body))
     if not plays_only_keys(body):
         paragraph(layout, context, "Its NLA layers and constraints count.", "NLA")
 
