@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -39,7 +38,7 @@ class Finished:
 
 def finish(objective: Objective, take: Take, options: SolveOptions, progress: Progress = silent) -> Finished:
     """The smoothed first motion is the prior. Nothing is smoothed or locked across one of the take's cuts."""
-    shots = [slice(*ends) for ends in pairwise([0, *take.cuts, len(take)])]
+    shots = take.shots
     strength = 0.0 if objective.causal else options.smoothing
     firsts = [options.limits.clamp(objective.motion[shot]) for shot in shots]
     if options.temporal and not objective.causal:

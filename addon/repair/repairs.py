@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -89,7 +88,7 @@ def repair(take: Take, may_repair: Callable[[Problem], bool] = lambda _: True, c
 
 def _found(find: _Finder, take: Take) -> list[Fault]:
     """Each shot is searched on its own, so a cut is not a fault."""
-    shots = [slice(*ends) for ends in pairwise([0, *take.cuts, len(take)])]
+    shots = take.shots
     with np.errstate(invalid="ignore", divide="ignore"):
         return [fault.in_shot(shot) for shot in shots for fault in find(with_arrays(take, itemgetter(shot)))]
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import pairwise
 
 from ..body.motion import Motion
 from ..core.arrays import Array
@@ -9,6 +10,10 @@ from ..core.problem import Problem
 from .image import ImagePoints
 from .markers.layout import MarkerLayout
 from .options import LoadOptions
+
+
+def between_cuts(cuts: tuple[int, ...], frames: int) -> list[slice]:
+    return [slice(*ends) for ends in pairwise([0, *cuts, frames])]
 
 
 class TakeKind(Enum):
@@ -65,6 +70,11 @@ class Take:
     def has_place(self) -> bool:
         """Whether the take shows where the person is among the others in its file."""
         return not self.hip_centred or self.image is not None
+
+    @property
+    def shots(self) -> list[slice]:
+        """The stretches of frames between the cuts."""
+        return between_cuts(self.cuts, len(self))
 
     @property
     def in_room(self) -> bool:

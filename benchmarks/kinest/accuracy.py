@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -72,9 +71,8 @@ def _pooled(weights: str | None, truths: Sequence[Motion]) -> list[float]:
     for seed, (truth, cuts) in enumerate(by_subject(truths) * _WEARINGS):
         take = replace(unknown_devices(truth, np.random.default_rng(seed)), cuts=cuts)
         motion = solve(take, kinest_weights=weights).motion
-        for start, stop in pairwise([0, *cuts, len(truth)]):
-            scores.append(score(motion[start:stop], truth[start:stop]))
-            frames.append(stop - start)
+        scores += [score(motion[shot], truth[shot]) for shot in take.shots]
+        frames += [shot.stop - shot.start for shot in take.shots]
     return summary(scores, frames)
 
 

@@ -1,7 +1,7 @@
 """The headset and the two controllers of a take."""
 
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...body import series
 from ...body.smoothing import blur, keep_peaks, shake
 from ...core.arrays import Array
 from ...core.errors import SolveError
-from ...takes.take import Take
+from ...takes.take import Take, between_cuts
 from ...takes.vocabulary import DEVICES
 from .gaps import bridged_frames, bridged_path
 from .signals import RATE
@@ -56,7 +56,7 @@ class DeviceTracks:
             positions[:, hand] = bridged_path(positions[:, hand], positions[:, 0], seen[:, hand], take.fps)
         if noise > _NOISE_FLOOR:  # the fit would copy the devices' noise into the body
             width = min(np.sqrt(noise / _NOISE_FLOOR - 1), 3) * _DENOISE_SECONDS * take.fps
-            for shot in _shots(take.cuts, len(take)):
+            for shot in take.shots:
                 positions[shot], turns[shot] = (
                     keep_peaks(positions[shot], width),
                     rot.unit(keep_peaks(turns[shot], width)),
@@ -73,7 +73,7 @@ class DeviceTracks:
     @property
     def shots(self) -> list[slice]:
         """The stretches between the cuts."""
-        return _shots(self.cuts, len(self))
+        return between_cuts(self.cuts, len(self))
 
     def observed(self, values: Array) -> Array:
         """Positions or orientations with NaN where they were not seen."""
@@ -95,10 +95,6 @@ class DeviceTracks:
             series.sample(blur(x, _BLUR_SECONDS * self.fps), at) for x in (self.positions, self.orientations)
         )
         return positions, rot.unit(turns), seen[np.rint(at).astype(int)]
-
-
-def _shots(cuts: tuple[int, ...], frames: int) -> list[slice]:
-    return [slice(*ends) for ends in pairwise([0, *cuts, frames])]
 
 
 def _frames_unworn(head: Array, fps: float) -> int:

@@ -1,7 +1,6 @@
 """QuaMo's entry point: a pose for every frame, then the learned filter."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from ...body.motion import concatenate
 from ...core.progress import Progress, silent, stage
@@ -18,13 +17,11 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
     quamo = QuaMo.load(options.video.quamo_weights)
     given, seen = per_frame(take, options, stage(progress, 0, 0.4))
     run = quamo.online if options.video.online else quamo.whole
-    shots, filtering = pairwise([0, *take.cuts, len(take)]), stage(progress, 0.4, 0.85)
-    motion = concatenate(
-        [
-            run(given.motion[a:b], seen[a:b], take.camera_space, stage(filtering, a / len(take), b / len(take)))
-            for a, b in shots
-        ]
-    )
+    parts, filtering = [], stage(progress, 0.4, 0.85)
+    for shot in take.shots:
+        part = stage(filtering, shot.start / len(take), shot.stop / len(take))
+        parts.append(run(given.motion[shot], seen[shot], take.camera_space, part))
+    motion = concatenate(parts)
     # The take only measures the error. If it pulled, it would bring the estimator's slow errors back.
     objective = replace(given, motion=motion, terms=(), stiffness=USUAL_STIFFNESS, causal=options.video.online)
     if options.refine and not options.video.online:
