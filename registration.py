@@ -6,6 +6,7 @@ import bpy
 
 from .addon.scene import handlers
 from .addon.scene.edits import pins
+from .addon.scene.game import properties as game_properties
 from .addon.scene.properties import limits, preferences, settings, take
 from .addon.scene.retarget import properties as retarget_properties
 from .operators import (
@@ -23,12 +24,14 @@ from .operators import (
     solve,
 )
 from .operators import footage as footage_operators
+from .operators import game as game_operators
 from .operators import heatmap as heatmap_operators
 from .operators import limits as limit_operators
 from .operators import problems as problem_operators
 from .panels import batch as batch_panel
 from .panels import export as export_panel
 from .panels import fix as fix_panel
+from .panels import game as game_panel
 from .panels import heatmap as heatmap_panel
 from .panels import limits as limits_panel
 from .panels import problems as problems_panel
@@ -44,6 +47,7 @@ MODULES = (
     settings,
     retarget_properties,
     pins,
+    game_properties,
     handlers,
     jobs,
     load,
@@ -58,6 +62,7 @@ MODULES = (
     retarget,
     retarget_map,
     export,
+    game_operators,
     batch_properties,
     batch,
     batch_command,
@@ -69,6 +74,7 @@ MODULES = (
     limits_panel,
     heatmap_panel,
     retarget_panel,
+    game_panel,
     export_panel,
     batch_panel,
 )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .core.errors import SolveError
 from .core.progress import Progress, silent, stage
+from .finish.game.game_clip import as_game_clip
 from .finish.shared_space import find_shared_space, seen_by
 from .finish.solution import Solution
 from .pipeline import SOLVER_SHARE, Draft, complete, draft
@@ -12,6 +13,7 @@ from .solvers.options import SolveOptions
 from .takes.take import Take
 
 _NO_PLACES = "The take does not say where each person stands, so they all start at the origin. Move them apart."
+_APART = "Loop (--loop) and At Origin (--at-origin) act on each person alone, so the people do not share a space."
 
 
 def solve_people(
@@ -31,12 +33,19 @@ def solve_people(
             stage(stage(progress, SOLVER_SHARE, 1), done / len(chosen), (done + 1) / len(chosen)),
         )
         if len(takes) == 1:
-            return {person: complete(first, part)}
+            return {
+                person: as_game_clip(
+                    complete(first, part), first.options.game, first.options.foot_lock, first.take.cuts
+                )
+            }
         solution = complete(replace(first, objective=replace(first.objective, space=space)), part)
         if camera and solution.camera:
             solution = seen_by(solution, camera, first.take.cuts)
         unplaced = [] if first.take.has_place else [_NO_PLACES]
-        solutions[person] = replace(solution, warnings=(*solution.warnings, *warnings, *unplaced))
+        game = first.options.game
+        apart = [_APART] if game.loop or game.at_origin else []
+        solution = replace(solution, warnings=(*solution.warnings, *warnings, *unplaced, *apart))
+        solutions[person] = as_game_clip(solution, game, first.options.foot_lock, first.take.cuts)
     return solutions
 
 

@@ -15,6 +15,7 @@ from .core.errors import SolveError
 from .core.problem import worst_first
 from .core.progress import Progress, silent, stage
 from .finish.final_solve import finish
+from .finish.game.game_clip import as_game_clip
 from .finish.problems import Review, find_problems
 from .finish.solution import Solution
 from .ik.errors import joint_errors
@@ -42,7 +43,8 @@ class Draft:
 
 
 def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Solution:
-    return complete(draft(take, options, stage(progress, 0, SOLVER_SHARE)), stage(progress, SOLVER_SHARE, 1))
+    solution = complete(draft(take, options, stage(progress, 0, SOLVER_SHARE)), stage(progress, SOLVER_SHARE, 1))
+    return as_game_clip(solution, options.game, options.foot_lock, take.cuts)
 
 
 def draft(take: Take, options: SolveOptions, progress: Progress) -> Draft:

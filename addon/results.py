@@ -42,6 +42,8 @@ def save_npz(solution: Solution, path: Path) -> None:
         "first_frame": solution.first_frame,
         "floor_shift": solution.floor_shift,
     }
+    if solution.is_loop:
+        arrays["loop"] = True
     if solution.distances is not None:
         arrays |= {"distances": solution.distances.astype(np.float32), "twist_observed": solution.twist_observed}
     if camera := solution.camera:
@@ -81,6 +83,7 @@ def load_npz(path: Path) -> Solution:
             problems=tuple(map(Problem.from_json, json.loads(str(stored.get("problems", "[]"))))),
             first_frame=int(stored.get("first_frame", 0)),
             floor_shift=float(stored.get("floor_shift", 0)),
+            is_loop="loop" in stored,
             camera=_camera(stored) if "camera" in stored else None,
         )
 

@@ -36,6 +36,8 @@ def no_solve(context: bpy.types.Context) -> str:
         "" if body and read_record(action_of(body), "solution") else "Solve the take first"
     ):
         return reason
+    if read_record(action_of(body), "game_edit"):
+        return "The action is a game clip. Give the body its solved action again, under Body and Bake"
     listed = problem_list(action_of(body))
     is_other = listed is not None and listed.take != access.take_path(context.scene).name
     return f"The body's action is from {listed.take}. Load that take" if listed and is_other else ""

@@ -33,7 +33,10 @@ class KINESOLVE_PT_batch(Panel):
         characters = ["characters"] if settings.output.all_people else []
         reference = ["reference"] if context.scene.kinesolve.heatmap.against == "reference" else []
         draw_options(
-            layout, settings.output, OutputOptions(), ["retarget", "all_people", *characters, *reference, "render"]
+            layout,
+            settings.output,
+            OutputOptions(),
+            ["retarget", "all_people", *characters, *reference, "reduce_keys", "render"],
         )
         if settings.output.render:
             draw_options(layout, settings.rendering, RenderOptions())

@@ -28,7 +28,7 @@ _SOLVER_OPTIONS = {
     "kinest": ["refine", *_names(_DEFAULTS.headset)],
     "rbm": ["refine", *_names(_DEFAULTS.rigid_bodies)],
 }
-_PLACED = {*_MAIN, "stay_in_place", "reject_repairs"}.union(*_SOLVER_OPTIONS.values())
+_PLACED = {*_MAIN, "stay_in_place", "reject_repairs"}.union(_names(_DEFAULTS.game), *_SOLVER_OPTIONS.values())
 _BODY_OPTIONS = [name for name in _names(_DEFAULTS) if name not in _PLACED]
 
 

@@ -39,6 +39,13 @@ class OutputOptions:
     scene_fps: float = setting(
         float, 24.0, "Scene's Rate", "The rate of exports baked at the scene's", bounds=(1, 2000)
     )
+    reduce_keys: float = setting(
+        float,
+        0.0,
+        "Reduce Keys (mm)",
+        "Keep few keys, with no joint further than this many millimetres from the full bake; 0 keeps them all",
+        bounds=(0, 100),
+    )
     render: bool = setting(
         bool, False, "Render", "Render each take with a camera that follows the body, or a video's body over the video"
     )

@@ -15,6 +15,7 @@ from ..scene.animation.reference import reference_action
 from ..scene.apply import apply_solution
 from ..scene.export.armature import export
 from ..scene.footage.camera import show_camera
+from ..scene.game.reduce_keys import reduce_action
 from ..scene.heatmap.display import update_heatmap
 from ..scene.problems.markers import mark_problems
 from ..scene.render.files import empty_scene, save_scene
@@ -80,6 +81,8 @@ def _stage(task: Task, solution: Solution, others: list[Solution], progress: Pro
 def _export(task: Task, solution: Solution, others: list[Solution], suffixes: list[str], progress: Progress) -> None:
     context = empty_scene(task.options.output.scene_fps)
     armatures = _add_armatures(context, solution, others, task.options)
+    if task.options.output.reduce_keys:
+        reduce_action(context.scene, armatures.subject, task.options.output.reduce_keys / 1000)
     show_camera(context.scene, solution)
     task.note(scene_warnings=list(armatures.warnings))
     for done, suffix in enumerate(suffixes, start=1):
@@ -129,7 +132,7 @@ def _add_armatures(
         context, solution, solve_options=options.solve, bake_options=options.baking, heatmap_options=colouring
     )
     if output.reference and colouring.against == "reference":
-        skipped = (options.load.first_frame or 0) / solution.motion.fps
+        skipped = solution.first_frame / solution.motion.fps
         reference = reference_action(body, load_take(Path(output.reference)), skipped)
         update_heatmap(context.scene, body, colouring, reference)
     if not output.retarget:

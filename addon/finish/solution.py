@@ -35,3 +35,4 @@ class Solution:
     floor_shift: float = 0.0  # metres by which the take was raised onto the floor
     camera: Camera | None = None  # the one that filmed the motion, if the take has image points
     objective: "Objective | None" = None  # what led to the motion; it is not stored
+    is_loop: bool = False  # the last frame has the first frame's pose

@@ -12,6 +12,7 @@ from ..body.pins import Edits
 from ..core.errors import SolveError
 from ..core.progress import Progress, stage
 from ..finish.solution import Solution
+from ..solvers.game_options import GameOptions
 from ..solvers.options import SolveOptions
 from ..takes.clip import Clip
 from ..takes.options import LoadOptions
@@ -48,7 +49,7 @@ def solve_range(
     if take.kind is TakeKind.RIGID_BODIES and take.layout == "" and isinstance(path, Path):
         options = _with_whole_takes_tpose(options, path, load_options.first_frame or 0)
     contacts_only = Edits(contacts=span.edits.contacts)
-    whole = solve(take, replace(options, pins=None, edits=contacts_only), stage(progress, 0.2, 0.9))
+    whole = solve(take, replace(options, pins=None, edits=contacts_only, game=GameOptions()), stage(progress, 0.2, 0.9))
 
     at = frames - first
     rows = np.round(at).astype(int).clip(0, len(take) - 1)

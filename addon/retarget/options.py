@@ -14,6 +14,9 @@ class RetargetOptions:
         "What carries the character over the ground: the hips, the root bone, or nothing",
         choices={"hips": "Hips", "root": "Root Bone", "none": "In Place"},
     )
+    root_turns: bool = setting(
+        bool, False, "Root Turns", "The root bone turns with the body. In place, the turns are taken out as well"
+    )
     plant_feet: bool = setting(
         bool,
         True,

@@ -1,14 +1,17 @@
 """The world transforms that a motion gives a rig's bones."""
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from ..body import rotations as rot
+from ..body.motion import Motion
 from ..body.skeleton import JOINT, JOINTS, PARENTS, SIDES
 from ..core.arrays import Array
+from ..finish.game.cycle import solved_cyclically
+from ..finish.game.heading import ground_path, steady_turns
 from ..skeletons.alignment import aim
 from ..skeletons.bonemap.naming import split_name
 from .adjustments import Adjustments
@@ -59,20 +62,30 @@ def pose_rig(
     character = Character.of(rest_rig, source.motion.skeleton)
     fit = character.fit
     scale = (adjustments.shared_scale or fit.scale) / fit.scale
-    motion = character.copy_directions(adjustments.posed(source.motion), scale)
-    if options.plant_feet:
+
+    def solve(performed: Motion, rows: Array | slice) -> Motion:
+        copied = character.copy_directions(adjustments.posed(performed), scale)
+        if not options.plant_feet:
+            return copied
         from .contact.solve import keep_contacts  # loads scipy, which enabling the add-on does not need
 
-        motion = keep_contacts(character, motion, source, adjustments, scale)
+        others = () if source.is_loop else source.others
+        part = replace(source, motion=performed, contacts=source.contacts[rows], others=others)
+        return keep_contacts(character, copied, part, adjustments, scale)
+
+    motion = solved_cyclically(source.motion, solve) if source.is_loop else solve(source.motion, slice(None))
     turns, centre = rot.multiply(motion.world_rotations, fit.zero_pose), fit.floor_origin + fit.scale * motion.root
-    travel = (centre - fit.floor_origin) * (1 - rot.UP)
-    if options.travel == "none":
-        centre = centre - travel
+    ground = Segment(np.tile(rot.IDENTITY, (len(motion), 1)), fit.floor_origin, fit.floor_origin + 0 * centre)
+    facing = steady_turns(turns[:, 0], motion.fps, source.is_loop) if options.root_turns else ground.turn
+    if options.travel == "root":
+        ground = Segment(facing, fit.floor_origin, ground.path + fit.scale * motion.root * (1 - rot.UP))
+    elif options.travel == "none":
+        sway = rot.rotate(rot.inverse(facing), motion.root - ground_path(motion, source.is_loop))
+        turns, centre = rot.multiply(rot.inverse(facing)[:, None], turns), fit.floor_origin + fit.scale * sway
     segments = _chain(rest_rig, turns, centre, free)
     for side in SIDES:
         segments |= dict(_twist_bones(rest_rig, side, segments, free))
-    still = np.tile(rot.IDENTITY, (len(motion), 1))
-    return RigMotion(segments, Segment(still, fit.floor_origin, fit.floor_origin + travel * (options.travel == "root")))
+    return RigMotion(segments, ground)
 
 
 def pole_segment(upper: Segment, start: Array, end: Segment, stop: Array, pole: Array) -> Segment:

@@ -15,3 +15,4 @@ class Source:
     frames: Array  # (T,) on the timeline
     limits: JointLimits | None = None  # those of the solve, if they are known
     others: tuple[Motion, ...] = ()  # the other performers, on the same frames and in the same space
+    is_loop: bool = False  # the last frame has the first frame's pose

@@ -7,6 +7,7 @@ import bpy
 from ..body.mesh import BodyMesh, builtin_mesh
 from ..body.smpl.model import SmplModel, load_model
 from ..finish.solution import Solution
+from ..solvers.game_options import GameOptions
 from ..solvers.options import SolveOptions
 from .animation.bake import bake, baked_with
 from .animation.timeline import clear_contacts, fit_frame_end, frame_rate, mark_contacts, set_frame_rate
@@ -14,6 +15,7 @@ from .body.armature import build_body, fits, same_proportions
 from .body.correctives import add_correctives
 from .compat import action_of
 from .context import object_mode
+from .custom_properties import write_record
 from .heatmap.display import update_heatmap
 from .options import BakeOptions, HeatmapOptions
 from .problems.problem_list import store_problems
@@ -46,10 +48,12 @@ def apply_solution(
             set_frame_rate(scene, solution.motion.fps)
         action = bake(body, solution, name, frame_rate(scene), scene.frame_start)
         store_problems(action, solution, frame_rate(scene))
+        if solve_options.game != GameOptions():
+            write_record(action, "game_edit")  # the action does not lie on the take's frames and places
         update_heatmap(scene, body, heatmap_options, reference)
         if bake_options.contacts:
             show_contacts(scene, body)
-        fit_frame_end(scene, round(action.frame_range[1]), body)
+        fit_frame_end(scene, round(action.frame_range[1]) - solution.is_loop, body)
     return body
 
 

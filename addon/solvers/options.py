@@ -8,6 +8,7 @@ from ..body.pins import Edits, load_edits
 from ..body.skeleton import Skeleton
 from ..core.problem import Problem
 from ..core.settings import setting
+from .game_options import GameOptions
 from .kinest.options import HeadsetOptions
 from .quamo.options import VideoOptions
 from .rbm.options import RigidBodyOptions
@@ -43,6 +44,7 @@ class SolveOptions:
     video: VideoOptions = field(default_factory=VideoOptions)
     headset: HeadsetOptions = field(default_factory=HeadsetOptions)
     rigid_bodies: RigidBodyOptions = field(default_factory=RigidBodyOptions)
+    game: GameOptions = field(default_factory=GameOptions)
     limits: JointLimits = field(default_factory=lambda: preset("anatomical"))
     skeleton: Skeleton | None = None  # solve onto exactly these bones, instead of fitting them to the performer
     edits: Edits = field(default_factory=Edits)  # beside those of the file `pins`

@@ -10,9 +10,11 @@ from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
+from ...finish.game.cycle import frame_times
 from ...finish.solution import Solution
 from ..compat import assign_action
 from ..custom_properties import read_array, read_record, write_record
+from .cyclic import make_cyclic
 from .keys import action_frames
 from .posing import motion_action
 
@@ -50,12 +52,14 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
     motion = solution.motion
     # The scene's rate has single precision. Resampling to it could drop the last frame of a take of that rate.
     fps = motion.fps if np.isclose(fps, motion.fps, rtol=1e-6) else fps
-    at = series.frame_times(len(motion), motion.fps, fps)
+    at = frame_times(motion, fps, solution.is_loop)
     unsmoothed = solution.unsmoothed
     if fps != motion.fps:
         motion = solution.limits.clamp(motion.sampled(at, fps))  # interpolation can leave the joint limits
         unsmoothed = unsmoothed.sampled(at, fps)
     action = motion_action(body, motion, name, first_frame)
+    if solution.is_loop:
+        make_cyclic(action)
     nearest = np.round(at).astype(int)
     write_record(
         action,

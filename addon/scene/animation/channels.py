@@ -11,6 +11,18 @@ from .keys import bone_path, sample_curve
 _QUATERNION, _EULER, _AXIS_ANGLE = _ROTATIONS = ("rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 
 
+def to_quaternions(values: Array, mode: str) -> Array:
+    """(T, 4) from the channels (T, 3 or 4) of one of Blender's rotation modes."""
+    if mode == "QUATERNION":
+        return rot.unit(values)
+    if mode == "AXIS_ANGLE":
+        return rot.from_rotvec(values[:, :1] * rot.unit(values[:, 1:]))
+    turns = rot.IDENTITY
+    for axis in map("XYZ".index, mode):
+        turns = rot.multiply(rot.from_rotvec(values * np.eye(3)[axis]), turns)
+    return turns
+
+
 class Channels:
     """A channel without keys has its rest value."""
 
@@ -32,14 +44,10 @@ class Channels:
         own = {"QUATERNION": _QUATERNION, "AXIS_ANGLE": _AXIS_ANGLE}.get(mode, _EULER)
         kind = next((kind for kind in (own, *_ROTATIONS) if bone_path(bone, kind) in self._paths), _QUATERNION)
         if kind == _QUATERNION:
-            return rot.unit(self._values(bone, kind, rot.IDENTITY, frames))
+            return to_quaternions(self._values(bone, kind, rot.IDENTITY, frames), "QUATERNION")
         if kind == _AXIS_ANGLE:
-            values = self._values(bone, kind, np.array([0.0, 0.0, 1.0, 0.0]), frames)
-            return rot.from_rotvec(values[:, :1] * rot.unit(values[:, 1:]))
-        angles, turns = self._values(bone, kind, np.zeros(3), frames), rot.IDENTITY
-        for axis in map("XYZ".index, mode if own == _EULER else "XYZ"):
-            turns = rot.multiply(rot.from_rotvec(angles * np.eye(3)[axis]), turns)
-        return turns
+            return to_quaternions(self._values(bone, kind, np.array([0.0, 0.0, 1.0, 0.0]), frames), "AXIS_ANGLE")
+        return to_quaternions(self._values(bone, kind, np.zeros(3), frames), mode if own == _EULER else "XYZ")
 
     def _values(self, bone: str, attribute: str, rest: Array, frames: Array) -> Array:
         values = np.tile(rest, (len(frames), 1))

@@ -23,11 +23,16 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
     """Writes the motion in metres and in the take's space. The transform of the body's object is ignored."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
+    save_npz(played_solution(context.scene, body), path)
+
+
+def played_solution(scene: bpy.types.Scene, body: bpy.types.Object) -> Solution:
+    """What the body plays, with as much of its solve as still applies. Its first frame is number 0."""
     source, baked = read_source(body), baked_with(main_action(body))
     motion = source.motion
     errors = np.full((len(motion), len(JOINTS)), np.nan)
     solver, betas = (baked.solver, baked.betas) if baked else ("", np.zeros(10))
-    limits = baked.limits if baked and baked.limits else _scene_limits(context.scene)
+    limits = baked.limits if baked and baked.limits else _scene_limits(scene)
     solution = Solution(source.name, solver, motion, motion, errors, source.contacts, limits, betas, {}, (), {})
     if baked and baked_on(body, source.frames):
         solution = replace(
@@ -41,7 +46,7 @@ def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) ->
     if listed and delay is not None:
         problems = tuple(entry.problem.shifted(delay - source.frames[0]) for entry in listed.entries)
         solution = replace(solution, problems=problems)
-    save_npz(solution, path)
+    return replace(solution, is_loop=source.is_loop)
 
 
 def _scene_limits(scene: bpy.types.Scene) -> JointLimits:

@@ -18,18 +18,18 @@ from ...retarget.options import RetargetOptions
 from ...retarget.rest_rig import RestRig
 from ...retarget.rig_motion import RigMotion, Segment, pole_segment, pose_rig
 from ...retarget.source import Source
+from ..animation.cyclic import make_cyclic
 from ..animation.keys import Channel, bone_channel, bone_path, new_action
 from ..animation.playback import show_action
 from ..animation.timeline import fit_frame_end
 from ..compat import assign_action
 from ..context import object_mode
-from ..custom_properties import write_record
 from .checking import check_playback, check_skins
 from .heatmap import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
 from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
 from .rig_copy import Pose, copy_of
-from .root_object import is_root_object, move_to, split_travel, start_of
+from .root_object import is_root_object, move_to, note_start, split_travel, start_of
 from .skin import skin_points
 from .source import read_source
 from .standing import store_stance
@@ -79,7 +79,7 @@ def animate(
         bone_map = complete_map(target, bone_map or {})
         result = _checked_action(source, target, options, bone_map, adjustments)
         notes = _play(target, result.action)
-    fit_frame_end(context.scene, int(source.frames[-1]), target)
+    fit_frame_end(context.scene, int(source.frames[-1]) - source.is_loop, target)
     return replace(result, warnings=(*result.warnings, *notes, *check_skins(target)))
 
 
@@ -104,7 +104,7 @@ def _checked_action(
     warnings, scales = [], sizing_scales(rig, names["pelvis"])
     root = rig.pose.bones.find(names[ROOT]) if ROOT in names else None
     is_root = is_root_object(rig, names)
-    start, travel = start_of(rig) if is_root else {}, []
+    start, travel = start_of(rig) if is_root else {}, list[Channel]()
     if options.travel == "root" and root is None and not is_root:
         warnings.append(f"{rig.name}: has no root bone above its hips, so the hips carry the travel.")
         options = replace(options, travel="hips")
@@ -128,8 +128,7 @@ def _checked_action(
         free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
         rig_motion = pose_rig(rest_rig, source, options, adjustments, free)
         if options.travel == "root" and is_root:
-            rig_motion, path = split_travel(rig_copy.rig, rig_motion)
-            travel.append(path)
+            rig_motion, travel = split_travel(rig_copy.rig, rig_motion)
         rig_motion = rig_motion.in_space(matrix, origin)
         wiring = wire(rig, Probe(rig_copy, neutral, size), list(rig_motion.segments), rest_rig.bones, root)
     goals = _goals(rig_motion, wiring, neutral.heads)
@@ -146,7 +145,9 @@ def _checked_action(
     store_stance(action, {rig.pose.bones[bone].name: control.location for bone, control in wiring.controls.items()})
     move_to(rig, start)
     if travel:
-        write_record(action, "root_object", start=list(rig.location))
+        note_start(rig, action)
+    if source.is_loop:
+        make_cyclic(action)
     played = {joint: rest_rig.tree.names[bone] for joint, bone in rest_rig.bones.items()}
     return Retargeted(action, names | played, tuple(warnings))
 

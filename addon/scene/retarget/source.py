@@ -6,14 +6,15 @@ import bpy
 import numpy as np
 
 from ...body import rotations as rot
-from ...body import series
 from ...body.motion import Motion
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
+from ...finish.game.cycle import frame_times, is_closed
 from ...finish.solution import Solution
 from ...retarget.source import Source
 from ...skeletons.alignment import ANKLES
 from ..animation.bake import Baked, baked_with
+from ..animation.cyclic import is_cyclic
 from ..animation.layers import main_action, played_frames, played_name, strip_delay
 from ..animation.played_motion import played_motion, plays_only_keys
 from ..animation.posing import read_motion
@@ -33,7 +34,8 @@ def read_source(body: bpy.types.Object) -> Source:
     group = group_of(bpy.context.scene, body) if is_placed(body) else []
     others = tuple(played_motion(other, frames) for other in group if other != body and not missing_bones(other))
     contacts = _contacts(body, motion, frames)
-    return Source(played_name(body), motion, contacts, frames, baked.limits if baked else None, others)
+    is_loop = is_cyclic(main_action(body)) and is_closed(motion)
+    return Source(played_name(body), motion, contacts, frames, baked.limits if baked else None, others, is_loop)
 
 
 def baked_on(body: bpy.types.Object, frames: Array) -> Baked | None:
@@ -62,11 +64,10 @@ def solved_source(scene: bpy.types.Scene, solution: Solution, options: BakeOptio
     if options.bake_rate == "take":
         set_frame_rate(scene, motion.fps)
     if not np.isclose(frame_rate(scene), motion.fps, rtol=1e-6):
-        at = series.frame_times(len(motion), motion.fps, frame_rate(scene))
+        at = frame_times(motion, frame_rate(scene), solution.is_loop)
         motion, contacts = (
             solution.limits.clamp(motion.sampled(at, frame_rate(scene))),
             contacts[at.round().astype(int)],
         )
-    return Source(
-        Path(solution.name).stem, motion, contacts, scene.frame_start + np.arange(len(motion)), limits=solution.limits
-    )
+    frames = scene.frame_start + np.arange(len(motion))
+    return Source(Path(solution.name).stem, motion, contacts, frames, solution.limits, is_loop=solution.is_loop)

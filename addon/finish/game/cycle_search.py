@@ -1,0 +1,69 @@
+"""Finds the two frames between which a motion repeats best.
+
+Thresholds were chosen on `val` with `benchmarks.game_clips`.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from ...body import rotations as rot
+from ...body.motion import Motion
+from ...body.skeleton import JOINT, SIDES
+from ...body.smoothing import velocity
+from ...core.arrays import Array
+from .heading import body_headings, wrapped
+
+LARGEST_TURN = np.radians(40)  # in one cycle; more cannot be straightened without a visible twist of the legs
+_COMPARED = [JOINT["head"], *(JOINT[f"{side}_{part}"] for side in SIDES for part in ("knee", "foot", "elbow", "wrist"))]
+_SHORTEST, _LONGEST = 0.4, 5.0  # seconds
+_LOOK_AHEAD = 0.1  # seconds; a difference of velocity counts as the distance that it makes in this time
+_SEAM_SECONDS = 0.2  # the motion must match for this long around the seam
+_TURN_COST = 0.05  # metres a radian
+_NOISE = 0.008  # metres; a smaller gap is no better, so a wide movement wins over a pause
+_STILL = 0.04  # metres; a take that moves less is an idle, which loops anywhere
+_LARGEST_GAP = 0.3  # share of the furthest that the pose gets from the cycle's first
+_SMALLEST_REACH = 0.3  # share of the take's widest movement
+_SLOWEST_SEAM = 0.4  # share of the cycle's mean speed; one gesture between two rests does not repeat
+
+
+def find_cycle(motion: Motion, cuts: Sequence[int] = ()) -> slice | None:
+    """The frames of the best whole cycle, both ends included. None if nothing repeats. No cycle spans a cut."""
+    facing, count = body_headings(motion), len(motion)
+    states, speeds = _states(motion, facing)
+    squares, path = rot.dot(states, states), np.cumsum(speeds)
+    shots = np.searchsorted(cuts, np.arange(count), side="right")
+    reach, found = np.full(count, _STILL), []
+    for lag in range(1, min(round(_LONGEST * motion.fps), count - 1) + 1):
+        gaps = np.sqrt((squares[lag:] + squares[:-lag] - 2 * rot.dot(states[lag:], states[:-lag])).clip(0))
+        reach = np.maximum(reach[:-1], gaps * (shots[lag:] == shots[:-lag]))
+        if lag < _SHORTEST * motion.fps:
+            continue
+        turns = np.abs(wrapped(facing[lag:] - facing[:-lag]))
+        gaps = np.maximum(gaps, uniform_filter1d(gaps, 2 * round(_SEAM_SECONDS * motion.fps / 2) + 1, mode="nearest"))
+        moves = np.minimum(speeds[lag:], speeds[:-lag]) >= _SLOWEST_SEAM * (path[lag:] - path[:-lag]) / lag
+        fits = (gaps < _LARGEST_GAP * reach) & (turns < LARGEST_TURN) & (shots[lag:] == shots[:-lag])
+        starts = np.flatnonzero(fits & (moves | (reach <= _STILL)))
+        costs = (gaps + _TURN_COST * turns + _NOISE) / reach * np.sqrt(lag)  # one cycle is better than two
+        found.append(np.stack([costs[starts], reach[starts], starts, starts + lag], axis=1))
+    if not found:
+        return None
+    cycles, widest = np.concatenate(found), np.percentile(rot.length(states - np.median(states, axis=0)), 95)
+    cycles = cycles[cycles[:, 1] >= _SMALLEST_REACH * widest]
+    if not len(cycles):
+        return None
+    first, last = cycles[np.argmin(cycles[:, 0]), 2:]
+    return slice(int(first), int(last) + 1)
+
+
+def _states(motion: Motion, facing: Array) -> tuple[Array, Array]:
+    """Each frame's pose and velocity (T, N), seen from the body, and the speed (T,) of its limbs.
+
+    The distance between two states is a root mean square over the joints, in metres on a body of the default size.
+    """
+    points = motion.points(np.array(_COMPARED), np.zeros((len(_COMPARED), 3)))
+    unturn, scale = rot.about_z(-facing)[:, None], motion.skeleton.size * np.sqrt(len(_COMPARED))
+    poses = rot.rotate(unturn, points - motion.root[:, None]).reshape(len(motion), -1) / scale
+    velocities = rot.rotate(unturn, velocity(points, motion.fps, 0.03)).reshape(len(motion), -1) / scale
+    return np.concatenate([poses, _LOOK_AHEAD * velocities], axis=1), rot.length(velocity(poses, motion.fps, 0.03))
