@@ -35,11 +35,11 @@ class _Repair:
 
 
 REPAIRS = (
+    _Repair(_DEVICES, world_jumps.find),  # first, because a half turn also puts each hand in the other's place
     _Repair((TakeKind.HEADSET,), swapped_controllers.find),
     _Repair((TakeKind.RIGID_BODIES,), swapped_bodies.find),
     _Repair(_VIDEO, estimator_swaps.find, estimator_swaps.find_causally),
     _Repair(_VIDEO, other_person.find, other_person.find_causally),
-    _Repair(_DEVICES, world_jumps.find),
     _Repair(_DEVICES + _VIDEO, wild_samples.find),
     _Repair(_DEVICES, moved_mounts.find),
     _Repair((TakeKind.RIGID_BODIES, TakeKind.KEYPOINTS), crossed_limbs.find),
