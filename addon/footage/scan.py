@@ -55,10 +55,10 @@ def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, pro
     """Follow everyone from frame `first`, at which the stream starts, to `last` or to the end."""
     clock, background, tracker = stream.clock, Background(), Tracker(estimator, stream.clock.fps)
     expected = max(min(clock.frames, np.inf if last is None else last + 1) - first, 1)
-    steps, repeated, glimpse, shape = {}, [], None, (1, 1)
+    steps, repeated, glimpse, size = {}, [], np.zeros(0), np.ones(2)
     for frame, picture in zip(count(first) if last is None else range(first, last + 1), stream.pictures, strict=False):
-        previous, glimpse, shape = glimpse, picture[::5, ::5, 1], picture.shape[:2]
-        repeated.append(previous is not None and np.array_equal(previous, glimpse))
+        previous, glimpse, size = glimpse, picture[::5, ::5, 1], np.array(picture.shape[1::-1])
+        repeated.append(np.array_equal(previous, glimpse))
         if not repeated[-1]:
             steps[frame] = background.step(picture, tracker.step(frame, picture))
         progress(min(len(repeated) / expected, 1))
@@ -68,14 +68,14 @@ def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, pro
     change, movement[frames - first] = (np.array(values) for values in zip(*steps.values(), strict=True))
     people = join_tracks(tracker.tracks, clock.fps)
     rows = np.array([row for person in people for row in person.values()], np.float32).reshape(-1, LANDMARKS, 7)
-    rows[..., :2] /= shape[::-1]
+    rows[..., :2] /= size
     return Scan(
         fps=clock.fps,
         every=clock.every,
         stated_frames=clock.frames,
         is_cut_short=clock.frames > 0 and len(repeated) < 0.95 * expected - clock.fps / 2,
         first=first,
-        aspect=shape[1] / shape[0],
+        aspect=float(size[0] / size[1]),
         movement=movement,
         repeated=np.array(repeated),
         cuts=np.array(find_cuts(frames, change, movement[frames - first], people), int),

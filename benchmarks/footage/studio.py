@@ -40,7 +40,7 @@ def film(cast: Sequence[Motion], camera: Camera, size: tuple[int, int]) -> Itera
     """RGB pictures. Each further performer wears the colours of the one before, with the channels rolled."""
     meshes = [builtin_mesh(motion.skeleton) for motion in cast]
     outfits = [_outfit(dress(mesh), number) for number, mesh in enumerate(meshes)]
-    room, last = None, None
+    room, last = None, np.zeros(0)
     for frame, view in enumerate(np.hstack([camera.rotations, camera.positions])):
         if room is None or not np.array_equal(view, last):
             room, last = _room(camera.lens, view[:4], view[4:], size), view

@@ -29,7 +29,7 @@ def join_tracks(tracks: Sequence[Track], fps: float) -> list[dict[int, Array]]:
 
 
 def _is_body(track: Track, shortest: float) -> bool:
-    return len(track.rows) >= shortest and np.percentile(track.clarity, 75) > CLEAR
+    return len(track.rows) >= shortest and float(np.percentile(track.clarity, 75)) > CLEAR
 
 
 def _cost(rows: dict[int, Array], latest: Track, track: Track, fps: float, is_alone: bool) -> float:

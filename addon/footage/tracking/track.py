@@ -55,7 +55,7 @@ class Track:
     def add(self, frame: int, picture: Array, sighting: Sighting) -> None:
         frames, before, now = frame - self.frame, self.last.crop, sighting.crop
         share = 0.5 * min(abs(frames) * 30 / self._fps, 1) * (self._fps > 12)  # slow video predicts nothing
-        turn = np.angle(complex(*now.up) / complex(*before.up))
+        turn = float(np.angle(complex(*now.up) * complex(*before.up).conjugate()))
         self._velocity += share * ((now.centre - before.centre) / frames - self._velocity)
         self._spin += share * (turn / frames - self._spin)
         adaptation = max(1 / (_COLOUR_SECONDS * self._fps), 1 / (len(self.rows) + 1))
