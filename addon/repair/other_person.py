@@ -23,6 +23,8 @@ _CAUSAL_SECONDS = 2.0  # without looking ahead, a new person is accepted after t
 
 def find(take: Take) -> list[Fault]:
     """Drop the short stretches between two jumps, shortest first, and then a short stretch at either end."""
+    if take.image and take.image.video:  # the tracker has seen who is who, and a jump is only a wrong depth
+        return []
     moves, pose_jumps = _jumps(take, causal=False)
     edges, faults = [0, *sorted(moves | pose_jumps), len(take)], list[Fault]()
     while len(edges) > 3:

@@ -14,6 +14,7 @@ from ..takes.take import Take, TakeKind
 from . import (
     crossed_limbs,
     estimator_swaps,
+    front_and_back,
     moved_mounts,
     other_person,
     swapped_bodies,
@@ -38,6 +39,7 @@ REPAIRS = (
     _Repair(_DEVICES, world_jumps.find),  # first, because a half turn also puts each hand in the other's place
     _Repair((TakeKind.HEADSET,), swapped_controllers.find),
     _Repair((TakeKind.RIGID_BODIES,), swapped_bodies.find),
+    _Repair((TakeKind.KEYPOINTS,), front_and_back.find),
     _Repair(_VIDEO, estimator_swaps.find, estimator_swaps.find_causally),
     _Repair(_VIDEO, other_person.find, other_person.find_causally),
     _Repair(_DEVICES + _VIDEO, wild_samples.find),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.camera import Camera, Lens
-from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT
+from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT, other_side
 from kinesolve.addon.finish.floor import lowest
 from kinesolve.addon.footage.loading import take_of
 from kinesolve.addon.results import load_npz, save_npz
@@ -89,10 +89,7 @@ def test_a_jump_leaves_the_floor(performance, sighted, scanned):
 
 
 def test_a_mirrored_selfie_gives_the_same_motion(rows, scanned, solved, toward):
-    order = [
-        LAYOUTS["mediapipe-33"].index(n.replace("left", "?").replace("right", "left").replace("?", "right"))
-        for n in LAYOUTS["mediapipe-33"]
-    ]
+    order = [LAYOUTS["mediapipe-33"].index(other_side(name)) for name in LAYOUTS["mediapipe-33"]]
     selfie = rows[:, order] * [-1, 1, -1, 1, 1, 1, 1] + np.eye(7)[0]
     solution = kinesolve.solve(take(scanned(selfie), handedness="left"), height=toward[0].skeleton.height)
     assert np.abs(solution.motion.joints - solved.motion.joints).max() < 0.002 and solution.camera.video.mirrored
@@ -222,3 +219,13 @@ def test_a_video_on_its_side_is_set_right_with_the_up_axis(rows, scanned, solved
 def test_image_points_that_contradict_the_pose_still_give_a_finite_motion(rows, scanned):
     upside_down = rows[:10] * [-1, -1, 1, 1, 1, 1, 1] + [1, 1, 0, 0, 0, 0, 0]
     assert np.isfinite(kinesolve.solve(take(scanned(upside_down))).motion.joints).all()
+
+
+def test_an_estimator_that_wavers_between_front_and_back_is_put_right(rows, scanned, solved, toward):
+    names = LAYOUTS["mediapipe-33"]
+    back = rows[:, [names.index(other_side(name)) for name in names]] * [1, 1, 1, 1, -1, 1, 1]
+    wavering = rows.copy()
+    wavering[20:23], wavering[26:50], wavering[25] = back[20:23], back[26:50], (rows[25] + back[25]) / 2
+    solution = kinesolve.solve(take(scanned(wavering)), height=toward[0].skeleton.height)
+    assert {(20, 22), (26, 49)} <= {(p.first_frame, p.last_frame) for p in solution.problems if p.kind == "flipped"}
+    assert errors(limbs(solution.motion), limbs(solved.motion))[0] < 15
