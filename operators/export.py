@@ -1,11 +1,15 @@
 """Export."""
 
+from contextlib import nullcontext
+
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..addon.core.errors import KinesolveError
 from ..addon.scene.animation.layers import main_action, played_frames, played_name
 from ..addon.scene.export.armature import export
+from ..addon.scene.export.engines import ENGINES, prepared_for
+from ..addon.scene.export.scene_range import cut_to_scene_range
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
 from .base import Operator, SaveFile
@@ -52,8 +56,13 @@ class KINESOLVE_OT_export(SaveFile, Operator):
         armature = subjects(context).get(self.subject)
         if armature is None:
             raise KinesolveError(f"There is no {self.subject} with an action. Solve a take, or retarget one.")
-        export(context, armature, self.path)
-        first = played_frames(armature)[0]
+        game = context.scene.kinesolve_game
+        with (
+            cut_to_scene_range(context.scene, armature) if game.scene_range else nullcontext(),
+            prepared_for(ENGINES[game.engine], armature, self.path) as settings,
+        ):
+            export(context, armature, self.path, **settings)
+            first = played_frames(armature)[0]
         delayed = first < 0 and self.path.suffix.lower() == ".fbx"
         self.report({"INFO"}, f"Exported {self.path.name}" + f", with frame {first} as its frame 0" * int(delayed))
 

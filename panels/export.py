@@ -22,6 +22,9 @@ class KINESOLVE_PT_export(Panel):
                 if key != "npz" or subject == "body":
                     button = row.operator(KINESOLVE_OT_export.bl_idname, text=label)
                     button.subject, button.file_format = subject, key
+        if found:
+            self.layout.prop(context.scene.kinesolve_game, "engine")
+            self.layout.prop(context.scene.kinesolve_game, "scene_range")
 
 
 CLASSES = (KINESOLVE_PT_export,)

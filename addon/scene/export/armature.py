@@ -4,6 +4,7 @@ import errno
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -26,8 +27,11 @@ from .layers import flattened
 from .npz import write_npz
 
 
-def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
-    """Write what the armature plays, in the format of the path's suffix. The scene stays as it is."""
+def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path, **settings: Any) -> None:
+    """Write what the armature plays, in the format of the path's suffix. The scene stays as it is.
+
+    `settings` go to Blender's FBX or glTF exporter.
+    """
     if path.suffix.lower() not in EXPORT_FORMATS:
         raise KinesolveError(f"{path.name}: cannot be exported to. End it in one of {', '.join(EXPORT_FORMATS)}.")
     if main_action(armature) is None:
@@ -39,7 +43,9 @@ def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -
     with object_mode(context), atomic(path) as scratch, changed(armature.data, pose_position="POSE"):
         try:
             with frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
-                EXPORT_FORMATS[path.suffix.lower()](context, armature, scratch.with_suffix(path.suffix.lower()))
+                EXPORT_FORMATS[path.suffix.lower()](
+                    context, armature, scratch.with_suffix(path.suffix.lower()), **settings
+                )
         except RuntimeError as error:
             raise write_failure(path, error) from error
         finally:
@@ -80,7 +86,7 @@ def _is_control_rig(armature: bpy.types.Object) -> bool:
     return any(bone.constraints for bone in armature.pose.bones)
 
 
-def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Path, **settings: Any) -> None:
     """The exporter bakes the scene's range, which cannot start before frame 0. So earlier keys delay everything."""
     frames = played_frames(armature).tolist()
     delay = max(-frames[0], 0)
@@ -98,14 +104,14 @@ def _write_fbx(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
             use_armature_deform_only=_is_control_rig(armature),
             add_leaf_bones=False,
             bake_anim_use_all_actions=False,
-            bake_anim_use_nla_strips=False,
             bake_anim_simplify_factor=0,
             path_mode="COPY",
             embed_textures=True,
+            **{"bake_anim_use_nla_strips": False} | settings,
         )
 
 
-def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Path) -> None:
+def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Path, **settings: Any) -> None:
     if armature.matrix_world.is_negative:
         raise KinesolveError(
             f"{armature.name}: is mirrored, which spoils a glTF skeleton. Apply its scale, or use FBX."
@@ -119,11 +125,11 @@ def _write_glb(context: bpy.types.Context, armature: bpy.types.Object, path: Pat
             use_selection=True,
             use_active_scene=True,
             export_def_bones=_is_control_rig(armature),
-            export_animation_mode="ACTIVE_ACTIONS",
             export_nla_strips_merged_animation_name=name,
             export_anim_single_armature=False,  # else Blender 4.2 merges in every action of the file
             export_force_sampling=True,
             export_anim_slide_to_zero=True,
+            **{"export_animation_mode": "ACTIVE_ACTIONS"} | settings,
         )
 
 
@@ -159,7 +165,7 @@ def _write_library(context: bpy.types.Context, armature: bpy.types.Object, libra
         bpy.data.scenes.remove(scene)
 
 
-EXPORT_FORMATS: dict[str, Callable[[bpy.types.Context, bpy.types.Object, Path], None]] = {
+EXPORT_FORMATS: dict[str, Callable[..., None]] = {
     ".bvh": write_bvh,
     ".fbx": _write_fbx,
     ".glb": _write_glb,

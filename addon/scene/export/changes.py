@@ -1,7 +1,7 @@
 """Changes to the scene that last only as long as an export."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import bpy
@@ -18,6 +18,17 @@ def changed(owner: Any, **values: Any) -> Iterator[None]:
     finally:
         for name, value in before.items():
             setattr(owner, name, value)
+
+
+@contextmanager
+def renamed(collection: Any, owner: bpy.types.ID, name: str) -> Iterator[None]:
+    """Give a data-block exactly this name. Another one of the `collection` that has it gives it up meanwhile."""
+    other = collection.get((name, None))
+    with (
+        nullcontext() if other in (None, owner) else changed(other, name="Kinesolve Export"),
+        changed(owner, name=name),
+    ):
+        yield
 
 
 @contextmanager

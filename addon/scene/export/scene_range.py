@@ -1,0 +1,30 @@
+"""An export of only the scene's frames."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import bpy
+
+from ...core.errors import KinesolveError
+from ..animation.cyclic import is_cyclic
+from ..animation.layers import main_action, played_frames
+from ..compat import action_of
+from .changes import changed
+from .layers import flattened
+
+
+@contextmanager
+def cut_to_scene_range(scene: bpy.types.Scene, armature: bpy.types.Object) -> Iterator[None]:
+    """During the block, the armature's action has the scene's range as its manual range."""
+    frames, first, last = played_frames(armature), scene.frame_start, scene.frame_end
+    if is_cyclic(main_action(armature)):
+        last += (last + 1 - first) % max(len(frames) - 1, 1) == 0  # whole cycles keep the frame that closes them
+    elif last < frames[0] or first > frames[-1]:
+        raise KinesolveError(f"{armature.name}: does not move in the scene's range. Move the range to its keys.")
+    with flattened(armature), ExitStack() as undo:
+        action: bpy.types.Action = action_of(armature)
+        for name in ("frame_end", "frame_start"):  # setting one end can move the other
+            undo.callback(setattr, action, name, getattr(action, name))
+        undo.enter_context(changed(action, use_frame_range=True))
+        action.frame_start, action.frame_end = first, last
+        yield
