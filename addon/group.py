@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from .body.camera import Camera
 from .core.errors import SolveError
 from .core.progress import Progress, silent, stage
 from .finish.game.game_clip import as_game_clip
-from .finish.shared_space import find_shared_space, seen_by
+from .finish.shared_space import filmed_by, find_shared_space, seen_by
 from .finish.solution import Solution
 from .pipeline import SOLVER_SHARE, Draft, complete, draft
 from .solvers.options import SolveOptions
@@ -25,7 +26,7 @@ def solve_people(
     """
     drafts, warnings = _drafts(takes, options, stage(progress, 0, SOLVER_SHARE), only)
     space = find_shared_space([(each.objective, each.take, each.options) for each in drafts.values()])
-    camera = next(filter(None, (each.objective.camera for each in drafts.values())), None)
+    camera = _first_camera(drafts)
     solutions, chosen = {}, list(drafts) if only is None else [only]
     for done, person in enumerate(chosen):
         first, part = (
@@ -49,13 +50,18 @@ def solve_people(
     return solutions
 
 
+def _first_camera(drafts: Mapping[str, Draft]) -> Camera | None:
+    return next(filter(None, (each.objective.camera for each in drafts.values())), None)
+
+
 def _drafts(
     takes: Mapping[str, Take], options: Mapping[str, SolveOptions], progress: Progress, only: str | None
 ) -> tuple[dict[str, Draft], list[str]]:
-    drafts, errors = {}, {}
+    drafts, errors = dict[str, Draft](), {}
     for done, (person, take) in enumerate(takes.items()):
+        part = stage(progress, done / len(takes), (done + 1) / len(takes))
         try:
-            drafts[person] = draft(take, options[person], stage(progress, done / len(takes), (done + 1) / len(takes)))
+            drafts[person] = draft(filmed_by(take, _first_camera(drafts)), options[person], part)
         except SolveError as error:
             errors[person] = error
     if not drafts or only in errors:

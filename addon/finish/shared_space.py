@@ -8,7 +8,6 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..body.camera import Camera
-from ..body.motion import Motion, concatenate
 from ..solvers.objective import Objective, SharedSpace
 from ..solvers.options import SolveOptions
 from ..takes.take import Take
@@ -38,16 +37,21 @@ def find_shared_space(people: Sequence[tuple[Objective, Take, SolveOptions]]) ->
     return space
 
 
+def filmed_by(take: Take, camera: Camera | None) -> Take:
+    """A filmed take, to be levelled as the camera that another person has shown."""
+    if take.image is None or camera is None or len(camera.positions) != len(take):
+        return take
+    return replace(take, image=replace(take.image, levelled=camera.rotations))
+
+
 def seen_by(solution: Solution, camera: Camera, cuts: Sequence[int]) -> Solution:
     """Turn and move a filmed person over the floor, so that their own camera lies on `camera` in each shot."""
     assert solution.camera is not None
-    shots, moves = [slice(*ends) for ends in pairwise([0, *cuts, len(solution.motion)])], []
-    for own, wanted in ((solution.camera[shot], camera[shot]) for shot in shots):
-        turn = rot.mean(rot.unit(rot.multiply(wanted.rotations, rot.inverse(own.rotations)) * [1, 0, 0, 1]))
-        moves.append((turn, np.median(wanted.positions - own.moved(turn).positions, axis=0) * [1, 1, 0]))
-
-    def moved(motion: Motion) -> Motion:
-        joined = concatenate([motion[shot].moved(*move) for shot, move in zip(shots, moves, strict=True)])
-        return replace(joined, rotations=rot.continuous(joined.rotations))
-
-    return replace(solution, motion=moved(solution.motion), unsmoothed=moved(solution.unsmoothed), camera=camera)
+    turn, shift = np.empty_like(camera.rotations), np.empty_like(camera.positions)
+    for shot in (slice(*ends) for ends in pairwise([0, *cuts, len(solution.motion)])):
+        own, wanted = solution.camera[shot], camera[shot]
+        turn[shot] = rot.mean(rot.unit(rot.multiply(wanted.rotations, rot.inverse(own.rotations)) * [1, 0, 0, 1]))
+        shift[shot] = np.median(wanted.positions - own.moved(turn[shot]).positions, axis=0) * [1, 1, 0]
+    move = rot.continuous(turn), shift
+    motion, unsmoothed = solution.motion.moved(*move), solution.unsmoothed.moved(*move)
+    return replace(solution, motion=motion, unsmoothed=unsmoothed, camera=solution.camera.moved(*move))

@@ -17,6 +17,8 @@ class ImagePoints:
     turns: Array  # (T, 3) radians about the camera's X, Y and Z in each shot; NaN if nothing tells
     moving: Array  # (T,) whether the camera moves too far in this frame's shot to measure the travel with
     video: VideoFile | None = None
+    levelled: Array | None = None  # (T, 4) from the camera's axes to the world, if another person has shown that
 
     def __getitem__(self, frames: slice) -> "ImagePoints":
-        return replace(self, **{name: getattr(self, name)[frames] for name in ("places", "trust", "turns", "moving")})
+        arrays = {name: getattr(self, name) for name in ("places", "trust", "turns", "moving", "levelled")}
+        return replace(self, **{name: values[frames] for name, values in arrays.items() if values is not None})

@@ -42,7 +42,9 @@ def test_every_option_is_a_flag_of_its_own(tmp_path):
             wanted[name] = not default
             flags.append(f"--no-{flag}" if default else f"--{flag}")
             continue
-        if spec.choices:
+        if name == "characters":
+            wanted[name] = f"Ann={tmp_path / 'file'}"
+        elif spec.choices:
             wanted[name] = next(choice for choice in spec.choices if choice != default)
         else:
             wanted[name] = str(tmp_path / "file") if spec.kind is str else spec.kind(min(spec.bounds[1], 1000))

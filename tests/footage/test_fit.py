@@ -229,3 +229,13 @@ def test_an_estimator_that_wavers_between_front_and_back_is_put_right(rows, scan
     solution = kinesolve.solve(take(scanned(wavering)), height=toward[0].skeleton.height)
     assert {(20, 22), (26, 49)} <= {(p.first_frame, p.last_frame) for p in solution.problems if p.kind == "flipped"}
     assert errors(limbs(solution.motion), limbs(solved.motion))[0] < 15
+
+
+def test_a_second_person_gets_the_first_ones_levelling_and_stands_beside_them(toward, rows, sighted, scanned):
+    first, camera = toward
+    seen = {"1": rows, "2": sighted(first.moved(shift=np.array([0.7, 0.8, 0])), camera)}
+    takes = {person: take(scanned(each)) for person, each in seen.items()}
+    one, two = kinesolve.solve(takes, height=first.skeleton.height).values()
+    assert rot.angle_between(one.camera.rotations, two.camera.rotations).max() < 1e-3
+    assert off_picture(replace(two, camera=one.camera), seen["2"]) < 0.012
+    assert np.abs(rot.length(two.motion.root - one.motion.root) - np.hypot(0.7, 0.8)).max() < 0.2

@@ -17,16 +17,17 @@ _LOWEST_CAMERA = 0.4  # metres; a lower camera sees the floor edge-on, and the f
 _MOST_SAMPLES = 2000
 
 
-def fit_floor(footprints: Array, weights: Array) -> tuple[Array, float]:
+def fit_floor(footprints: Array, weights: Array, is_level: bool = False) -> tuple[Array, float]:
     """The turn (4,) that levels `footprints` (N, 3), which run from the camera, and the camera's height above them.
 
     The footprints are nearly level already. Those on another level, such as a step, are outliers.
+    With `is_level`, only the height is found.
     """
     every = -(-len(footprints) // _MOST_SAMPLES)
     footprints, weights = footprints[::every], weights[::every] + 1e-6
     order = np.argsort(-footprints[:, 2])
     usual = -footprints[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)], 2]
-    if weights.sum() < 1 or usual < _LOWEST_CAMERA:
+    if is_level or weights.sum() < 1 or usual < _LOWEST_CAMERA:
         return rot.IDENTITY, float(usual)
     shares, reach = (
         weights / weights.sum(),

@@ -53,6 +53,7 @@ class Shot:
     camera: Camera
     planted: Array  # (T, 4) from 0 to 1: how still each point of `feet.soles` is in the picture
     is_moving: bool  # the camera
+    is_levelled: bool = False  # by another person, so the footprints must not tilt it
 
     @classmethod
     def start(cls, take: Take, first: Motion, options: SolveOptions) -> "Shot":
@@ -64,11 +65,14 @@ class Shot:
         first = first.moved(rot.multiply(sway, rot.inverse(image.upright)))
         tilt = camera_tilt(first)
         turn = rot.multiply(rot.about_z(turns[:, 2]), rot.IDENTITY if tilt is None else tilt)
+        if image.levelled is not None:
+            turn = rot.multiply(image.levelled, rot.inverse(sway))
         poses = options.limits.clamp(level_soles(_centred(first.moved(turn))))
         camera = Camera(image.lens, rot.multiply(turn, sway), np.zeros((len(take), 3)), image.video)
         view = View.of(take).turned(camera.rotations)
         view = view.unswapped(view.points(poses))
-        shot = cls(view, poses, camera, np.zeros((len(take), 4)), bool(image.moving.any()))._placed()
+        planted, is_moving = np.zeros((len(take), 4)), bool(image.moving.any())
+        shot = cls(view, poses, camera, planted, is_moving, image.levelled is not None)._placed()
         return replace(shot, is_moving=True) if np.isnan(image.turns).any() and shot._walks_on_the_spot() else shot
 
     @property
@@ -92,10 +96,10 @@ class Shot:
         planted = self.view.planted(sights, poses.fps) * (not self.is_moving)
         seen = np.isfinite(sights[:, 0])
         footprints, loads = (soles(poses) + sights[:, None])[seen], support.loads(poses, planted)[seen]
-        turn, height = fit_floor(footprints.reshape(-1, 3), loads.ravel())
+        turn, height = fit_floor(footprints.reshape(-1, 3), loads.ravel(), self.is_levelled)
         camera, view = camera.moved(turn, height * rot.UP), self.view.turned(turn[None])
         root = fit_path(poses, view.sights(view.points(poses)), view.doubt, planted, height)
-        return Shot(view, replace(poses, root=root), camera, planted, self.is_moving)
+        return Shot(view, replace(poses, root=root), camera, planted, self.is_moving, self.is_levelled)
 
     def _bent(self, options: SolveOptions, progress: Progress) -> "Shot":
         """With the pose near the solver's that best matches the picture and the support of the floor."""

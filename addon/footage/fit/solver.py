@@ -105,6 +105,8 @@ def _notes(shots: Sequence[Shot], motion: Motion, options: SolveOptions) -> dict
     pitch, roll = np.degrees([np.arcsin(forward), np.arctan2(-right, up)])
     place = f"{shot.camera.positions[0, 2]:.2f} m high, tilted by {pitch:.1f} degrees and rolled by {roll:.1f}"
     notes = {"camera": f"{place}, from the person's balance and feet", "travel": "measured in the picture"}
+    if shot.is_levelled:
+        notes["camera"] = f"{place}, as the first person shows it"
     if options.stay_in_place:
         notes["travel"] = "none (Stay In Place)"
     elif any(shot.is_moving for shot in shots):

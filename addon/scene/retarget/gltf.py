@@ -1,6 +1,7 @@
 """What Blender's glTF importer leaves out or gets wrong, taken from the file itself."""
 
 import json
+import math
 import re
 import struct
 from pathlib import Path
@@ -50,7 +51,7 @@ def place_rigid_parts(rig: bpy.types.Object, path: Path) -> None:
         distances.setdefault(_unnumbered(node.get("name", "")), []).append(float(np.linalg.norm(place)))
 
     def miss(part: bpy.types.Object, factor: float) -> float:
-        distance = np.linalg.norm(np.add(part.location, (0, factor * rig.data.bones[part.parent_bone].length, 0)))
+        distance = math.dist(part.location, (0, -factor * rig.data.bones[part.parent_bone].length, 0))
         return min((abs(distance - stated) for stated in distances.get(_unnumbered(part.name), ())), default=0.0)
 
     if sum(miss(part, scale) for part in parts) < sum(miss(part, 1) for part in parts):
