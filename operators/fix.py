@@ -39,8 +39,9 @@ def no_solve(context: bpy.types.Context) -> str:
     if read_record(action_of(body), "game_edit"):
         return "The action is a game clip. Give the body its solved action again, under Body and Bake"
     listed = problem_list(action_of(body))
-    is_other = listed is not None and listed.take != access.take_path(context.scene).name
-    return f"The body's action is from {listed.take}. Load that take" if listed and is_other else ""
+    if listed and listed.take != access.take_path(context.scene).name:
+        return f"The body's action is from {listed.take}. Load that take"
+    return access.other_subject(context.scene)
 
 
 def _no_range(context: bpy.types.Context) -> str:

@@ -8,14 +8,13 @@ from bpy.props import IntProperty
 
 from ..addon.body.skeleton import JOINTS
 from ..addon.core.errors import KinesolveError
-from ..addon.scene.body.groups import person_of
 from ..addon.scene.context import select_bones
 from ..addon.scene.problems.problem_list import Entry, error_bars, problem_list, set_current, set_ticked
 from ..addon.scene.properties.access import (
     current_action,
     current_body,
-    current_performer,
     heatmap_options,
+    other_subject,
     refresh_problem_markers,
     take_path,
 )
@@ -123,10 +122,7 @@ class KINESOLVE_OT_reject_repair(_OneProblem, Solver):
         listed = problem_list(current_action(context.scene))
         if listed and listed.take != take_path(context.scene).name:
             return f"Load {listed.take} first"
-        person = person_of(current_body(context.scene)) if listed else ""
-        if person and person != current_performer(context.scene).person:
-            return f"Choose the person {person} under Take first"
-        return _no_problems(context)
+        return other_subject(context.scene) or _no_problems(context)
 
     def rejected_repairs(self, scene: bpy.types.Scene) -> str:
         entry, keys = _entry(scene, self.index), set(rejected_keys(scene))

@@ -127,6 +127,7 @@ class Solver(JobOperator):
             name="_".join(filter(None, parts)),
         )
         assign_performer(body, target.performer)
+        access.note_subject(body.animation_data.action, take)
         if self._group:
             assign_group(body.animation_data.action, self._group, take.has_place, self._load)
             add_role(scene, take.person)

@@ -11,6 +11,7 @@ from ...samples import SAMPLES
 from ...solvers.options import SolveOptions
 from ...takes.clip import Clip
 from ...takes.options import LoadOptions
+from ...takes.take import Take
 from ..animation.layers import timed_action
 from ..animation.timeline import clear_contacts
 from ..apply import show_contacts
@@ -102,6 +103,19 @@ def refresh_contacts(scene: bpy.types.Scene) -> None:
 def current_action(scene: bpy.types.Scene) -> bpy.types.Action | None:
     body = current_body(scene)
     return timed_action(body) if body else None
+
+
+def note_subject(action: bpy.types.Action, take: Take) -> None:
+    write_record(action, "subject", person=take.person, clip=take.clip)
+
+
+def other_subject(scene: bpy.types.Scene) -> str:
+    """Why the loaded take is not that of the body's action, though the file is the same. Empty if it is."""
+    record, settings = read_record(current_action(scene), "subject") or {}, scene.kinesolve
+    for topic in ("person", "clip"):
+        if record.get(topic) and record[topic] != getattr(settings.take, topic):
+            return f"Choose the {topic} {record[topic]} under Take first"
+    return ""
 
 
 def refresh_problem_markers(scene: bpy.types.Scene) -> None:

@@ -38,6 +38,9 @@ def test_an_armatures_action_is_a_take_as_it_is_when_it_is_solved(addon, scene):
     bpy.ops.kinesolve.solve()
     assert elbow_bend(addon.body) == pytest.approx(30, abs=1)
     assert (len(bodies(scene)), action_of(addon.body).name, action_of(rig).name) == (1, "Hero_001_Nudge", "Reach")
+    assert bpy.ops.kinesolve.add_pin.poll()
+    addon.body.animation_data.action = bpy.data.actions["Hero_001_Reach"]
+    assert not bpy.ops.kinesolve.add_pin.poll()  # it is of another clip than the loaded one
     rig.name = "Villain"
     with pytest.raises(RuntimeError, match=r"Hero\.001: is not in this scene"):
         bpy.ops.kinesolve.solve()
