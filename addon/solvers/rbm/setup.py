@@ -80,7 +80,7 @@ def _set_up_from_pose(
 
     found, has_sides = _assigned_by_position(posed, bodies, frame), not np.array_equal(mirrored(bodies), bodies)
     setup = named_as(found)
-    other = _better_mirrored(partial(named_as, mirrored(found)), misfit(setup), has_sides, misfit)
+    other = _better_mirrored(partial(named_as, mirrored(found)), setup, has_sides, misfit)
     if other is None or not has_sides:
         return _checked(take, other or setup)
     problem = Problem("swapped", (), 0, len(take) - 1, _EXCHANGED, repaired=True, severity=0.5)
@@ -90,17 +90,20 @@ def _set_up_from_pose(
 
 
 def _better_mirrored(
-    set_up_mirrored: Callable[[], Setup], error: float, has_sides: bool, misfit: Callable[[Setup], float]
+    set_up_mirrored: Callable[[], Setup], setup: Setup, has_sides: bool, misfit: Callable[[Setup], float]
 ) -> Setup | None:
-    """The set-up with left and right exchanged, if its misfit is below `error`.
+    """The set-up with left and right exchanged, if it fits better than `setup`.
 
     A T-pose looks the same from behind, and a file may be mirrored. Names with sides need clear evidence against them.
     """
+    error = misfit(setup)
     if has_sides and error < _BACKWARDS_MISFIT:
         return None
     try:
         other = set_up_mirrored()
     except SolveError:  # the mirrored assignment does not form a person
+        return None
+    if has_sides and other.problems and not setup.problems:  # only the given names show a T-pose
         return None
     return other if misfit(other) < error * (0.6 if has_sides else 1.0) else None
 

@@ -11,7 +11,9 @@ from kinesolve.addon.body.motion import Motion
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINT, other_side
 from kinesolve.addon.core.errors import SolveError
 from kinesolve.addon.samples import SAMPLES
+from kinesolve.addon.solvers.options import SolveOptions
 from kinesolve.addon.solvers.rbm.bodies import BODIES, BODY, BONES, LAYOUTS, TRACKERS, both
+from kinesolve.addon.solvers.rbm.setup import set_up
 from kinesolve.addon.solvers.rbm.stance import standing
 from kinesolve.tools.samples.rigid_bodies import tracker_csv
 from kinesolve.tools.samples.source import sample_motion
@@ -87,6 +89,14 @@ def test_exchanged_sides_are_only_listed_without_their_repair(strap, solve, erro
     objective = solve(replace(strap(), labels=tuple(map(other_side, ALL))), **options)
     assert ("swapped", False) in [(problem.kind, problem.repaired) for problem in objective.problems]
     assert error(objective) > 100
+
+
+def test_names_that_show_a_tpose_are_not_exchanged_for_names_that_do_not(strap):
+    def misfit(setup):
+        """Favours the mirrored names, as a careless T-pose can."""
+        return 0.01 if setup.problems else 0.1
+
+    assert set_up(strap(), SolveOptions(), misfit).problems == ()
 
 
 def test_lone_plates_near_the_joints_are_not_taken_for_a_giants_segments(strap, solve, truth):
