@@ -1,16 +1,18 @@
 """An estimator that follows someone else for a while. Those frames become a gap."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from ..body import rotations as rot
+from ..body import series
 from ..body.skeleton import JOINTS
 from ..core.arrays import Array
 from ..takes.take import Take
 from .evidence.jumps import Threshold
-from .fault import Fault, blank
+from .fault import Edit, Fault, blank
 
 # For the body's centre, and for its limbs about the centre. Tuned on `val` with `benchmarks.problems`.
 _PLACE, _POSE = Threshold(0.4, 40.0, 8.0, roughness=3.0), Threshold(0.09, 20.0, 1.5, roughness=2.5)
@@ -33,7 +35,10 @@ def find(take: Take) -> list[Fault]:
         around = (start - edges[index - 1]) + (edges[index + 2] - stop)
         if stop - start > min(around, _LONGEST_SECONDS * take.fps):
             break
-        faults = [fault for fault in faults if not start <= fault.start < stop] + [_fault(take, start, stop)]
+        fault = _fault(take, start, stop)
+        if take.motion is not None and fault.kind == "wild_sample" and not {start, stop} & pose_jumps:
+            fault = replace(fault, remedy="its path was bridged", undo=_bridge_root(start, stop))
+        faults = [other for other in faults if not start <= other.start < stop] + [fault]
         del edges[index : index + 2]
     # An estimator's pose also jumps by mistake. Without a jump back, only a change of place shows another person.
     cause = "The estimator's pose jumps"
@@ -63,6 +68,19 @@ def _fault(take: Take, start: int, stop: int) -> Fault:
     else:
         kind, cause = "other_person", "The estimator followed someone else"
     return Fault(kind, (), start, stop, cause, "those frames became a gap", 1.0, blank(start, stop), (start, stop))
+
+
+def _bridge_root(start: int, stop: int) -> Edit:
+    """Keep the poses, which are good, and replace only their places."""
+
+    def edit(take: Take) -> None:
+        assert take.motion is not None
+        root = take.motion.root
+        root[start:stop] = np.nan
+        shows_body = np.isfinite(take.motion.rotations[start:stop, 0, :1])
+        root[start:stop] = np.where(shows_body, series.fill_gaps(root)[start:stop], np.nan)
+
+    return edit
 
 
 def _jumps(take: Take, causal: bool) -> tuple[set[int], set[int]]:
