@@ -1,5 +1,6 @@
 """Decode a video with Blender's FFmpeg, in a background Blender of its own, and send it to the standard output."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -62,4 +63,10 @@ def _pictures(image: bpy.types.Image, frames: range, turns: int) -> Iterator[Arr
         upright *= 255.5
         yield upright.astype(np.uint8)
         if count % kept == 0:
-            image.buffers_free()
+            _free_frames(image)
+
+
+def _free_frames(image: bpy.types.Image) -> None:
+    image.buffers_free()
+    if sys.platform == "linux":  # glibc would keep the freed memory in pieces too small for the next frames
+        getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
