@@ -16,6 +16,8 @@ _FULL_PEAK = fft.irfft2(_LOW_PASS).max()
 _PLAIN = 1.5  # grey levels of spread, under which a block shows nothing
 _LEAST_PEAK = 0.45
 _FEWEST_BLOCKS = 3
+# While the camera is still, by small pixels, some pictures are passed over unless they change by this factor more.
+_STILL, _RESTS, _MORE_CHANGE = 0.05, 4, 1.5
 _RENEWAL = 2.0  # small pixels of movement after which a new reference is taken
 
 
@@ -26,6 +28,7 @@ class Background:
         self._grey: Array | None = None
         self._reference: tuple[Array, Array] | None = None  # spectra, and which blocks were free of people
         self._moved = np.zeros(2, complex)
+        self._change, self._rest = 0.0, 0  # when the blocks were last followed, and the pictures that may pass without
 
     def step(self, picture: Array, people: Sequence[Array]) -> tuple[float, Array]:
         """The mean change of grey, and the background's movement since the last picture. `people` are points (N, 2).
@@ -38,6 +41,9 @@ class Background:
         self._grey = grey
         if min(grey.shape) < _BLOCK:
             return change, np.full(4, np.nan)
+        if self._rest > 0 and change < _MORE_CHANGE * self._change:
+            self._rest -= 1
+            return change, np.zeros(4)
         blocks, centres = _blocks(grey)
         usable = (blocks.std(axis=(1, 2)) > _PLAIN) & _free(centres, [points / factor for points in people])
         spectra = fft.rfft2((blocks - blocks.mean(axis=(1, 2), keepdims=True)) * _TAPER)
@@ -47,16 +53,18 @@ class Background:
             places = (centres[both] - np.array(grey.shape[::-1]) / 2) @ [1, 1j]
             moved = _similarity(places, *_shifts(spectra[both] * self._reference[0][both].conj()))
         step, self._moved = moved - self._moved, moved
-        if not abs(moved[0]) + abs(moved[1]) * _SHORT_SIDE / 2 < _RENEWAL:
+        extent = abs(moved[0]) + abs(moved[1]) * _SHORT_SIDE / 2
+        self._change, self._rest = change, _RESTS if extent < _STILL else 0
+        if not extent < _RENEWAL:
             self._reference, self._moved = (spectra, usable), np.zeros(2, complex)
         return change, (step / [len(grey), 1]).view(float)
 
 
 def _small(picture: Array) -> tuple[Array, int]:
-    """The green channel, reduced by the mean of up to 3 x 3 samples, and the factor."""
+    """The green channel, reduced by the mean of up to 2 x 2 samples, and the factor."""
     factor = max(round(min(picture.shape[:2]) / _SHORT_SIDE), 1)
     height, width = (side // factor * factor for side in picture.shape[:2])
-    offsets = np.unique((np.arange(3) * 2 + 1) * factor // 6)
+    offsets = np.unique(np.array([1, 3]) * factor // 4)
     samples = [picture[y:height:factor, x:width:factor, 1] for y in offsets for x in offsets]
     return sum(samples[1:], samples[0].astype(np.uint16)).astype(np.float32) / len(samples), factor
 
