@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-_FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free")
+_FIRST_BOXES = (b"ftyp", b"moov", b"wide", b"free")
 _PICTURE_BRANDS = (b"heic", b"heix", b"mif1", b"avif", b"crx ")  # photographs in the same boxes
 _LARGEST_HEADER = 2**27  # bytes
 _FOCAL_KEY = re.compile(rb"(?i)focal.?length.*35|35.*focal.?length")
@@ -29,7 +29,8 @@ def is_video(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(12)
-    is_movie = start[4:8] in _FIRST_BOXES and start[0] < 0x20 + 0xE0 * (start[4:8] == b"mdat")
+    # A box starts with its size. Only the pictures' box is large enough for that to start with a letter, as text does.
+    is_movie = start[4:8] == b"mdat" or (start[4:8] in _FIRST_BOXES and start[0] == 0)
     return (is_movie and start[8:] not in _PICTURE_BRANDS) or start[:4] == b"\x1a\x45\xdf\xa3" or start[8:] == b"AVI "
 
 
