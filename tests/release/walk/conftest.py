@@ -133,7 +133,7 @@ def display():
         server.terminate()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def open_blender(blender, display, tmp_path_factory):
     """Opens the walk's .blend, which is empty at first, in a window. Any Python error in Blender fails the test."""
     folder, scripts = tmp_path_factory.mktemp("walk"), Path(__file__).parent

@@ -33,9 +33,11 @@ def body_facts(settings):
     body = settings.body
     action = body.animation_data.action
     knee = action.groups["left_knee"].channels[0]
-    problems = action["_kinesolve_problems"]
+    problems = action.get("_kinesolve_problems", {"problems": "[]", "ticked": []})
     return {
         "action": action.name,
+        "body_shown": body.visible_get(),
+        "cycles": any(modifier.type == "CYCLES" for modifier in knee.modifiers),
         "problems": json.loads(problems["problems"]),
         "ticked": sum(problems["ticked"]),
         "rejected": settings.solve.reject_repairs,
@@ -63,6 +65,8 @@ def facts(window):
     if settings:
         run = sys.modules["bl_ext.user_default.kinesolve.operators.jobs"].running()
         found["worker"] = run and run.job._process.pid
+        found["pins"] = sum(obj.kinesolve_pin.format_version > 0 for obj in scene.objects)
+        found["points"] = any("_kinesolve_points" in obj for obj in scene.objects)
         found["kind"] = settings.take.kind
         found["knee_limit"] = round(math.degrees(settings.limits.left_knee.flexion_max))
         found |= body_facts(settings) if settings.body else {}

@@ -6,6 +6,9 @@ import signal
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+from kinesolve.benchmarks.footage.studio import write_video
+
 SIDEBAR = "VIEW_3D/UI"
 SAMPLE_KINDS = ("markers", "keypoints", "headset", "rigid bodies")  # in the order of the menu
 MENU_ROW, PANEL_ROW = 22, 27  # pixels
@@ -39,13 +42,13 @@ def load_sample(desk, kind):
     x, y = desk.find("kinesolve.load_take")
     desk.click(x + 120, y)
     desk.click(x + 120, y + 5 + MENU_ROW * (1 + SAMPLE_KINDS.index(kind)))
-    desk.expect(kind=kind, busy=False)
+    desk.expect(kind=kind, busy=False, points=True)
 
 
 def solve(desk):
     actions = desk.ask()["actions"]
     desk.click(*desk.find(SOLVE))
-    return desk.expect(actions=actions + 1, busy=False)
+    return desk.expect(actions=actions + 1, busy=False, points=False)
 
 
 def solve_each_sample(desk):
@@ -105,7 +108,7 @@ def undo_and_redo(desk):
 def load_a_file(desk, path, kind):
     desk.click(*desk.find("kinesolve.load_take"))
     desk.choose_file(path)
-    desk.expect(kind=kind, busy=False)
+    desk.expect(kind=kind, busy=False, points=True)
 
 
 def check_a_repair(desk):
@@ -136,7 +139,7 @@ def retarget(desk, rig):
     desk.choose_file(rig)
     actions = desk.expect(armatures=2)["actions"]
     desk.click(*desk.find(RETARGET))
-    desk.expect(animated=2, actions=actions + 1)
+    desk.expect(animated=2, actions=actions + 1, body_shown=False)
 
 
 def disable_and_enable(desk):
@@ -175,3 +178,48 @@ def test_the_first_session(open_blender, data, tmp_path):
         load_a_file(desk, Path(faulty), "headset")
         solve(desk)
         check_a_repair(desk)
+
+
+def with_undo(desk, **after):
+    """Wait for a step's result, undo it and redo it."""
+    done = desk.expect(busy=False, **after)
+    desk.to_viewport()
+    desk.press("ctrl+z")
+    desk.wait(lambda: not after.items() <= desk.ask().items(), "an undo", pause=0.3)
+    desk.press("ctrl+shift+z")
+    desk.expect(**after)
+    return done
+
+
+def pin_and_solve_a_range(desk):
+    fold(desk, -2)
+    _, top = desk.find("kinesolve.solve_range(")
+    toggle = desk.find("use_preview_range", across=0.09, start=top - 3 * PANEL_ROW)
+    desk.click(*toggle)
+    desk.enter(desk.find("frame_preview_end", across=0.7, start=top - 3 * PANEL_ROW), "8")
+    x, y = desk.find("kinesolve.keep_pose", across=0.6, start=top)
+    desk.click(x - 110, y)
+    desk.click(x - 110, y + 5 + MENU_ROW)
+    actions = with_undo(desk, pins=1)["actions"]
+    desk.click(*desk.find("kinesolve.solve_range("))
+    with_undo(desk, actions=actions + 1)
+    desk.click(*toggle)
+    desk.click(x, toggle[1] - PANEL_ROW)
+
+
+def test_a_video_a_pin_a_range_and_a_loop(open_blender, data, filmed_walk, tmp_path):
+    video = write_video(tmp_path / "phone.mp4", np.array(filmed_walk.pictures[:12]), 30)
+    walk = shutil.copy(data / "takes/optical/cmu_02_01.c3d", tmp_path)
+    with open_blender() as desk:
+        open_tab(desk)
+        load_a_file(desk, video, "keypoints")
+        desk.click(*desk.find(SOLVE))
+        with_undo(desk, armatures=1)
+        load_a_file(desk, Path(walk), "markers")
+        solve(desk)
+        fold_problems(desk)
+        pin_and_solve_a_range(desk)
+        fold(desk, 0)
+        fold(desk, 2)
+        desk.click(*desk.find("kinesolve.loop("))
+        with_undo(desk, cycles=True)
