@@ -12,6 +12,7 @@ from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...body.smoothing import blur
 from ...core.arrays import Array
+from ...finish.foot_lock import raised_above
 from ...ik.equations import Stiffness
 from ...ik.optimiser import refine
 from ...ik.terms import Stationary, Term
@@ -46,7 +47,7 @@ def keep_contacts(
     terms: list[Term] = [above, *hand_terms(pairing, copied, source.others, adjustments.reach, scale)]
     limits = character.limits(source.limits or preset("anatomical"), copied)
     prior = limits.clamp(_coarse_solve(copied, terms, stationary, limits))
-    return refine(prior, terms, limits, _FINE, None, _FINE_ITERATIONS, stationary=stationary)
+    return raised_above(refine(prior, terms, limits, _FINE, None, _FINE_ITERATIONS, stationary=stationary), above)
 
 
 def _coarse_solve(copied: Motion, terms: list[Term], stationary: Stationary, limits: JointLimits) -> Motion:

@@ -25,7 +25,10 @@ def skin_points(rig: bpy.types.Object, neutral: Pose, bone_map: Mapping[str, str
     for kind, pieces in zip(found, (_skinned(rig), _parented(rig)), strict=True):
         for name, points in pieces:
             if name in joints and len(points):
-                bone = rig.pose.bones.find(name)
+                hand = bone_map.get(JOINTS[joints[name]], name) if JOINTS[joints[name]].endswith("wrist") else name
+                # Fingers keep the pose that they have, so they count as they are now.
+                points = _moved(rig.pose.bones[hand].matrix.inverted_safe() @ rig.pose.bones[name].matrix, points)
+                bone = rig.pose.bones.find(hand)
                 posed = neutral.heads[bone] + neutral.scales[bone] * points @ neutral.axes[bone].T
                 kind.setdefault(JOINTS[joints[name]], []).append(posed)
     return {joint: np.concatenate(parts) for joint, parts in (found[1] | found[0]).items()}
