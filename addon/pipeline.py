@@ -14,6 +14,7 @@ from .core.arrays import Array
 from .core.errors import SolveError
 from .core.problem import worst_first
 from .core.progress import Progress, silent, stage
+from .fingers.solve import with_fingers
 from .finish.final_solve import finish
 from .finish.game.game_clip import as_game_clip
 from .finish.problems import Review, find_problems
@@ -71,8 +72,7 @@ def complete(first: Draft, progress: Progress) -> Solution:
     with _timed(timings, "problems"):
         found = find_problems(Review(take, options, objective, finished, errors))
     problems = take.problems + objective.problems + finished.placement.floor.problems + finished.problems + found
-    progress(1.0)
-    return Solution(
+    solution = Solution(
         name=take.name,
         solver=first.solver,
         motion=repaired.with_rejected_jumps(finished.motion),
@@ -92,6 +92,10 @@ def complete(first: Draft, progress: Progress) -> Solution:
         camera=objective.camera,
         objective=objective,
     )
+    with _timed(timings, "fingers"):
+        solution = with_fingers(solution, take, options, finished.placement.undo)
+    progress(1.0)
+    return solution
 
 
 def labelled(take: Take, options: SolveOptions) -> Take:

@@ -1,4 +1,4 @@
-"""A solution on disk: an .npz that AMASS tools open, and its report."""
+"""A solution on disk: its .npz, and its report."""
 
 import json
 from dataclasses import asdict
@@ -41,6 +41,7 @@ def save_npz(solution: Solution, path: Path) -> None:
         "problems": json.dumps([problem.to_json() for problem in solution.problems]),
         "first_frame": solution.first_frame,
         "floor_shift": solution.floor_shift,
+        "default_hand_pose": solution.default_hand_pose,
     }
     if solution.is_loop:
         arrays["loop"] = True
@@ -55,7 +56,10 @@ def save_npz(solution: Solution, path: Path) -> None:
 
 def _amass(motion: Motion, prefix: str) -> dict[str, Any]:
     poses = rot.to_rotvec(motion.rotations).reshape(len(motion), -1)
-    return {f"{prefix}poses": poses, f"{prefix}trans": motion.root - motion.skeleton.rest[0]}
+    arrays = {f"{prefix}poses": poses, f"{prefix}trans": motion.root - motion.skeleton.rest[0]}
+    if motion.hands is not None:
+        arrays[f"{prefix}hand_poses"] = rot.to_rotvec(motion.hands).reshape(len(motion), -1)
+    return arrays
 
 
 def load_npz(path: Path) -> Solution:
@@ -68,7 +72,9 @@ def load_npz(path: Path) -> Solution:
         def motion(prefix: str) -> Motion:
             rotations = rot.continuous(rot.from_rotvec(stored[f"{prefix}poses"].reshape(-1, len(JOINTS), 3)))
             root = stored[f"{prefix}trans"] + skeleton.rest[0]
-            return Motion(skeleton, rotations, root, float(stored["mocap_framerate"]))
+            given = stored.get(f"{prefix}hand_poses")
+            hands = None if given is None else rot.continuous(rot.from_rotvec(given.reshape(len(root), -1, 3)))
+            return Motion(skeleton, rotations, root, float(stored["mocap_framerate"]), hands)
 
         return Solution(
             **notes | {"warnings": tuple(notes["warnings"])},
@@ -84,6 +90,7 @@ def load_npz(path: Path) -> Solution:
             first_frame=int(stored.get("first_frame", 0)),
             floor_shift=float(stored.get("floor_shift", 0)),
             is_loop="loop" in stored,
+            default_hand_pose=str(stored.get("default_hand_pose", "flat")),
             camera=_camera(stored) if "camera" in stored else None,
         )
 

@@ -86,5 +86,6 @@ class SaveFile(OpenFile):
 
     def check(self, context: bpy.types.Context) -> bool:
         """Adds the suffix while the dialog is open, so that it warns about the file that would really be replaced."""
-        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, Path(self.default_name).suffix)
+        suffix = "".join(Path(self.default_name).suffixes)
+        typed, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, suffix)
         return typed != self.filepath

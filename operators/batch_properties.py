@@ -47,7 +47,7 @@ class KinesolveBatch(bpy.types.PropertyGroup):
     export: EnumProperty(
         name="Export",
         description="Formats to write besides the .npz. Shift-click to choose several",
-        items=[(key, label, f"Write a .{key} file of each take") for key, label in EXPORTS.items()],
+        items=[(key, label, f"Write each take in the {label} format") for key, label in EXPORTS.items()],
         options={"ENUM_FLAG"},
     )
     include: EnumProperty(

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
+from ..addon.amass import AMASS_SUFFIX
 from ..addon.core.errors import KinesolveError
 from ..addon.scene.animation.layers import main_action, played_frames, played_name
 from ..addon.scene.export.armature import export
@@ -14,7 +15,8 @@ from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
 from .base import Operator, SaveFile
 
-FORMATS = {"bvh": "BVH", "fbx": "FBX", "glb": "glTF", "npz": "NPZ"}
+FORMATS = {"bvh": "BVH", "fbx": "FBX", "glb": "glTF", "npz": "NPZ", "amass": "AMASS"}
+BODY_FORMATS = ("npz", "amass")
 
 
 def subjects(context: bpy.types.Context) -> dict[str, bpy.types.Object]:
@@ -41,12 +43,13 @@ class KINESOLVE_OT_export(SaveFile, Operator):
         items=[(key, label, "") for key, label in FORMATS.items()],
         options={"HIDDEN", "SKIP_SAVE"},
     )
-    filter_glob: StringProperty(default=";".join(f"*.{key}" for key in FORMATS), options={"HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*.{key}" for key in FORMATS if key != "amass"), options={"HIDDEN"})
 
     @property
     def default_name(self) -> str:  # type: ignore[override]
         armature = subjects(bpy.context).get(self.subject)
-        return f"{bpy.path.clean_name(played_name(armature)) if armature else 'motion'}.{self.file_format}"
+        suffix = AMASS_SUFFIX if self.file_format == "amass" else f".{self.file_format}"
+        return (bpy.path.clean_name(played_name(armature)) if armature else "motion") + suffix
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:

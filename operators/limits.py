@@ -6,6 +6,7 @@ import bpy
 from bpy.props import EnumProperty
 
 from ..addon.body.angles import AXIS_NAMES
+from ..addon.body.hands.joints import FINGER_JOINTS
 from ..addon.body.limits import PRESETS, load_limits, preset
 from ..addon.scene.properties.limits import PARTS, mirror_limits, read_limits, title, write_limits
 from .base import OpenFile, Operator, SaveFile
@@ -15,7 +16,8 @@ _PRESET_HELP = {
     "athletic": "Set every joint to the wider range of dancers and gymnasts",
     "none": "Let every joint turn freely",
 }
-_JOINT_SETS = {joint: (joint,) for joint in AXIS_NAMES} | PARTS
+# The order numbers the items, and a key map stores the number. So the fingers come last.
+_JOINT_SETS = {joint: (joint,) for joint in AXIS_NAMES} | PARTS | {joint: (joint,) for joint in FINGER_JOINTS}
 
 
 def _joints_property() -> Any:

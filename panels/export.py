@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..operators.export import FORMATS, KINESOLVE_OT_export, subjects
+from ..operators.export import BODY_FORMATS, FORMATS, KINESOLVE_OT_export, subjects
 from .base import Panel, paragraph
 
 
@@ -19,7 +19,7 @@ class KINESOLVE_PT_export(Panel):
             self.layout.label(text=f"{subject.title()}: {armature.name}", icon="ARMATURE_DATA", translate=False)
             row = self.layout.row(align=True)
             for key, label in FORMATS.items():
-                if key != "npz" or subject == "body":
+                if key not in BODY_FORMATS or subject == "body":
                     button = row.operator(KINESOLVE_OT_export.bl_idname, text=label)
                     button.subject, button.file_format = subject, key
         if found:

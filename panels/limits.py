@@ -4,8 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..addon.body.angles import AXIS_NAMES
-from ..addon.body.limits import PRESETS
+from ..addon.body.limits import LIMITED_AXES, PRESETS
 from ..addon.body.skeleton import other_side
 from ..addon.scene.custom_properties import read_record
 from ..addon.scene.properties.access import current_action
@@ -50,7 +49,7 @@ class KINESOLVE_PT_limits(Panel):
 def _hits(scene: bpy.types.Scene) -> dict[tuple[str, str], float]:
     """Joint and axis -> the share of the frames of the body's action in which it is at a limit, if it ever is."""
     shares = (read_record(current_action(scene), "solution") or {}).get("limit_hits", ())
-    axes = ((joint, axis) for joint, names in AXIS_NAMES.items() for axis in names)
+    axes = ((joint, axis) for joint, names in LIMITED_AXES.items() for axis in names)
     return {key: share for key, share in zip(axes, shares, strict=False) if share > 1e-4}
 
 
@@ -64,7 +63,7 @@ def _draw_joint(column: bpy.types.UILayout, joint: str, properties: Any, hits: d
     header = column.row(align=True)
     header.label(text=title(joint), icon="BONE_DATA")
     _draw_buttons(header, joint, emboss=False)
-    for axis in AXIS_NAMES[joint]:
+    for axis in LIMITED_AXES[joint]:
         split = column.split(factor=0.38, align=True)
         split.label(text=_SHORT.get(axis, title(axis)))
         row = split.row(align=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..addon.body.skeleton import SIDES
 from ..addon.core.settings import settings_of
 from ..addon.scene.footage.sound import sound_of
 from ..addon.scene.options import BakeOptions
@@ -28,7 +29,9 @@ _SOLVER_OPTIONS = {
     "kinest": ["refine", *_names(_DEFAULTS.headset)],
     "rbm": ["refine", *_names(_DEFAULTS.rigid_bodies)],
 }
-_PLACED = {*_MAIN, "stay_in_place", "reject_repairs"}.union(_names(_DEFAULTS.game), *_SOLVER_OPTIONS.values())
+_PLACED = {*_MAIN, "stay_in_place", "reject_repairs", "hand_pose"}.union(
+    _names(_DEFAULTS.game), *_SOLVER_OPTIONS.values()
+)
 _BODY_OPTIONS = [name for name in _names(_DEFAULTS) if name not in _PLACED]
 
 
@@ -60,6 +63,11 @@ class KINESOLVE_PT_solve(Panel):
         if solver in SOLVERS and (body := section(layout, "solver", f"{SOLVERS[solver]} Options")):
             draw_options(body, settings.solve, _DEFAULTS, _SOLVER_OPTIONS[solver])
             paragraphs(body, context, settings.solve_assumptions, "DOT")
+        if body := section(layout, "hands", "Hands"):
+            draw_options(body, settings.solve, _DEFAULTS, ["hand_pose"])
+            row = body.row(align=True)
+            for side in SIDES:
+                row.operator_menu_enum("kinesolve.key_hand_pose", "pose", text=f"Key {side.title()}").side = side
         if body := section(layout, "body", "Body and Bake"):
             _draw_body(body, context)
             draw_options(body, settings.solve, _DEFAULTS, _BODY_OPTIONS)

@@ -15,6 +15,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..addon.body import rotations as rot
+from ..addon.body.hands.joints import CARRIERS, FINGER_JOINTS, PER_HAND
 from ..addon.body.mesh import BODY_FILE, FORMAT_VERSION
 from ..addon.body.skeleton import DEFAULT_SKELETON, JOINT, JOINTS, MIRROR, PARENTS, SIDES
 from ..addon.core.arrays import Array
@@ -238,6 +239,22 @@ def _strongest(weights: Array) -> Array:
     return kept / kept.sum(axis=1, keepdims=True)
 
 
+def _finger_shares(source: _Source, weights: Array, opposite: Array) -> Array:
+    """The share (V, 30) of its carrier's weight that each finger bone takes. No vertex gets too many influences."""
+    bones = [f"{name.removeprefix('left_')[:-1]}_0{name[-1]}_l" for name in FINGER_JOINTS[:PER_HAND]]
+    painted, shares = np.column_stack([source.weights[bone] for bone in bones]), np.zeros((len(weights), PER_HAND))
+    for vertex in np.flatnonzero(painted.any(axis=1)):
+        spare = _INFLUENCES - np.count_nonzero(weights[vertex])
+        for carrier in np.unique(CARRIERS[:PER_HAND])[::-1]:
+            palm = source.weights["hand_l"][vertex] * (JOINTS[carrier] == "left_wrist")
+            parts = np.append(painted[vertex] * (CARRIERS[:PER_HAND] == carrier), palm)
+            if parts.any() and weights[vertex, carrier]:
+                parts[np.argsort(-parts)[spare + 1 :]] = 0
+                spare -= np.count_nonzero(parts) - 1
+                shares[vertex] += parts[:-1] / parts.sum()
+    return np.hstack([shares, shares[opposite]])
+
+
 def build(wheel: Path, path: Path) -> None:
     source = _read(wheel)
     opposite = KDTree(source.vertices).query(source.vertices * [-1, 1, 1])[1]
@@ -253,6 +270,7 @@ def build(wheel: Path, path: Path) -> None:
             faces=source.faces.astype(np.uint16),
             weights=np.round(weights * 1000).astype(np.int16),
             stretch=np.round(_stretch(vertices, weights, smoother) * 1000).astype(np.int16),
+            finger_shares=_finger_shares(source, weights, opposite).astype(np.float32),
         )
 
 

@@ -5,6 +5,7 @@ import time
 from importlib import import_module
 from importlib.util import find_spec
 
+from ..amass import AMASS_SUFFIX
 from ..core.errors import KinesolveError
 from ..core.files import write_error
 from ..core.progress import Progress
@@ -17,14 +18,15 @@ from .task import Task
 POLL_SECONDS = 0.02
 
 _SOLVE, _STAGE = ("solving", "solve_take"), ("staging", "stage_take")
+_AMASS = "solving", "export_amass"
 _FILM_COST = 20  # rendering a film takes about as long as this many solves
 
 
 def check_blender() -> None:
     if "bpy" not in sys.modules and find_spec("bpy") is None:
         raise KinesolveError(
-            "Rendering, retargeting and every export but npz need Blender. Run `blender --background --command "
-            "kinesolve ...`, or `pip install bpy` on Python 3.11 or 3.13."
+            "Rendering, retargeting and every export but npz and amass need Blender. Run `blender --background "
+            "--command kinesolve ...`, or `pip install bpy` on Python 3.11 or 3.13."
         )
 
 
@@ -33,8 +35,8 @@ class LocalRun:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        wanted = {_SOLVE if suffix in SOLVED else _STAGE for suffix in task.keys}
-        self._steps = [step for step in (_SOLVE, _STAGE) if step in wanted]
+        wanted = {_SOLVE if suffix in SOLVED else _AMASS if suffix == AMASS_SUFFIX else _STAGE for suffix in task.keys}
+        self._steps = [step for step in (_SOLVE, _AMASS, _STAGE) if step in wanted]
         self._started = 0
         self._job: Job | None = None
 

@@ -20,8 +20,9 @@ from ..takes.name_map import load_name_map
 from ..takes.options import INCLUDES, LoadOptions
 
 FORMAT_VERSION = 1
-EXPORTS = {"blend": "Blender", "bvh": "BVH", "fbx": "FBX", "glb": "glTF"}
-"""The formats that Blender writes. The .npz is always written."""
+EXPORTS = {"blend": "Blender", "bvh": "BVH", "fbx": "FBX", "glb": "glTF", "amass": "AMASS"}
+"""The formats besides the .npz, which is always written."""
+BLENDER_EXPORTS = ("blend", "bvh", "fbx", "glb")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class BatchOptions:
 
     @property
     def needs_blender(self) -> bool:
-        return bool(self.export or self.output.retarget or self.output.characters or self.output.render)
+        exports = set(self.export).intersection(BLENDER_EXPORTS)
+        return bool(exports or self.output.retarget or self.output.characters or self.output.render)
 
 
 def check_exports(formats: Any, where: str) -> tuple[str, ...]:

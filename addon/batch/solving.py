@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..amass import AMASS_SUFFIX, save_amass
 from ..core.progress import Progress, stage
 from ..finish.solution import Solution
 from ..group import solve_people
 from ..jobs.loading import load_take, loading_share
 from ..jobs.people import load_people
-from ..results import report, save_npz
+from ..results import load_npz, report, save_npz
 from ..solvers.options import SOLVERS
 from ..takes.take import Take
 from .output.figures import error_plot, thumbnail
 from .output.records import REPORT
-from .people import split_task
+from .people import parts_of, split_task
 from .task import Task
 
 
@@ -53,3 +54,9 @@ def _write(task: Task, take: Take, solution: Solution, start: float) -> None:
             thumbnail=thumbnail(motion, errors, task.options.colouring.error_range),
             plot=error_plot(errors, motion.fps),
         )
+
+
+def export_amass(task: Task, progress: Progress) -> None:
+    for part in parts_of(task):
+        with part.writing(AMASS_SUFFIX) as scratch:
+            save_amass(load_npz(part.path(".npz")), scratch)

@@ -27,7 +27,7 @@ from ..scene.retarget.apply import animate, rig_scale
 from ..scene.retarget.heatmap import show_on_rig
 from ..scene.retarget.importing import import_rig
 from ..scene.retarget.source import read_source, solved_source
-from .options import EXPORTS, BatchOptions
+from .options import BLENDER_EXPORTS, BatchOptions
 from .people import parts_of
 from .task import Task
 
@@ -69,7 +69,7 @@ def _at_one_scale(parts: list[Task], solutions: list[Solution]) -> list[Task]:
 
 
 def _stage(task: Task, solution: Solution, others: list[Solution], progress: Progress) -> None:
-    exports = [suffix for suffix in task.keys if suffix.lstrip(".") in EXPORTS]
+    exports = [suffix for suffix in task.keys if suffix.lstrip(".") in BLENDER_EXPORTS]
     renders = SUFFIXES[task.options.rendering.render_format] in task.keys
     share = 0.1 if renders else 1.0
     if exports:

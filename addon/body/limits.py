@@ -13,12 +13,15 @@ from ..core.arrays import Array
 from ..core.errors import KinesolveError
 from ..core.files import ASSETS, as_number, atomic, read_versioned
 from .angles import AXES, AXIS_NAMES, from_angles, to_angles
+from .hands.joints import FINGER_AXIS_NAMES
+from .hands.ranges import ANATOMICAL_FINGERS
 from .motion import Motion
 from .series import chunks, runs
 
 FORMAT_VERSION = 1
 PRESETS = {"anatomical": "Anatomical", "athletic": "Athletic", "none": "None"}
-_ROWS = {joint: row for row, joint in enumerate(AXIS_NAMES)}
+LIMITED_AXES = AXIS_NAMES | FINGER_AXIS_NAMES
+_ROWS = {joint: row for row, joint in enumerate(LIMITED_AXES)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,21 @@ class JointLimits:
     lower: Array
     upper: Array
     axes: Array = field(default_factory=lambda: AXES, repr=False)  # the body's, unless the limits are another tree's
+    fingers: Array = field(default_factory=lambda: ANATOMICAL_FINGERS, repr=False)  # (30, 3, 2)
+
+    @classmethod
+    def from_bounds(cls, bounds: Array) -> "JointLimits":
+        body, fingers = np.split(bounds, [len(AXIS_NAMES)])
+        return cls(body[..., 0], body[..., 1], fingers=fingers)
+
+    @property
+    def bounds(self) -> Array:
+        """(53, 3, 2): the lowest and highest angles of `LIMITED_AXES`."""
+        return np.concatenate([np.stack([self.lower, self.upper], axis=-1), self.fingers])
+
+    @property
+    def has_anatomical_fingers(self) -> bool:
+        return np.allclose(self.fingers, ANATOMICAL_FINGERS, atol=1e-5)
 
     @cached_property
     def walls(self) -> tuple[Array, Array]:
@@ -62,22 +80,24 @@ class JointLimits:
         return replace(motion, rotations=rotations)
 
     def save(self, path: Path) -> None:
-        degrees = np.round(np.degrees(np.stack([self.lower, self.upper], axis=-1)), 4).tolist()
+        degrees = np.round(np.degrees(self.bounds), 4).tolist()
         joints = ",\n".join(
             f'    "{joint}": {json.dumps(dict(zip(names, degrees[_ROWS[joint]], strict=True)))}'
-            for joint, names in AXIS_NAMES.items()
+            for joint, names in (AXIS_NAMES if self.has_anatomical_fingers else LIMITED_AXES).items()
         )
         with atomic(path) as scratch:
             scratch.write_text(f'{{\n  "format_version": {FORMAT_VERSION},\n  "joints": {{\n{joints}\n  }}\n}}\n')
 
 
-UNLIMITED = JointLimits(np.full((len(_ROWS), 3), -np.pi), np.full((len(_ROWS), 3), np.pi))
+UNLIMITED = JointLimits.from_bounds(np.tile([-np.pi, np.pi], (len(_ROWS), 3, 1)))
 
 
 @cache
 def preset(name: str) -> JointLimits:
     """One of `PRESETS`."""
-    return UNLIMITED if name == "none" else _read(ASSETS / "limits" / f"{name}.json", UNLIMITED)
+    if name == "none":
+        return UNLIMITED
+    return _read(ASSETS / "limits" / f"{name}.json", replace(UNLIMITED, fingers=ANATOMICAL_FINGERS))
 
 
 def load_limits(source: str | Path) -> JointLimits:
@@ -86,12 +106,13 @@ def load_limits(source: str | Path) -> JointLimits:
 
 
 def _read(path: Path, base: JointLimits) -> JointLimits:
-    bounds = np.stack([base.lower, base.upper], axis=-1)
+    bounds = base.bounds
     for name, axes in read_versioned(path, "joints", FORMAT_VERSION).items():
         joint = _spelling(name, _ROWS)
         if joint not in _ROWS:
-            raise KinesolveError(f"{path.name}: unknown joint {joint!r}. The joints are {', '.join(_ROWS)}.")
-        names = AXIS_NAMES[joint]
+            known = f"{', '.join(AXIS_NAMES)}, and fingers such as left_index1"
+            raise KinesolveError(f"{path.name}: unknown joint {joint!r}. The joints are {known}.")
+        names = LIMITED_AXES[joint]
         if not isinstance(axes, dict) or any(_spelling(axis, names) not in names for axis in axes):
             raise KinesolveError(f"{path.name}: {joint} takes a range for each of {', '.join(names)}.")
         for axis, degrees in axes.items():
@@ -101,7 +122,7 @@ def _read(path: Path, base: JointLimits) -> JointLimits:
                     f"{path.name}: {joint} {axis} is {degrees}. Give [lowest, highest] in degrees, within -180 to 180."
                 )
             bounds[_ROWS[joint], names.index(_spelling(axis, names))] = np.radians(ends)
-    return JointLimits(bounds[..., 0], bounds[..., 1])
+    return JointLimits.from_bounds(bounds)
 
 
 def _spelling(name: str, known: Iterable[str]) -> str:

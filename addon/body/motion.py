@@ -16,19 +16,22 @@ from .skeleton import MIRROR, PARENTS, Skeleton
 class Motion:
     """`rotations` (T, 24, 4) are SMPL's, relative to the parent; `root` (T, 3) is the pelvis in the world, Z up.
 
-    As in AMASS, the pelvis's rotation carries SMPL's Y-up space into the world.
+    As in AMASS, the pelvis's rotation carries SMPL's Y-up space into the world. `hands` (T, 30, 4) are SMPL-H's
+    finger rotations, if the take has fingers or the animator chose a pose.
     """
 
     skeleton: Skeleton
     rotations: Array
     root: Array
     fps: float
+    hands: Array | None = None
 
     def __len__(self) -> int:
         return len(self.root)
 
     def __getitem__(self, frames: slice | Array) -> "Motion":
-        return replace(self, rotations=self.rotations[frames], root=self.root[frames])
+        hands = None if self.hands is None else self.hands[frames]
+        return replace(self, rotations=self.rotations[frames], root=self.root[frames], hands=hands)
 
     @cached_property
     def world_rotations(self) -> Array:
@@ -69,7 +72,9 @@ class Motion:
 
     def sampled(self, at: Array, fps: float) -> "Motion":
         """The poses at fractional frames `at`, as a motion of rate `fps`."""
-        return Motion(self.skeleton, series.sample_rotations(self.rotations, at), series.sample(self.root, at), fps)
+        hands = None if self.hands is None else series.sample_rotations(self.hands, at)
+        rotations, root = series.sample_rotations(self.rotations, at), series.sample(self.root, at)
+        return Motion(self.skeleton, rotations, root, fps, hands)
 
     def resampled(self, fps: float) -> "Motion":
         return self if fps == self.fps else self.sampled(series.frame_times(len(self), self.fps, fps), fps)
@@ -85,13 +90,16 @@ class Motion:
     def mirrored(self) -> "Motion":
         """Left and right exchanged, in the plane X = 0."""
         skeleton = Skeleton(self.skeleton.rest[list(MIRROR)] * [-1, 1, 1])
-        return Motion(skeleton, self.rotations[:, list(MIRROR)] * [1, 1, -1, -1], self.root * [-1, 1, 1], self.fps)
+        rotations, root = self.rotations[:, list(MIRROR)] * [1, 1, -1, -1], self.root * [-1, 1, 1]
+        hands = None if self.hands is None else np.roll(self.hands, self.hands.shape[1] // 2, axis=1) * [1, 1, -1, -1]
+        return Motion(skeleton, rotations, root, self.fps, hands)
 
 
 def concatenate(parts: Sequence[Motion]) -> Motion:
     """Motions of one skeleton and rate, one after another."""
     rotations, root = np.concatenate([part.rotations for part in parts]), np.concatenate([part.root for part in parts])
-    return replace(parts[0], rotations=rotations, root=root)
+    hands = [part.hands for part in parts if part.hands is not None]
+    return replace(parts[0], rotations=rotations, root=root, hands=np.concatenate(hands) if hands else None)
 
 
 def local_rotations(world: Array) -> Array:

@@ -34,5 +34,6 @@ class Solution:
     first_frame: int = 0  # the file's number of the first frame
     floor_shift: float = 0.0  # metres by which the take was raised onto the floor
     camera: Camera | None = None  # the one that filmed the motion, if the take has image points
+    default_hand_pose: str = "flat"  # what the body's fingers show if `motion.hands` is None
     objective: "Objective | None" = None  # what led to the motion; it is not stored
     is_loop: bool = False  # the last frame has the first frame's pose

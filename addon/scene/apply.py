@@ -13,6 +13,7 @@ from .animation.bake import bake, baked_with
 from .animation.timeline import clear_contacts, fit_frame_end, frame_rate, mark_contacts, set_frame_rate
 from .body.armature import build_body, fits, same_proportions
 from .body.correctives import add_correctives
+from .body.fingers import add_fingers
 from .compat import action_of
 from .context import object_mode
 from .custom_properties import write_record
@@ -40,8 +41,12 @@ def apply_solution(
     scene, name = context.scene, name or Path(solution.name).stem
     model = load_model(solve_options.smpl_model) if solve_options.smpl_model else None
     with object_mode(context):
+        mesh = _mesh(solution, model)
         if body is None or not fits(body, solution.motion.skeleton):
-            body = build_body(_mesh(solution, model), name)
+            body = build_body(mesh, name)
+            add_fingers(body, mesh)
+        elif solution.motion.hands is not None:
+            add_fingers(body, mesh)
         if model and solve_options.smpl_correctives:
             add_correctives(body, model)
         if bake_options.bake_rate == "take":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..body.hands.poses import HAND_POSES
 from ..body.limits import JointLimits, preset
 from ..body.pins import Edits, load_edits
 from ..body.skeleton import Skeleton
@@ -31,6 +32,13 @@ class SolveOptions:
     foot_lock: bool = setting(bool, True, "Lock Feet", "Hold planted feet still and keep them out of the floor")
     keep_origin: bool = setting(bool, False, "Keep Origin", "Never move a take from a room onto the floor")
     stay_in_place: bool = setting(bool, False, "Stay In Place", "Do not recover travel in takes that hold none")
+    hand_pose: str | None = setting(
+        str,
+        None,
+        "Hand Pose",
+        "The fingers of a take that has none. Automatic is Relaxed, or Grip for a headset, and leaves a rig's fingers",
+        choices=HAND_POSES,
+    )
     height: float | None = setting(float, None, "Height", "The performer's height in metres", bounds=(0.5, 2.6))
     smpl_model: str | None = setting(
         str, None, "SMPL Model", "Your own SMPL, SMPL-H or SMPL-X file, in place of the built-in body", is_path=True

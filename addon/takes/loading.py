@@ -10,6 +10,7 @@ from ..core.errors import TakeError
 from ..core.problem import Problem
 from .interpret.clock import frame_range, on_even_clock
 from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
+from .interpret.hands import hand_tracks, with_hands
 from .interpret.identify import Identity, identify
 from .interpret.people import choose_person, split_people
 from .interpret.picture import with_image_landmarks
@@ -115,9 +116,10 @@ def _chosen(recordings: list[Recording], options: LoadOptions) -> tuple[Identity
     people = tuple(person.person for person in everyone if person.person)
     recording = blank_placeholders(recording)
     identity = identify(recording, options)
-    return replace(
-        identity, recording=identity.recording.left_out(*unused_tracks(recording, identity, options))
-    ), people
+    body = identity.recording.left_out(*unused_tracks(recording, identity, options))
+    if identity.kind in (TakeKind.KEYPOINTS, TakeKind.MARKERS):
+        body = with_hands(body, recording, identity.names, identity.kind is TakeKind.MARKERS)
+    return replace(identity, recording=body), people
 
 
 def _timed(identity: Identity, options: LoadOptions) -> tuple[Identity, float]:
@@ -177,6 +179,7 @@ def _take(name: str, identity: Identity, fps: float, people: tuple[str, ...], op
         problems=_problems(recording, space),
         first_frame=options.first_frame or 0,
         load_options=replace(options, up=space.axes.up.value, handedness=space.axes.handedness.value),
+        hands=hand_tracks(recording, space.axes.matrix * space.scale.factors),
         metres_per_unit=float(np.mean(space.scale.factors)),
     )
     return take if recording.image is None else with_image_landmarks(take, recording.image, options)

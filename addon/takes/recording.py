@@ -8,6 +8,7 @@ import numpy as np
 
 from ..body.skeleton import DEFAULT_SKELETON, Skeleton
 from ..core.arrays import Array
+from .hands import HandKind
 
 _PER_TRACK = ("positions", "orientations", "confidence", "image")
 
@@ -35,6 +36,8 @@ class Recording:
     confidence: Array | None = None  # (T, N)
     image: Array | None = None  # (T, N, 2), the same tracks in the picture, from 0 to 1
     poses: Array | None = None  # (T, 24, 4), SMPL's rotations
+    hands: Array | None = None  # (T, 2, ...), as `hand_kind` says
+    hand_kind: HandKind = HandKind.ROTATIONS
     skeleton: Skeleton = DEFAULT_SKELETON
     pelvis: Array | None = None  # (3,) in metres, to add to the travel
     betas: Array | None = None
@@ -61,7 +64,7 @@ class Recording:
 
     def rows(self, which: slice | Array) -> "Recording":
         """Only these frames."""
-        return replace(self, **self._each((*_PER_TRACK, "poses", "times", "frames"), which))
+        return replace(self, **self._each((*_PER_TRACK, "poses", "hands", "times", "frames"), which))
 
     def beside(self, others: Iterable["Recording"]) -> "Recording":
         """With the image points of the first of `others` that holds as many tracks in a picture's coordinates."""

@@ -7,6 +7,7 @@ from itertools import pairwise
 from ..body.motion import Motion
 from ..core.arrays import Array
 from ..core.problem import Problem
+from .hands import HandTracks
 from .image import ImagePoints
 from .markers.layout import MarkerLayout
 from .options import LoadOptions
@@ -61,6 +62,7 @@ class Take:
     load_options: LoadOptions = field(default_factory=LoadOptions)  # as given, plus the axes that were found
     metres_per_unit: float = 1.0  # of the file's positions
     markers: MarkerLayout | None = None  # for MARKERS, once they are labelled
+    hands: HandTracks | None = None  # what the file holds of the fingers
     image: ImagePoints | None = None  # where the keypoints were in the picture, if the file says
 
     def __len__(self) -> int:

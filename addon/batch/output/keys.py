@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...amass import AMASS_SUFFIX
 from ...core.settings import settings_of
 from ...scene.render.options import SUFFIXES
-from ..options import EXPORTS, BatchOptions, character_files, named_files
+from ..options import BLENDER_EXPORTS, BatchOptions, character_files, named_files
 from .records import REPORT, stamp
 
 SOLVED = (".npz", REPORT)
@@ -30,6 +31,8 @@ def settings_keys(options: BatchOptions) -> dict[str, str]:
     limits = options.solve.limits
     tables = sorted(options.load.names.items()), limits.lower.round(5).tolist(), limits.upper.round(5).tolist()
     solved = digest(tables, _values(options.load), _values(options.solve))
+    if not limits.has_anatomical_fingers:
+        solved = digest(solved, limits.fingers.round(5).tolist())
     if options.output.all_people:
         solved = digest(solved, "all people")
     groups = (
@@ -44,13 +47,15 @@ def settings_keys(options: BatchOptions) -> dict[str, str]:
     if options.adjustments:
         animated = digest(animated, sorted(options.adjustments.items()))
     rendered = {SUFFIXES[options.rendering.render_format]: digest(animated, _values(options.rendering))}
-    return dict.fromkeys(SOLVED, solved) | {f".{name}": animated for name in EXPORTS} | rendered
+    exported = {f".{name}": animated for name in BLENDER_EXPORTS}
+    return dict.fromkeys((*SOLVED, AMASS_SUFFIX), solved) | exported | rendered
 
 
 def wanted_suffixes(options: BatchOptions) -> list[str]:
     """The results that the options ask for."""
     rendered = [SUFFIXES[options.rendering.render_format]] if options.output.render else []
-    return [*SOLVED, *(f".{name}" for name in _exports(options)), *rendered]
+    amass = [AMASS_SUFFIX] if "amass" in options.export else []
+    return [*SOLVED, *amass, *(f".{name}" for name in _exports(options)), *rendered]
 
 
 def digest(*parts: Any) -> str:
@@ -60,10 +65,11 @@ def digest(*parts: Any) -> str:
 def _exports(options: BatchOptions) -> tuple[str, ...]:
     """If no format is chosen, a rig is exported in the format of its own file, or else as glTF."""
     rig = options.output.retarget or next(iter(character_files(options.output).values()), None)
-    if options.export or not rig:
-        return options.export
+    chosen = tuple(name for name in options.export if name in BLENDER_EXPORTS)
+    if chosen or not rig:
+        return chosen
     own = Path(rig).suffix.lower().lstrip(".")
-    return (own if own in EXPORTS else "glb",)
+    return (own if own in BLENDER_EXPORTS else "glb",)
 
 
 def _values(group: Any) -> list[tuple[str, Any]]:

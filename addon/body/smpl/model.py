@@ -1,4 +1,4 @@
-"""A model file of the SMPL family, reduced to the 24 joints that Kinesolve solves."""
+"""A model file of the SMPL family, reduced to the 24 joints that Kinesolve solves, and the fingers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
 from ...takes.parsing.pickles import load_arrays
-from ..mesh import BodyMesh
+from ..hands.joints import FINGER_JOINTS, PER_HAND, WRISTS
+from ..mesh import BodyMesh, Fingers
 from ..skeleton import JOINTS, PARENTS, Skeleton
 from .shape import fit_shape
 
@@ -23,7 +24,7 @@ _WAY_OUT = "Choose the SMPL, SMPL-H or SMPL-X model itself, a .npz or .pkl file 
 
 @dataclass(frozen=True, eq=False)
 class SmplModel:
-    """Fingers, jaw and eyes stay in their zero pose and move with the wrist or the head."""
+    """The jaw and the eyes stay in their zero pose and move with the head."""
 
     template: Array  # (V, 3)
     shapes: Array  # (V, 3, B) for each unit of beta
@@ -32,6 +33,10 @@ class SmplModel:
     correctives: Array  # (V, 3, J, 3, 3) for each entry of `rotation matrix - identity` of joints 1 to J
     faces: Array
     weights: Array  # (V, 24)
+    finger_regressor: Array | None = None  # (30, V); None for SMPL, which has no fingers
+    finger_shares: Array | None = None  # (V, 30) of the wrists' weights
+    mean_hands: Array | None = None  # (2, 45) rotation vectors
+    hand_components: Array | None = None  # (2, K, 45)
 
     @property
     def shape_count(self) -> int:
@@ -43,7 +48,10 @@ class SmplModel:
 
     def mesh(self, betas: Array) -> BodyMesh:
         vertices = self.template + self.shapes @ self._padded(betas).astype(self.shapes.dtype)
-        return BodyMesh(self.skeleton(betas), vertices, self.faces, self.weights)
+        fingers = None
+        if self.finger_regressor is not None and self.finger_shares is not None:
+            fingers = Fingers(self.finger_regressor @ vertices, np.repeat(WRISTS, PER_HAND), self.finger_shares)
+        return BodyMesh(self.skeleton(betas), vertices, self.faces, self.weights, fingers)
 
     def fit_betas(self, skeleton: Skeleton) -> Array:
         """The most ordinary shape with a performer's proportions."""
@@ -59,7 +67,8 @@ def load_model(path: Path | str) -> SmplModel:
     path = Path(path)
     if not path.is_file():
         raise KinesolveError(f"{path}: there is no such file. {_WAY_OUT}")
-    arrays = _checked(path, load_arrays(path))
+    content = load_arrays(path)
+    arrays = _checked(path, content)
     regressor, parents = arrays["J_regressor"], arrays["kintree_table"][0].astype(int)
     shapes = arrays["shapedirs"]
     # The first release of SMPL-X has 10 shapes and then 10 expressions.
@@ -80,7 +89,26 @@ def load_model(path: Path | str) -> SmplModel:
         correctives=arrays["posedirs"][..., : 9 * (solved - 1)].astype(np.float32).reshape(len(shapes), 3, -1, 3, 3),
         faces=arrays["f"].astype(np.int32),
         weights=weights,
+        **({} if solved == len(JOINTS) else _fingers(arrays, weights) | _hand_space(content)),
     )
+
+
+def _fingers(arrays: dict[str, Array], weights: Array) -> dict[str, Array]:
+    """SMPL-H and SMPL-X both end with the fingers."""
+    own, wrists = np.s_[-len(FINGER_JOINTS) :], np.repeat(weights[:, WRISTS], PER_HAND, axis=1)
+    shares = arrays["weights"][:, own] / np.maximum(wrists, 1e-9)
+    return {"finger_regressor": arrays["J_regressor"][own], "finger_shares": shares}
+
+
+def _hand_space(content: Mapping[str, Any]) -> dict[str, Array]:
+    """Some model files lack these tables."""
+    found = {}
+    for name, key, dimensions in (("mean_hands", "hands_mean", 1), ("hand_components", "hands_components", 2)):
+        left, right = (np.asarray(content.get(key + side, ())) for side in "lr")
+        is_table = left.shape == right.shape and left.ndim == dimensions and left.shape[-1] == 3 * PER_HAND
+        if is_table and left.dtype.kind == right.dtype.kind == "f" and np.isfinite([left, right]).all():
+            found[name] = np.array([left, right], dtype=float)
+    return found
 
 
 def _checked(path: Path, content: Any) -> dict[str, Array]:

@@ -15,15 +15,21 @@ _SAME_POSE = 1e-3  # radians
 
 
 def is_closed(motion: Motion) -> bool:
-    return len(motion) > 2 and rot.angle_between(motion.rotations[0], motion.rotations[-1]).max() < _SAME_POSE
+    parts = [each for each in (motion.rotations, motion.hands) if each is not None]
+    return len(motion) > 2 and all(rot.angle_between(each[0], each[-1]).max() < _SAME_POSE for each in parts)
 
 
 def closed(motion: Motion, travel: Array) -> Motion:
     """The motion as a cycle with this `travel` (3,). Every frame takes an equal step of the correction."""
     share = np.linspace(0, 1, len(motion))[:, None]
-    gaps = rot.to_rotvec(rot.multiply(rot.inverse(motion.rotations[-1]), motion.rotations[0]))
-    rotations = rot.multiply(motion.rotations, rot.from_rotvec(share[..., None] * gaps))
-    return replace(motion, rotations=rotations, root=motion.root + share * (motion.root[0] + travel - motion.root[-1]))
+
+    def met(rotations: Array) -> Array:
+        gaps = rot.to_rotvec(rot.multiply(rot.inverse(rotations[-1]), rotations[0]))
+        return rot.multiply(rotations, rot.from_rotvec(share[..., None] * gaps))
+
+    root = motion.root + share * (motion.root[0] + travel - motion.root[-1])
+    hands = None if motion.hands is None else met(motion.hands)
+    return replace(motion, rotations=met(motion.rotations), root=root, hands=hands)
 
 
 def solved_cyclically(cycle: Motion, solve: Callable[[Motion, Array], Motion]) -> Motion:

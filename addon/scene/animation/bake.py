@@ -6,15 +6,19 @@ import bpy
 import numpy as np
 
 from ...body import series
+from ...body.hands.joints import FINGER_JOINTS
+from ...body.hands.poses import shown_hands
 from ...body.limits import JointLimits
 from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...finish.game.cycle import frame_times
 from ...finish.solution import Solution
+from ..body.fingers import has_fingers
 from ..compat import assign_action
 from ..custom_properties import read_array, read_record, write_record
 from .cyclic import make_cyclic
+from .fingers import mark_default_pose
 from .keys import action_frames
 from .posing import motion_action
 
@@ -57,9 +61,12 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
     if fps != motion.fps:
         motion = solution.limits.clamp(motion.sampled(at, fps))  # interpolation can leave the joint limits
         unsmoothed = unsmoothed.sampled(at, fps)
-    action = motion_action(body, motion, name, first_frame)
+    shown = replace(motion, hands=shown_hands(motion, solution.default_hand_pose))
+    action = motion_action(body, shown, name, first_frame)
     if solution.is_loop:
         make_cyclic(action)
+    if motion.hands is None and has_fingers(body):
+        mark_default_pose(action, solution.default_hand_pose)
     nearest = np.round(at).astype(int)
     write_record(
         action,
@@ -76,7 +83,7 @@ def bake(body: bpy.types.Object, solution: Solution, name: str, fps: float, firs
         twist_observed=solution.twist_observed,
         limit_hits=limit_hits(motion, solution.limits),
     )
-    for name in JOINTS:
+    for name in (*JOINTS, *FINGER_JOINTS * has_fingers(body)):
         body.pose.bones[name].rotation_mode = "QUATERNION"
     assign_action(body, action)
     return action

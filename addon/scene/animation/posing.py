@@ -1,5 +1,7 @@
 """A `Motion` as an action on the body, and back. The motion's world is the armature's own space."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 
@@ -8,20 +10,22 @@ from ...body.motion import Motion
 from ...body.skeleton import JOINTS
 from ...core.arrays import Array
 from ...core.errors import KinesolveError
-from ..body.armature import skeleton_of
+from ..body.armature import bone_axes, skeleton_of
 from ..compat import action_of
 from .channels import Channels
+from .fingers import finger_channels, read_hands
 from .keys import Channel, action_frames, bone_channel, new_action
 from .timeline import frame_rate
 
 
 def motion_action(body: bpy.types.Object, motion: Motion, name: str, first_frame: int) -> bpy.types.Action:
     """A new action with a key for each of the motion's frames. It is not assigned."""
-    return new_action(name, motion_channels(body, motion), first_frame + np.arange(len(motion)))
+    channels = motion_channels(body, motion) + finger_channels(body, motion.hands)
+    return new_action(name, channels, first_frame + np.arange(len(motion)))
 
 
 def motion_channels(body: bpy.types.Object, motion: Motion) -> list[Channel]:
-    axes = _bone_axes(body)
+    axes = bone_axes(body)
     turns = motion.rotations.copy()
     turns[:, 0] = rot.multiply(rot.inverse(rot.Y_UP_TO_Z_UP), turns[:, 0])
     turns = rot.multiply(rot.inverse(axes), rot.multiply(turns, axes))
@@ -43,7 +47,8 @@ def read_motion(
     frames = action_frames(action) if frames is None else frames
     channels = Channels(armature, action)
     turns = np.stack([channels.rotations(bone, frames) for bone in JOINTS], axis=1)
-    return _motion(armature, turns, channels.locations(JOINTS[0], frames))
+    motion = _motion(armature, turns, channels.locations(JOINTS[0], frames))
+    return replace(motion, hands=read_hands(armature, action, channels, frames))
 
 
 def read_pose(armature: bpy.types.Object) -> Motion:
@@ -54,17 +59,11 @@ def read_pose(armature: bpy.types.Object) -> Motion:
 
 
 def _motion(armature: bpy.types.Object, turns: Array, travel: Array) -> Motion:
-    axes = _bone_axes(armature)
+    axes = bone_axes(armature)
     turns = rot.multiply(axes, rot.multiply(turns, rot.inverse(axes)))
     turns[:, 0] = rot.multiply(rot.Y_UP_TO_Z_UP, turns[:, 0])
     root = _pelvis_head(armature) + rot.rotate(_pelvis_axes(axes), travel)
     return Motion(skeleton_of(armature), turns, root, frame_rate(bpy.context.scene))
-
-
-def _bone_axes(body: bpy.types.Object) -> Array:
-    """The rotations (24, 4) from each bone's axes to SMPL's: none, until the user rolls a bone."""
-    rest = np.array([body.data.bones[bone].matrix_local.to_quaternion() for bone in JOINTS])
-    return rot.unit(rot.multiply(rot.inverse(rot.Y_UP_TO_Z_UP), rest))
 
 
 def _pelvis_axes(axes: Array) -> Array:

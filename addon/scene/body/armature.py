@@ -4,6 +4,8 @@ The armature stands on its own origin, Z up and in metres. Every bone's axes are
 is the SMPL rotation; custom shapes draw the bones along the limbs.
 """
 
+from collections.abc import Iterable
+
 import bpy
 import numpy as np
 
@@ -18,7 +20,7 @@ from ..custom_properties import read_record, write_record
 from .meshes import new_mesh
 
 SKIN_COLOUR = (0.6, 0.6, 0.6, 1.0)
-_BONE_LENGTH = 0.08
+_BONE_LENGTH, _BONE_WIDTH = 0.08, 0.025
 _SAME_PLACE = 2e-5  # metres; above the rounding of Blender's single precision
 _SHAPE_NAME = "Kinesolve Bone"
 _SHAPE_VERTICES = [(0, 0, 0), (1, 0.15, 1), (1, 0.15, -1), (-1, 0.15, -1), (-1, 0.15, 1), (0, 1, 0)]
@@ -32,6 +34,7 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
     context.scene.collection.children.link(collection)
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     armature.scale = (1 / unit_length(context.scene),) * 3
+    armature.show_in_front = True
     write_record(armature, "unit", metres=unit_length(context.scene))
     write_record(armature.data, "body", floor=mesh.skeleton.floor)
     collection.objects.link(armature)
@@ -39,7 +42,8 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
         select_only(context, [armature])
         set_mode(context, "EDIT")
         _add_bones(armature.data, standing(mesh.skeleton.rest, mesh.skeleton))
-    _shape_bones(armature, mesh.skeleton)
+    for joint, bone in enumerate(JOINTS):
+        shape_bone(armature.pose.bones[bone], _bone_vector(mesh.skeleton, joint), _BONE_WIDTH)
     collection.objects.link(_skin(mesh, armature))
     return armature
 
@@ -90,6 +94,12 @@ def skeleton_of(body: bpy.types.Object) -> Skeleton:
     return Skeleton(rot.rotate(rot.inverse(rot.Y_UP_TO_Z_UP), heads) + np.array([0, floor, 0]))
 
 
+def bone_axes(body: bpy.types.Object, names: Iterable[str] = JOINTS) -> Array:
+    """The rotations (N, 4) from each bone's axes to SMPL's: none, until the user rolls a bone."""
+    rest = np.array([body.data.bones[name].matrix_local.to_quaternion() for name in names])
+    return rot.unit(rot.multiply(rot.inverse(rot.Y_UP_TO_Z_UP), rest))
+
+
 def fits(body: bpy.types.Object, skeleton: Skeleton) -> bool:
     """Whether a motion of `skeleton` puts the body's bones on its joints."""
     return not missing_bones(body) and same_proportions(skeleton_of(body), skeleton)
@@ -109,19 +119,16 @@ def _add_bones(armature: bpy.types.Armature, heads: Array) -> None:
             bone.parent = armature.edit_bones[JOINTS[parent]]
 
 
-def _shape_bones(armature: bpy.types.Object, skeleton: Skeleton) -> None:
+def shape_bone(bone: bpy.types.PoseBone, vector: Array, width: float) -> None:
+    """Draw the bone along `vector`, which is in SMPL's space."""
     from mathutils import Vector  # exists only once bpy is imported
 
-    shape = bpy.data.objects.get(_SHAPE_NAME) or bpy.data.objects.new(
+    bone.custom_shape = bpy.data.objects.get(_SHAPE_NAME) or bpy.data.objects.new(
         _SHAPE_NAME, new_mesh(_SHAPE_NAME, np.array(_SHAPE_VERTICES), np.array(_SHAPE_FACES))
     )
-    for joint, name in enumerate(JOINTS):
-        vector = Vector(_bone_vector(skeleton, joint))
-        bone = armature.pose.bones[name]
-        bone.custom_shape = shape
-        bone.use_custom_shape_bone_size = False
-        bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(vector).to_euler()
-        bone.custom_shape_scale_xyz = (0.012, vector.length, 0.012)
+    bone.use_custom_shape_bone_size = False
+    bone.custom_shape_rotation_euler = Vector((0, 1, 0)).rotation_difference(Vector(vector)).to_euler()
+    bone.custom_shape_scale_xyz = (width, rot.length(vector), width)
 
 
 def _bone_vector(skeleton: Skeleton, joint: int) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 
+from ...amass import AMASS_SUFFIX
 from ...core.errors import KinesolveError
 from ...core.files import atomic
 from ...jobs.failures import is_full
@@ -24,7 +25,7 @@ from .bvh import write_bvh
 from .changes import changed, frame_range
 from .fbx import keys_delayed, offset_from_parent_axis
 from .layers import flattened
-from .npz import write_npz
+from .npz import write_amass, write_npz
 
 
 def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path, **settings: Any) -> None:
@@ -40,12 +41,11 @@ def export(context: bpy.types.Context, armature: bpy.types.Object, path: Path, *
         raise KinesolveError(f"{path.parent}: there is no such folder. Choose another.")
     scene, frames = context.scene, played_frames(armature).tolist()
     now = scene.frame_current
+    write = write_amass if path.name.lower().endswith(AMASS_SUFFIX) else EXPORT_FORMATS[path.suffix.lower()]
     with object_mode(context), atomic(path) as scratch, changed(armature.data, pose_position="POSE"):
         try:
             with frame_range(scene, max(frames[0], 0), max(frames[-1], 0)):
-                EXPORT_FORMATS[path.suffix.lower()](
-                    context, armature, scratch.with_suffix(path.suffix.lower()), **settings
-                )
+                write(context, armature, scratch.with_suffix(path.suffix.lower()), **settings)
         except RuntimeError as error:
             raise write_failure(path, error) from error
         finally:

@@ -1,4 +1,4 @@
-"""What a body plays, as the .npz that the command line writes."""
+"""What a body plays, as the .npz or the AMASS file that the command line writes."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,12 +6,14 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ...amass import save_amass
 from ...body.limits import JointLimits, preset
 from ...body.skeleton import JOINTS
 from ...core.errors import KinesolveError
 from ...finish.solution import Solution
 from ...results import save_npz
 from ..animation.bake import baked_with
+from ..animation.fingers import default_pose
 from ..animation.layers import main_action, strip_delay
 from ..body.armature import is_body
 from ..problems.problem_list import problem_list
@@ -20,10 +22,18 @@ from ..retarget.source import baked_on, read_source
 
 
 def write_npz(context: bpy.types.Context, body: bpy.types.Object, path: Path) -> None:
-    """Writes the motion in metres and in the take's space. The transform of the body's object is ignored."""
+    save_npz(_exported(context.scene, body), path)
+
+
+def write_amass(context: bpy.types.Context, body: bpy.types.Object, path: Path) -> None:
+    save_amass(_exported(context.scene, body), path)
+
+
+def _exported(scene: bpy.types.Scene, body: bpy.types.Object) -> Solution:
+    """The motion in metres and in the take's space. The transform of the body's object is ignored."""
     if not is_body(body):
         raise KinesolveError(f"{body.name}: only a solved body has SMPL poses. Export that, or choose another format.")
-    save_npz(played_solution(context.scene, body), path)
+    return played_solution(scene, body)
 
 
 def played_solution(scene: bpy.types.Scene, body: bpy.types.Object) -> Solution:
@@ -46,7 +56,7 @@ def played_solution(scene: bpy.types.Scene, body: bpy.types.Object) -> Solution:
     if listed and delay is not None:
         problems = tuple(entry.problem.shifted(delay - source.frames[0]) for entry in listed.entries)
         solution = replace(solution, problems=problems)
-    return replace(solution, is_loop=source.is_loop)
+    return replace(solution, is_loop=source.is_loop, default_hand_pose=default_pose(main_action(body)))
 
 
 def _scene_limits(scene: bpy.types.Scene) -> JointLimits:

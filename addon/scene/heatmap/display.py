@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields
 import bpy
 import numpy as np
 
+from ...body.hands.joints import CARRIERS, FINGER_JOINTS
 from ...body.skeleton import JOINT, JOINTS
 from ...core.errors import KinesolveError
 from ..animation.bake import baked_with
@@ -42,7 +43,7 @@ def update_heatmap(
         errors, problem = NOTHING, str(error)
     for skin in skins_of(body):
         if painted_from(skin) != body:
-            prepare(skin, body, JOINT)
+            prepare(skin, body, JOINT | dict(zip(FINGER_JOINTS, CARRIERS.tolist(), strict=True)))
     if skins := painted_skins(body):
         table = error_table(errors)
         for skin in skins:

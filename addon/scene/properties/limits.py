@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...body.angles import AXIS_NAMES
-from ...body.limits import PRESETS, JointLimits, preset
+from ...body.hands.joints import FINGER_JOINTS, PER_HAND
+from ...body.limits import LIMITED_AXES, PRESETS, JointLimits, preset
 from ...body.skeleton import other_side
 from .option_groups import Update, stable_items
 
@@ -19,6 +19,8 @@ PARTS = {
     "right_arm": tuple(f"right_{joint}" for joint in _ARM),
     "left_leg": tuple(f"left_{joint}" for joint in _LEG),
     "right_leg": tuple(f"right_{joint}" for joint in _LEG),
+    "left_fingers": FINGER_JOINTS[:PER_HAND],
+    "right_fingers": FINGER_JOINTS[PER_HAND:],
 }
 _FIELDS = ("min", "max", "lock", "at")
 _DEFAULT = "anatomical"
@@ -30,21 +32,21 @@ def title(name: str) -> str:
 
 
 def read_limits(group: Any) -> JointLimits:
-    bounds = [[_bounds(getattr(group, joint), axis) for axis in axes] for joint, axes in AXIS_NAMES.items()]
+    bounds = [[_bounds(getattr(group, joint), axis) for axis in axes] for joint, axes in LIMITED_AXES.items()]
     exact = np.radians(np.round(np.degrees(bounds), 4))  # round away the error of single precision
-    return JointLimits(exact[..., 0], exact[..., 1])
+    return JointLimits.from_bounds(exact)
 
 
-def write_limits(group: Any, limits: JointLimits, joints: Iterable[str] = AXIS_NAMES) -> None:
+def write_limits(group: Any, limits: JointLimits, joints: Iterable[str] = LIMITED_AXES) -> None:
     for joint in joints:
-        row, properties = list(AXIS_NAMES).index(joint), getattr(group, joint)
-        for axis, lower, upper in zip(AXIS_NAMES[joint], limits.lower[row], limits.upper[row], strict=True):
+        row, properties = list(LIMITED_AXES).index(joint), getattr(group, joint)
+        for axis, (lower, upper) in zip(LIMITED_AXES[joint], limits.bounds[row], strict=True):
             for field, value in zip(_FIELDS, _values(lower, upper), strict=True):
                 setattr(properties, f"{axis}_{field}", value)
 
 
 def copy_joint(group: Any, source: str, target: str) -> None:
-    for name in (f"{axis}_{field}" for axis in AXIS_NAMES[source] for field in _FIELDS):
+    for name in (f"{axis}_{field}" for axis in LIMITED_AXES[source] for field in _FIELDS):
         setattr(getattr(group, target), name, getattr(getattr(group, source), name))
 
 
@@ -56,8 +58,7 @@ def mirror_limits(group: Any, joints: Iterable[str]) -> None:
 
 def matches(group: Any, name: str) -> bool:
     """Whether the limits are those of a preset."""
-    limits, wanted = read_limits(group), preset(name)
-    return np.allclose([limits.lower, limits.upper], [wanted.lower, wanted.upper], atol=1e-5)
+    return np.allclose(read_limits(group).bounds, preset(name).bounds, atol=1e-5)
 
 
 def _values(lower: float, upper: float) -> tuple[float, float, bool, float]:
@@ -105,12 +106,12 @@ def _axis_properties(axis: str, lower: float, upper: float) -> dict[str, Any]:
 def _joint_group(row: int, joint: str) -> type:
     limits = preset(_DEFAULT)
     properties: dict[str, Any] = {}
-    for axis, lower, upper in zip(AXIS_NAMES[joint], limits.lower[row], limits.upper[row], strict=True):
+    for axis, (lower, upper) in zip(LIMITED_AXES[joint], limits.bounds[row], strict=True):
         properties |= _axis_properties(axis, float(lower), float(upper))
     return type(f"KinesolveLimits_{joint}", (bpy.types.PropertyGroup,), {"__annotations__": properties})
 
 
-_JOINT_GROUPS = {joint: _joint_group(row, joint) for row, joint in enumerate(AXIS_NAMES)}
+_JOINT_GROUPS = {joint: _joint_group(row, joint) for row, joint in enumerate(LIMITED_AXES)}
 _PANEL_STATE = {
     "preset": bpy.props.EnumProperty(
         name="Preset",

@@ -13,6 +13,7 @@ from ...core.errors import KinesolveError
 from ...retarget.adjustments import Adjustments
 from ...retarget.controls import Keys, control_keys
 from ...retarget.euler import to_axis_angle, to_euler
+from ...retarget.fingers import finger_segments
 from ...retarget.map_file import ROOT
 from ...retarget.options import RetargetOptions
 from ...retarget.rest_rig import RestRig
@@ -127,6 +128,9 @@ def _checked_action(
         size = rest_rig.leg_length / abs(np.cbrt(np.linalg.det(matrix)))
         free = {index for index, bone in enumerate(rig_copy.rig.pose.bones) if not active_constraints(bone)}
         rig_motion = pose_rig(rest_rig, source, options, adjustments, free)
+        skinned, tails = _skinned_bones(rig), origin + _tails(rig, neutral) @ matrix.T
+        fingers = finger_segments(rest_rig, source.motion, rig_motion.segments, skinned, tails)
+        rig_motion = replace(rig_motion, segments=rig_motion.segments | fingers)
         if options.travel == "root" and is_root:
             rig_motion, travel = split_travel(rig_copy.rig, rig_motion)
         rig_motion = rig_motion.in_space(matrix, origin)
@@ -150,6 +154,17 @@ def _checked_action(
         make_cyclic(action)
     played = {joint: rest_rig.tree.names[bone] for joint, bone in rest_rig.bones.items()}
     return Retargeted(action, names | played, tuple(warnings))
+
+
+def _skinned_bones(rig: bpy.types.Object) -> set[int]:
+    """The deforming bones, or all if none deforms."""
+    deforming = {index for index, bone in enumerate(rig.pose.bones) if bone.bone.use_deform}
+    return deforming or set(range(len(rig.pose.bones)))
+
+
+def _tails(rig: bpy.types.Object, neutral: Pose) -> Array:
+    lengths = neutral.scales * [bone.bone.length for bone in rig.pose.bones]
+    return neutral.heads + lengths[:, None] * neutral.axes[..., 1]
 
 
 def _goals(rig_motion: RigMotion, wiring: Wiring, heads: Array) -> dict[int, Segment]:

@@ -10,6 +10,7 @@ from ...core.arrays import Array
 from ...core.errors import TakeError
 from ...skeletons.alignment import HIPS, LIMBS, SHOULDERS, fit_alignment
 from ...skeletons.bonemap import map_bones
+from ...skeletons.finger_transfer import transfer_fingers
 from ...skeletons.skeleton_animation import SkeletonAnimation
 from ...skeletons.transfer import transfer
 from ..recording import Convention, Recording, sampled
@@ -32,10 +33,12 @@ def body_recording(
     upright = animation.converted(length, turn)
     # Return to the file's axes, so that axis detection and the user's overrides work as for other formats.
     motion = transfer(upright, fit_alignment(upright, bones)).moved(rot.inverse(turn))
+    fingers = transfer_fingers(upright, bones, motion)
     return Recording(
         file_format,
         motion.root[:, None] / length,
         poses=motion.rotations,
+        hands=None if fingers is None else rot.to_rotvec(fingers).reshape(len(motion), 2, -1),
         skeleton=motion.skeleton,
         fps=animation.fps,
         unit=unit,

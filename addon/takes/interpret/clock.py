@@ -24,6 +24,7 @@ _SAMPLERS: dict[str, Callable[[Array, Array], Array]] = {
     "positions": series.sample,
     "confidence": series.sample,
     "image": series.sample,
+    "hands": series.sample,
     "orientations": series.sample_rotations,
     "poses": series.sample_rotations,
 }
@@ -190,7 +191,7 @@ def _check_stretch(recording: Recording, frames: float, what: str) -> None:
 
 def _blanked(recording: Recording, gaps: Array) -> Recording:
     """Empties rows in place, so `recording` must own its arrays."""
-    for values in (recording.positions, recording.orientations, recording.poses):
+    for values in (recording.positions, recording.orientations, recording.poses, recording.hands):
         if values is not None:
             values[gaps] = np.nan
     if recording.confidence is not None:

@@ -25,7 +25,7 @@ def _extended(recording: Recording, clock: str, first: float, last: float) -> Re
         return recording
     longer = recording.rows(np.pad(np.arange(len(stamps)), (len(before), len(after)), mode="edge"))
     added = [0] * len(before) + [-1] * len(after)
-    for values in (longer.positions, longer.orientations, longer.poses, longer.image):
+    for values in (longer.positions, longer.orientations, longer.poses, longer.hands, longer.image):
         if values is not None:
             values[added] = np.nan
     clocks: dict[str, Any] = {"frames": None, "times": None, clock: np.r_[before, stamps, after]}

@@ -8,12 +8,13 @@ import numpy as np
 from ...body.motion import Motion
 from ...body.skeleton import JOINTS, Skeleton
 from ...core.errors import TakeError
+from ..hands import HandKind
 from ..interpret.anatomy import Figure, median
 from ..parsing.access import DamageError
 from ..parsing.documents import is_numeric, with_stated_metadata
 from ..parsing.source import Source
 from ..recording import Convention, Recording, sampled
-from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
+from .smpl_parameters import as_rotations, pose_recording, rest_pelvis, with_hand_poses
 
 _NEWEST_RESULT = 1
 _WHOLE = ("poses", "pose", "smpl_poses", "fullpose", "smpl_pose", "thetas")
@@ -39,10 +40,23 @@ def read(source: Source) -> list[Recording] | None:
     is_smplx = "pose_jaw" in document or "jaw_pose" in document or np.shape(whole)[-1:] == (165,)
     up = Convention("z" if "poses" in document or "root_orient" in document else "y")
     recording = pose_recording("SMPL motion", poses, travel, up, document.get("betas"), pelvis=rest_pelvis(is_smplx))
-    recording = with_stated_metadata(recording, document)
+    recording = with_stated_metadata(_with_hands(recording, document), document)
     if _stands_on_y(recording):
         recording = replace(recording, convention=Convention("y"))
     return [_own_result(recording, document) if source.has("format_version", "rest_joints") else recording]
+
+
+def _with_hands(recording: Recording, document: dict[Any, Any]) -> Recording:
+    """AMASS counts from a flat hand. The `smplx` package counts from the mean hand, unless it is told otherwise."""
+    both = _first(document, ("hand_poses", "pose_hand"))
+    if both is not None and np.size(both) == 90 * len(recording.positions):
+        left, right = np.reshape(both, (-1, 2, 45)).swapaxes(0, 1)
+        return with_hand_poses(recording, left, right, HandKind.ROTATIONS)
+    if recording.hands is not None:
+        return recording
+    kind = HandKind.ROTATIONS if np.any(document.get("flat_hand_mean")) else HandKind.FROM_MEAN
+    left, right = (_first(document, (f"{side}_hand_pose", f"{side[0]}hand_pose")) for side in ("left", "right"))
+    return with_hand_poses(recording, left, right, kind)
 
 
 def _stands_on_y(recording: Recording) -> bool:
@@ -88,4 +102,5 @@ def read_smpl_codec(source: Source) -> list[Recording] | None:
         document.get("shapeParameters"),
         pelvis=rest_pelvis(version in _SMPLX),
     )
-    return [with_stated_metadata(recording, document)]
+    left, right = document.get("leftHandPose"), document.get("rightHandPose")
+    return [with_stated_metadata(with_hand_poses(recording, left, right, HandKind.ROTATIONS), document)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TakeError
+from ..interpret.hands import named_hands
 from ..interpret.layouts import COUNTS
 from ..interpret.naming import same_spelling, words
 from ..parsing.bounds import MAX_PEOPLE, check_columns, check_frames, too_many_people
@@ -28,6 +29,7 @@ _TRACK_KEYS = (
 _PERSON_KEYS = ("person", "personid", "trackid", "bodyid", "poseid", "subject", "player", "playerid")
 _MODEL_KEYS = ("model", "bodypart", "group")
 _NOT_THE_BODY = re.compile(r"(?i)(^|[\W_])(hands?|face|com)$")
+_HAND = re.compile(r"(?i)(^|[\W_])hands?$")
 
 
 def read(source: Source) -> list[Recording] | None:
@@ -73,27 +75,41 @@ def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -
     is_long = any(not part.track for part in map(channel, columns) if part)
     names, people = labels_under(_TRACK_KEYS) if is_long else None, labels_under(_PERSON_KEYS)
     everyone = [""] if people is None else list(dict.fromkeys(people))
-    is_body = _body_rows(labels_under(_MODEL_KEYS) if is_long else None)
+    models = labels_under(_MODEL_KEYS) if is_long else None
+    is_body = _body_rows(models)
+
+    def from_rows(rows: Array | slice) -> list[Recording]:
+        own = {heading: values[rows] for heading, values in columns.items()}
+        return from_columns("CSV table", own if names is None else _long_to_wide(own, names[rows]))
+
     recordings = []
     for person in everyone[:MAX_PEOPLE]:
         rows = np.s_[:] if len(everyone) == 1 else people == person
-        if is_body is not None:
-            rows = is_body if len(everyone) == 1 else is_body & rows
-        own = {heading: values[rows] for heading, values in columns.items()}
-        found = from_columns("CSV table", own if names is None else _long_to_wide(own, names[rows]))
+        found = from_rows(rows if is_body is None else is_body if len(everyone) == 1 else is_body & rows)
+        if models is not None and len(everyone) == 1 and (is_hand := _rows_of(models, _HAND)).any():
+            found = [_with_hands(one, from_rows(is_hand)) for one in found]
         recordings += [replace(one, person=one.person or person) for one in found]
     if is_body is not None:
-        recordings = [
-            one.assuming("tracks", "the body (hands, face and mass centres are not used)") for one in recordings
-        ]
+        recordings = [one.assuming("tracks", "the body (face and mass centres are not used)") for one in recordings]
     return [one.warning(*warnings).left_out(*table.unread, *too_many_people(len(everyone))) for one in recordings]
+
+
+def _with_hands(body: Recording, hands: list[Recording]) -> Recording:
+    if not hands or len(hands[0].positions) != len(body.positions):
+        return body
+    points, kind = named_hands(hands[0]) or (hands[0].hands, hands[0].hand_kind)  # numbered points have no labels
+    return replace(body, hands=points, hand_kind=kind)
+
+
+def _rows_of(models: Array, pattern: re.Pattern[str]) -> Array:
+    return np.isin(models, [model for model in set(models) if pattern.search(model)])
 
 
 def _body_rows(models: Array | None) -> Array | None:
     """A mask of the body's rows, if a table also has rows for hands, face or centres of mass, as FreeMoCap's does."""
     if models is None:
         return None
-    is_body = np.isin(models, [model for model in set(models) if not _NOT_THE_BODY.search(model)])
+    is_body = ~_rows_of(models, _NOT_THE_BODY)
     return is_body if 0 < is_body.sum() < len(models) else None
 
 

@@ -5,7 +5,7 @@ import bpy
 import numpy as np
 import pytest
 from kinesolve.addon.body.angles import AXIS_NAMES
-from kinesolve.addon.body.limits import PRESETS, load_limits, preset
+from kinesolve.addon.body.limits import LIMITED_AXES, PRESETS, load_limits, preset
 from kinesolve.addon.scene.properties.limits import PARTS, matches, read_limits
 from kinesolve.addon.scene.properties.versions import FORMAT_VERSION
 
@@ -16,7 +16,7 @@ def flexion(settings, joint):
 
 
 def test_every_joint_is_listed_once():
-    assert sorted(joint for joints in PARTS.values() for joint in joints) == sorted(AXIS_NAMES)
+    assert sorted(joint for joints in PARTS.values() for joint in joints) == sorted(LIMITED_AXES)
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -75,7 +75,7 @@ def test_a_solved_body_shows_its_table_and_every_joint_its_limits(addon, make_so
     for addon.limits.part in PARTS:
         drawn += draw()
     assert drawn.count("kinesolve.jump_to_worst") == len(PARTS) * (1 + 24)
-    assert sum(name.endswith("_lock") and name != "foot_lock" for name in drawn) == 23 * 3
+    assert sum(name.endswith("_lock") and name != "foot_lock" for name in drawn) == (23 + 30) * 3
 
 
 def test_problems_appear_after_a_solve(addon, make_solution):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.angles import to_angles
+from kinesolve.addon.body.hands.joints import FINGER_JOINTS
 from kinesolve.addon.body.mesh import builtin_mesh, skin
 from kinesolve.addon.body.skeleton import DEFAULT_SKELETON, JOINTS, PARENTS
 from kinesolve.addon.core.errors import KinesolveError
@@ -51,9 +52,9 @@ def test_keys_are_quaternions_and_root_location_with_continuous_signs(make_solut
     signs = np.random.default_rng(1).choice([-1, 1], (30, 24, 1))
     flipping = replace(solution.motion, rotations=solution.motion.rotations * signs)
     curves = curves_of(action_of(apply_solution(bpy.context, replace(solution, motion=flipping))))
-    assert len(curves) == 3 + 4 * len(JOINTS)
+    assert len(curves) == 3 + 4 * len(JOINTS + FINGER_JOINTS)
     for curve in curves:
-        assert np.abs(np.diff([key.co.y for key in curve.keyframe_points])).max() < 0.3
+        assert np.abs(np.diff([key.co.y for key in curve.keyframe_points])).max(initial=0) < 0.3
 
 
 def test_resampled_keys_respect_the_limits(scene, make_solution):

@@ -8,6 +8,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 import pytest
+from kinesolve.addon.body.hands.joints import FINGER_JOINTS
 from kinesolve.addon.body.skeleton import JOINTS
 from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.addon.scene.animation.keys import action_frames
@@ -49,7 +50,7 @@ def test_the_body_comes_back_on_the_same_joints(make_solution, posed_joints, sce
     scene.frame_start = 20
     body = apply_solution(bpy.context, make_solution(FRAMES))
     body.location, body.rotation_euler.z = (1, 2, 0), 1
-    check_round_trips(body, JOINTS, tmp_path, [".bvh", ".fbx", ".glb", ".blend"], posed_joints)
+    check_round_trips(body, JOINTS + FINGER_JOINTS, tmp_path, [".bvh", ".fbx", ".glb", ".blend"], posed_joints)
 
 
 @pytest.mark.parametrize("name", ["quaternius_human.fbx", "kaykit_mage.glb", "makehuman_tpose.bvh", "rigify"])
@@ -131,7 +132,7 @@ def test_the_scene_is_left_as_it_was_even_if_the_body_is_hidden(make_solution, s
         export(bpy.context, body, tmp_path / name)
     assert state() == before
     assert len(list(tmp_path.iterdir())) == 4
-    assert len(read_back(tmp_path / "out.glb").data.bones) == len(JOINTS)
+    assert len(read_back(tmp_path / "out.glb").data.bones) == len(JOINTS + FINGER_JOINTS)
 
 
 @pytest.mark.parametrize(("name", "message"), [("out.obj", "cannot be exported to"), ("no/out.fbx", "no such folder")])

@@ -48,7 +48,8 @@ def upright(take: Take, paths: Paths) -> tuple[Take, Paths]:
     take = replace(take, load_options=found, axes=f"{label}, {hand}-handed", assumptions=assumptions, warnings=warnings)
     if options[best] is given:
         return take, paths
-    return replace(take, positions=take.positions @ turn.T), replace(paths, points=paths.points @ turn.T)
+    hands = take.hands and replace(take.hands, values=take.hands.values @ turn.T)
+    return replace(take, positions=take.positions @ turn.T, hands=hands), replace(paths, points=paths.points @ turn.T)
 
 
 def _upward(paths: Paths, samples: Samples) -> tuple[Array, Array]:

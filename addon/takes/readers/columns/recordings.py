@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Array
+from ...hands import HandKind
 from ...interpret import aliases
 from ...interpret.anatomy import median
 from ...interpret.clock import in_seconds
+from ...interpret.hands import named_hands
 from ...interpret.layouts import COUNTS
 from ...interpret.naming import is_metric, recognise, words
 from ...interpret.units import METRES
 from ...recording import Convention, Recording
+from .buttons import button, button_values
 from .headings import Channel, channel, is_frame, is_rate, is_time, time_unit
 from .tracks import Track, from_euler, recording_of
 
@@ -26,14 +29,15 @@ _MIN_NUMBERED = 12
 
 
 def data_columns(headings: Sequence[str]) -> list[int]:
-    """The columns of whole tracks and of the clock; none if there is no track."""
+    """The columns of whole tracks, of the clock and of the triggers and grips; none if there is no track."""
     channels = [channel(heading) for heading in headings]
     parts = {(found.track, found.part) for found in channels if found}
     whole = {track for track, _ in parts if all((track, f"p{axis}") in parts for axis in "xyz")}
     return [
         column
         for column, (heading, found) in enumerate(zip(headings, channels, strict=True))
-        if whole and ((found and found.track in whole) or is_time(heading) or is_frame(heading) or is_rate(heading))
+        if whole
+        and ((found and found.track in whole) or any(test(heading) for test in (is_time, is_frame, is_rate, button)))
     ]
 
 
@@ -66,6 +70,8 @@ def from_columns(format: str, columns: Columns) -> list[Recording]:
         from_video=is_video,
         assumptions=notes,
     )
+    if turning and (pressed := button_values(columns)) is not None:
+        recording = replace(recording, hands=pressed, hand_kind=HandKind.BUTTONS)
     if recording.times is not None:  # a rate column beside time stamps holds the momentary rate
         recording = replace(recording, fps=None)
     return (not turning and _numbered_bodies(recording)) or [recording]
@@ -141,6 +147,8 @@ def _numbered_body(recording: Recording, tracks: dict[int, int]) -> Recording:
     """`tracks` maps a point's number to its track."""
     first = 1 if min(tracks) == 1 and max(tracks) in COUNTS else 0
     numbers = range(first, max(tracks) + 1 if max(tracks) + 1 - first in COUNTS or max(tracks) < 33 else 33)
+    if hands := named_hands(recording):
+        recording = replace(recording, hands=hands[0], hand_kind=hands[1])
     body = recording.tracks([tracks.get(number, 0) for number in numbers])
     if absent := [index for index, number in enumerate(numbers) if number not in tracks]:
         body = replace(body, positions=body.positions.copy())

@@ -1,0 +1,34 @@
+"""A solution as SMPL-H parameters, in the layout of AMASS's own files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .body import rotations as rot
+from .body.hands.joints import HANDS, from_wrists
+from .body.hands.poses import shown_hands
+from .body.skeleton import DEFAULT_SKELETON
+from .core.files import atomic
+from .finish.solution import Solution
+
+AMASS_SUFFIX = ".amass.npz"
+_BETAS, _SOFT_TISSUE = 16, 8
+_OTHER_TEMPLATE = 0.08  # metres; SMPL-X has its pelvis 13 cm below SMPL-H's
+
+
+def save_amass(solution: Solution, path: Path) -> None:
+    motion, betas = solution.motion, np.ravel(solution.betas)[:_BETAS]
+    hands = from_wrists(shown_hands(motion, solution.default_hand_pose), motion.rotations)
+    poses = rot.to_rotvec(np.concatenate([motion.rotations[:, : HANDS[0]], hands], axis=1))
+    pelvis, usual = motion.skeleton.rest[0], DEFAULT_SKELETON.rest[0]
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(
+            file,
+            poses=poses.reshape(len(motion), -1),
+            trans=motion.root - (pelvis if rot.length(pelvis - usual) < _OTHER_TEMPLATE else usual),
+            betas=np.pad(betas.astype(float), (0, _BETAS - len(betas))),
+            dmpls=np.zeros((len(motion), _SOFT_TISSUE)),
+            gender="neutral",
+            mocap_framerate=float(motion.fps),
+            surface_model_type="smplh",
+        )

@@ -1,0 +1,1 @@
+"""SMPL-H's finger joints, their ranges and the named poses."""

@@ -1,0 +1,1 @@
+"""The fingers: a small solve for each hand, after the body's."""

@@ -1,0 +1,1 @@
+"""Fingers: accuracy, pinches and time."""
