@@ -1,6 +1,6 @@
 """Finds the two frames between which a motion repeats best.
 
-Thresholds were chosen on `val` with `benchmarks.game_clips`.
+Thresholds were chosen on the walks of `val` and on ACCAD's idles and single actions in `train`.
 """
 
 from collections.abc import Sequence
@@ -22,8 +22,8 @@ _LOOK_AHEAD = 0.1  # seconds; a difference of velocity counts as the distance th
 _SEAM_SECONDS = 0.2  # the motion must match for this long around the seam
 _TURN_COST = 0.05  # metres a radian
 _NOISE = 0.008  # metres; a smaller gap is no better, so a wide movement wins over a pause
-_STILL = 0.04  # metres; a take that moves less is an idle, which loops anywhere
-_LARGEST_GAP = 0.3  # share of the furthest that the pose gets from the cycle's first
+_STILL = 0.04  # metres; a stretch that moves less is an idle, and need not repeat
+_LARGEST_GAP, _LARGEST_MEAN_GAP = 0.3, 0.4  # shares of the cycle's reach: at the seam, and over a cycle around it
 _SMALLEST_REACH = 0.3  # share of the take's widest movement
 _SLOWEST_SEAM = 0.4  # share of the cycle's mean speed; one gesture between two rests does not repeat
 
@@ -34,18 +34,20 @@ def find_cycle(motion: Motion, cuts: Sequence[int] = ()) -> slice | None:
     states, speeds = _states(motion, facing)
     squares, path = rot.dot(states, states), np.cumsum(speeds)
     shots = np.searchsorted(cuts, np.arange(count), side="right")
-    reach, found = np.full(count, _STILL), []
-    for lag in range(1, min(round(_LONGEST * motion.fps), count - 1) + 1):
+    reach, found, longest = np.zeros(count), [], round(_LONGEST * motion.fps)
+    for lag in range(1, min(longest, count - 1) + 1):
         gaps = np.sqrt((squares[lag:] + squares[:-lag] - 2 * rot.dot(states[lag:], states[:-lag])).clip(0))
-        reach = np.maximum(reach[:-1], gaps * (shots[lag:] == shots[:-lag]))
+        reach = np.maximum(reach[:-1], gaps)  # the furthest that the pose gets from the cycle's first
         if lag < _SHORTEST * motion.fps:
             continue
-        turns = np.abs(wrapped(facing[lag:] - facing[:-lag]))
-        gaps = np.maximum(gaps, uniform_filter1d(gaps, 2 * round(_SEAM_SECONDS * motion.fps / 2) + 1, mode="nearest"))
+        turns, size = np.abs(wrapped(facing[lag:] - facing[:-lag])), np.maximum(reach, _STILL)
+        repeats = uniform_filter1d(gaps, lag, mode="nearest") < _LARGEST_MEAN_GAP * size
         moves = np.minimum(speeds[lag:], speeds[:-lag]) >= _SLOWEST_SEAM * (path[lag:] - path[:-lag]) / lag
-        fits = (gaps < _LARGEST_GAP * reach) & (turns < LARGEST_TURN) & (shots[lag:] == shots[:-lag])
-        starts = np.flatnonzero(fits & (moves | (reach <= _STILL)))
-        costs = (gaps + _TURN_COST * turns + _NOISE) / reach * np.sqrt(lag)  # one cycle is better than two
+        gaps = np.maximum(gaps, uniform_filter1d(gaps, 2 * round(_SEAM_SECONDS * motion.fps / 2) + 1, mode="nearest"))
+        fits = (gaps < _LARGEST_GAP * size) & (turns < LARGEST_TURN) & (shots[lag:] == shots[:-lag])
+        starts = np.flatnonzero(fits & ((repeats & moves) | (reach <= _STILL)))
+        # One cycle is better than two, but a long idle is better than a short one.
+        costs = (gaps + _TURN_COST * turns + _NOISE) / size * np.sqrt(np.where(reach > _STILL, lag, longest**2 / lag))
         found.append(np.stack([costs[starts], reach[starts], starts, starts + lag], axis=1))
     if not found:
         return None

@@ -57,6 +57,17 @@ def test_a_take_in_which_nothing_repeats_is_left_whole_and_told_so(truth, poses)
     assert solution.problems[0].kind == "no_cycle" and "no cycle" in solution.warnings[-1]
 
 
+def test_an_idle_loops_for_seconds(walk):
+    idle = walk.sampled(50 + 0.1 * np.sin(np.arange(120) / 9), walk.fps)
+    cycle = find_cycle(idle)
+    assert cycle.stop - cycle.start > 90
+
+
+def test_one_gesture_between_two_rests_is_no_cycle(walk):
+    there_and_back = np.pad(8 * np.sin(np.linspace(0, np.pi, 45)) ** 2, 40)
+    assert find_cycle(walk.sampled(50 + there_and_back, walk.fps)) is None
+
+
 def test_no_cycle_spans_a_cut(walk):
     cycle = find_cycle(walk)
     cut = (cycle.start + cycle.stop) // 2
