@@ -121,7 +121,7 @@ def _decimate(body: Any, margin: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", default="test")
-    parser.add_argument("--clips", type=int, default=20, help="How many clips to reduce")
+    parser.add_argument("--clips", type=int, default=10, help="How many clips to reduce")
     arguments = parser.parse_args()
     seams = ["Seam (mm)", "Acceleration, median", "worst", "Slide before (cm/s)", "after"]
     print_table(["Gait", "Clips", "With a cycle", *seams], loop_rows(arguments.split))

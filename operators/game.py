@@ -95,10 +95,11 @@ class KINESOLVE_OT_reduce_keys(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         scene, armature = context.scene, subjects(context).get(self.subject)
-        if armature is None or action_of(armature) is None:
+        full = action_of(armature) if armature else None
+        if full is None:
             raise KinesolveError(f"There is no {self.subject} with an active action. Solve a take, or retarget one.")
-        before, action = count_keys(armature), action_of(armature).copy()
-        action.name, action.use_fake_user = f"{action_of(armature).name} reduced", True
+        before, action = count_keys(armature), full.copy()
+        action.name, action.use_fake_user = f"{full.name} reduced", True
         write_record(action, "game_edit")
         with object_mode(context):
             assign_action(armature, action)

@@ -7,9 +7,9 @@ import bpy
 
 from ...core.errors import KinesolveError
 from ..animation.cyclic import is_cyclic
-from ..animation.layers import main_action, played_frames
+from ..animation.layers import main_action, played_frames, played_name
 from ..compat import action_of
-from .changes import changed
+from .changes import changed, renamed
 from .layers import flattened
 
 
@@ -21,10 +21,12 @@ def cut_to_scene_range(scene: bpy.types.Scene, armature: bpy.types.Object) -> It
         last += (last + 1 - first) % max(len(frames) - 1, 1) == 0  # whole cycles keep the frame that closes them
     elif last < frames[0] or first > frames[-1]:
         raise KinesolveError(f"{armature.name}: does not move in the scene's range. Move the range to its keys.")
+    name = played_name(armature)
     with flattened(armature), ExitStack() as undo:
         action: bpy.types.Action = action_of(armature)
-        for name in ("frame_end", "frame_start"):  # setting one end can move the other
-            undo.callback(setattr, action, name, getattr(action, name))
+        undo.enter_context(renamed(bpy.data.actions, action, name))
+        for end in ("frame_end", "frame_start"):  # setting one end can move the other
+            undo.callback(setattr, action, end, getattr(action, end))
         undo.enter_context(changed(action, use_frame_range=True))
         action.frame_start, action.frame_end = first, last
         yield

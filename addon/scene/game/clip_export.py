@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -17,7 +18,10 @@ from ..retarget.root_object import start_of
 from .named_clip import NamedClip, clip_action
 from .playing import restored
 
-_EVERY_STRIP = {".fbx": {"bake_anim_use_nla_strips": True}, ".glb": {"export_animation_mode": "ACTIONS"}}
+_EVERY_STRIP: dict[str, dict[str, Any]] = {
+    ".fbx": {"bake_anim_use_nla_strips": True},
+    ".glb": {"export_animation_mode": "ACTIONS"},
+}
 
 
 def export_clips(
@@ -34,7 +38,7 @@ def export_clips(
     stems = [bpy.path.clean_name(clip.name) for clip in clips]
     if not all(stems) or len({stem.lower() for stem in stems}) < len(clips):
         raise KinesolveError("Two clips have the same name, or one has none. Give each a name of its own.")
-    actions, warnings = {}, []
+    actions, warnings = {}, list[str]()
     with object_mode(context), ExitStack() as undo:
         for clip in clips:  # all are made before any is written, so a fault leaves no half of a set
             action, is_loop, notes = clip_action(context, clip, armature, engine.travel)

@@ -44,7 +44,8 @@ def edit_action(
     context: bpy.types.Context, body: bpy.types.Object, edit: Callable[[Solution], Solution], suffix: str
 ) -> Solution:
     """Bake the edited motion from the frame on which the body's motion starts."""
-    scene, earlier, first = context.scene, main_action(body), int(played_frames(body)[0])
+    scene, first = context.scene, int(played_frames(body)[0])
+    earlier: bpy.types.Action = main_action(body)
     solution = edit(played_solution(scene, body))
     with object_mode(context):
         action = bake(body, solution, f"{earlier.name} {suffix}", frame_rate(scene), first)

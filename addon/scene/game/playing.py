@@ -17,7 +17,7 @@ def restored(scene: bpy.types.Scene, armature: bpy.types.Object) -> Iterator[Non
 
         def keep(owner: Any, *names: str) -> None:
             for name in reversed(names):
-                value = getattr(owner, name, None)
+                value: Any = getattr(owner, name, None)
                 if value is not None or name == "action":
                     undo.callback(setattr, owner, name, tuple(value) if name in _TRANSFORM else value)
 

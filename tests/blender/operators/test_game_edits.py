@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.skeleton import JOINTS, MIRROR
+from kinesolve.addon.cli import main
 from kinesolve.addon.core.problem import Problem
 from kinesolve.addon.finish.contacts import detect_contacts
 from kinesolve.addon.finish.game.game_clip import as_game_clip
+from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.scene.animation.keys import action_frames
 from kinesolve.addon.scene.animation.posing import read_motion
 from kinesolve.addon.scene.apply import apply_solution
@@ -106,6 +108,15 @@ def test_reduced_keys_keep_every_joint_within_the_tolerance(body, rig, posed_joi
     assert len(times) > 10 and all(len(each) == 1 for each in times.values())
     if subject == "body":
         assert set(JOINTS) - set(times) >= {"left_hand", "right_hand"}
+
+
+def test_a_batch_reduces_the_keys_of_its_blend_and_not_its_npz(tmp_path):
+    flags = ["--last-frame", "59", "--export", "blend", "--reduce-keys", "5"]
+    assert main(["solve", str(SAMPLES["markers"][1]), "--out", str(tmp_path), *flags]) == 0
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "markers.blend"))
+    body, joints = bpy.data.objects["markers"], np.load(tmp_path / "markers.npz")["joints"]
+    assert len(joints) == 60 and count_keys(body) < 0.25 * 60 * 99
+    assert rot.length(read_motion(body).joints - joints).max() <= 0.005
 
 
 @pytest.mark.parametrize("root", ["bone", "object"])
