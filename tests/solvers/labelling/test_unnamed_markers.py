@@ -55,6 +55,11 @@ def test_the_up_axis_is_found_with_the_origin_off_the_floor(points, c3d, label, 
     np.testing.assert_allclose(take.positions, points - points[0].mean(axis=0), atol=1e-5)
 
 
+def test_a_person_who_lies_throughout_stays_lying(data, c3d, label):
+    prone = kinesolve.load_take(real.path_of("clusters_prone_to_run.c3d")).positions[:400:4]
+    assert label(c3d(prone @ TO_Z_UP["y"])).axes.startswith("Y up")
+
+
 def test_a_given_up_axis_is_binding(points, c3d, label):
     assert label(c3d(points @ TO_Z_UP["y"]), up="z").axes.startswith("Z up")
 

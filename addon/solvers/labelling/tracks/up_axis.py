@@ -8,13 +8,15 @@ from ....body import rotations as rot
 from ....body.skeleton import JOINT
 from ....core.arrays import Array
 from ....ik.pose import CARRIED_BY
-from ....takes.interpret.axes import RARITY, TO_Z_UP, Axes, Finding
+from ....takes.interpret.axes import TO_Z_UP, Axes, Finding
 from ....takes.markers.paths import Paths
 from ....takes.take import Take
 from ..guess import Samples, guess_samples, well_seen_frames
 
 _FRAMES = 8
 _CLEAR_LEAD = 0.25
+_FLOOR = 1.6  # outweighs an upright body, which scores 1, so that a person who lies on the floor stays lying
+_RARITY = {"z": 0.0, "y": 0.05, "x": 0.25, "y-down": 0.4, "z-down": 0.4, "x-down": 0.4}
 _ARMS = CARRIED_BY[:, [JOINT["left_shoulder"], JOINT["right_shoulder"]]].any(axis=1)
 _UNCLEAR = "The up axis is unclear"
 
@@ -32,12 +34,11 @@ def upright(take: Take, paths: Paths) -> tuple[Take, Paths]:
     if not len(views[0].frames):
         return take, paths
     sureness = np.array([-np.log(view.guess.spreads).mean() for view in views])
-    upward, points = _upward(paths, views[sureness.argmax()])
+    upward, clouds = _upward(paths, views[sureness.argmax()])
     scores = [
-        sure + upward @ turn[2] + (-0.06 < np.percentile(points @ turn[2], 1) < 0.16) - RARITY.get(axes.up.value, 0) / 2
-        + 0.4 * (axes is given)
+        sure + upward @ turn[2] + _FLOOR * _share_on_floor(clouds, turn[2]) - _RARITY[axes.up.value]
         for axes, turn, sure in zip(options, turns, sureness, strict=True)
-    ]  # fmt: skip
+    ]
     second, best = np.argsort(scores)[-2:]
     label, turn = options[best].up_label, turns[best]
     warnings = tuple(text for text in take.warnings if not text.startswith(_UNCLEAR))
@@ -52,12 +53,16 @@ def upright(take: Take, paths: Paths) -> tuple[Take, Paths]:
     return replace(take, positions=take.positions @ turn.T, hands=hands), replace(paths, points=paths.points @ turn.T)
 
 
-def _upward(paths: Paths, samples: Samples) -> tuple[Array, Array]:
-    """The mean direction from the feet to the head, and the points (S, 3) that are on the body."""
-    points, on_body = paths.points[samples.frames, samples.columns], samples.guess.on_body > 0.5
-    directions = [np.zeros(3)]
-    for frame in np.unique(samples.frames[on_body & ~_ARMS[samples.guess.bones]]):
-        own = (samples.frames == frame) & on_body & ~_ARMS[samples.guess.bones]
-        heights = samples.guess.places[own, 1]
-        directions.append(rot.unit((heights - heights.mean()) @ points[own]))
-    return np.sum(directions, axis=0) / max(len(directions) - 1, 1), points[on_body] if on_body.any() else points
+def _upward(paths: Paths, samples: Samples) -> tuple[Array, list[Array]]:
+    """The mean direction from the feet to the head, and for each frame the points (P, 3) of the trunk and the legs."""
+    points = paths.points[samples.frames, samples.columns]
+    counted = (samples.guess.on_body > 0.5) & ~_ARMS[samples.guess.bones]
+    frames = [counted & (samples.frames == frame) for frame in np.unique(samples.frames[counted])]
+    heights = samples.guess.places[:, 1]
+    directions = [rot.unit((heights[own] - heights[own].mean()) @ points[own]) for own in frames]
+    return np.mean(directions or [np.zeros(3)], axis=0), [points[own] for own in frames]
+
+
+def _share_on_floor(clouds: list[Array], up: Array) -> float:
+    """The share of the frames in which the body's lowest points are near height 0."""
+    return float(np.mean([-0.08 < np.percentile(cloud @ up, 5) < 0.18 for cloud in clouds] or [0]))
