@@ -38,7 +38,7 @@ _MEANINGS = (
     (r"L[35]Spinal", "pelvis chest"),
     (r"c7|^p?t\d|clav|strn|^.ba[ck]$|^back|^LB[UL]|chest|spine|^man$|maxkif|roff|^pPX|^pIJ", "chest collar"),
     (r"sho|[fb]?sh$|^.AC$|acromion", "collar chest upper_arm"),
-    (r"elb|iel$|arm(lat|med)|olecranon", "upper_arm forearm"),
+    (r"^.elb|elbow|iel$|arm(lat|med)|olecranon", "upper_arm forearm"),
     (r"frm|forearm|^.FA|wre$|rad_", "forearm"),
     (r"upa|arm|^.UA|hum_", "upper_arm"),
     (r"wr|styloid|rad$|uln$|^.W\d", "forearm hand"),

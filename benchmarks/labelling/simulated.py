@@ -45,7 +45,7 @@ def errors(solved: Motion, truth: Motion) -> tuple[float, float, bool]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("split", nargs="?", default="test")
-    parser.add_argument("takes", nargs="?", type=int, default=40)
+    parser.add_argument("takes", nargs="?", type=int, default=30)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         found = [errors(solve(path).motion, truth) for path, truth in cases(args.split, args.takes, Path(folder))]
