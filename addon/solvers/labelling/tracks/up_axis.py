@@ -65,4 +65,4 @@ def _upward(paths: Paths, samples: Samples) -> tuple[Array, list[Array]]:
 
 def _share_on_floor(clouds: list[Array], up: Array) -> float:
     """The share of the frames in which the body's lowest points are near height 0."""
-    return float(np.mean([-0.08 < np.percentile(cloud @ up, 5) < 0.18 for cloud in clouds] or [0]))
+    return sum(-0.08 < float(np.percentile(cloud @ up, 5)) < 0.18 for cloud in clouds) / max(len(clouds), 1)
