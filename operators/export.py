@@ -15,6 +15,7 @@ from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
 from .base import Operator, SaveFile
 
+SUBJECTS = [("body", "Body", "The solved body"), ("rig", "Rig", "The rig chosen under Retarget")]
 FORMATS = {"bvh": "BVH", "fbx": "FBX", "glb": "glTF", "npz": "NPZ", "amass": "AMASS"}
 BODY_FORMATS = ("npz", "amass")
 
@@ -34,7 +35,7 @@ class KINESOLVE_OT_export(SaveFile, Operator):
     subject: EnumProperty(
         name="Subject",
         description="What to export",
-        items=[("body", "Body", "The solved body"), ("rig", "Rig", "The rig chosen under Retarget")],
+        items=SUBJECTS,
         options={"HIDDEN", "SKIP_SAVE"},
     )
     file_format: EnumProperty(

@@ -14,7 +14,7 @@ from ..addon.scene.game.reduce_keys import count_keys, reduce_action
 from ..addon.scene.properties import access
 from ..addon.solvers.game_options import GameOptions
 from .base import Operator, no_motion
-from .export import subjects
+from .export import SUBJECTS, subjects
 
 
 def chosen_range(scene: bpy.types.Scene) -> tuple[int, int]:
@@ -82,7 +82,7 @@ class KINESOLVE_OT_reduce_keys(Operator):
     subject: EnumProperty(
         name="Subject",
         description="Whose action to reduce",
-        items=[("body", "Body", "The solved body"), ("rig", "Rig", "The rig chosen under Retarget")],
+        items=SUBJECTS,
         options={"HIDDEN", "SKIP_SAVE"},
     )
     tolerance: FloatProperty(

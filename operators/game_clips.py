@@ -11,6 +11,7 @@ from ..addon.scene.game.properties import add_clip, read_clips
 from ..addon.scene.properties.access import current_body
 from ..addon.scene.retarget.properties import current_rig
 from .base import Operator, SaveFile, no_motion
+from .export import SUBJECTS
 from .game import chosen_range
 
 
@@ -56,7 +57,7 @@ class KINESOLVE_OT_export_clips(SaveFile, Operator):
     subject: EnumProperty(
         name="Subject",
         description="What plays the clips",
-        items=[("body", "Body", "The solved body"), ("rig", "Rig", "The rig chosen under Retarget")],
+        items=SUBJECTS,
         options={"HIDDEN", "SKIP_SAVE"},
     )
     file_format: EnumProperty(
