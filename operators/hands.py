@@ -38,6 +38,7 @@ class KINESOLVE_OT_key_hand_pose(Operator):
     def run(self, context: bpy.types.Context) -> None:
         scene, body = context.scene, current_body(context.scene)
         action = main_action(body)
+        assert body is not None and action is not None  # see `obstacle`
         if (delay := strip_delay(body, action)) is None:
             raise KinesolveError(f"{action.name}: plays at another speed in the NLA. Make it the body's action first.")
         add_fingers(body, builtin_mesh(skeleton_of(body)))

@@ -26,10 +26,15 @@ MODELS = {
         "mediapipe/modules/pose_landmark/pose_landmark_full.tflite",
         {"Identity": "landmarks", "Identity_1": "presence", "Identity_3": "heatmaps", "Identity_4": "world"},
     ),
+    "hands": (
+        "mediapipe/modules/hand_landmark/hand_landmark_full.tflite",
+        {"Identity": "landmarks", "Identity_1": "presence", "Identity_3": "world"},
+    ),
 }
 """Our name -> the file in the wheel, and the outputs that are kept."""
 
-_NOTICE = f"""The .onnx files here are the pose detector and the full pose landmark model of MediaPipe {VERSION}.
+_NOTICE = f"""The .onnx files here are the pose detector and the full pose and hand landmark models
+of MediaPipe {VERSION}.
 Copyright The MediaPipe Authors. They are under the Apache License 2.0: see LICENSE in this folder.
 Kinesolve's build converted them from TFLite to ONNX, and left the segmentation output out.
 """

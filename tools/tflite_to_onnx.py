@@ -141,6 +141,14 @@ class _Converter:
         axis = _table(tflite.ConcatenationOptions, operator.BuiltinOptions()).Axis()
         return self._node("Concat", *map(self._value, parts), axis=axis)
 
+    def _mean(self, operator: Any, image: int, axes: int) -> str:
+        """Only over the rows and columns."""
+        return self._node("Flatten", self._node("GlobalAveragePool", self._value(image)))
+
+    def _fully_connected(self, operator: Any, values: int, weights: int, bias: int) -> str:
+        total = self._node("Gemm", self._value(values), self._constant(weights), self._constant(bias), transB=1)
+        return self._activated(total, _table(tflite.FullyConnectedOptions, operator.BuiltinOptions()))
+
     def _logistic(self, operator: Any, values: int) -> str:
         return self._node("Sigmoid", self._value(values))
 

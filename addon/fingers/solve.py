@@ -69,8 +69,12 @@ def _fitted(
         motion, angles[:, side], errors[:, HANDS[side]] = replace(motion, rotations=rotations), fit.angles, fit.errors
         if distances is not None:
             distances[:, HANDS[side]] = fit.distances
-        if fit.palm is not None and take.image is None:  # a body that was fitted to an image has a space of its own
-            palm = rot.multiply(rot.inverse(body.world_rotations[:, PARENTS[wrist]]), fit.palm)
+        if fit.palm is not None:
+            forearm = body.world_rotations[:, PARENTS[wrist]]
+            if take.image and solution.camera:  # the take is in the camera's space
+                to_take = rot.multiply(take.image.upright, rot.inverse(solution.camera.rotations))
+                forearm = rot.multiply(to_take, solution.motion.world_rotations[:, PARENTS[wrist]])
+            palm = rot.multiply(rot.inverse(forearm), fit.palm)
             palm[~(fit.errors < POOR_FIT)] = np.nan
             width = smoothing_width(_WRIST_SMOOTHING * options.smoothing, take.fps)
             motion = with_palm(motion, side, palm, options.limits, width)

@@ -22,6 +22,7 @@ from .cache import cached_scan, store_scan
 from .camera_motion import camera_turns
 from .decoding.container import read_tags
 from .decoding.stream import Decoder
+from .hands import with_video_hands
 from .scan import Scan, empty_range, scan
 from .tracking.estimator import Estimator, clarity
 from .tracking.track import CLEAR
@@ -74,7 +75,7 @@ def take_of(found: Scan, path: Path, focal_length: float | None, options: LoadOp
         person=person,
         assumptions=take.assumptions | _notes(found, options, stop),
     )
-    take = _with_camera_turns(take, movement)
+    take = with_video_hands(_with_camera_turns(take, movement), found.hands_of(int(person) - 1)[frames], mirrored)
     return _with_problems(take, found, people, is_chosen=bool(options.person))
 
 

@@ -1,6 +1,6 @@
 """Read a video once, and keep all that a take needs from its pictures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
@@ -9,10 +9,12 @@ from ..body import series
 from ..core.arrays import Array
 from ..core.errors import TakeError
 from ..core.progress import Progress
+from ..takes.hands import HAND_POINTS
 from .decoding.stream import DAMAGED, Stream
 from .tracking.background import Background
 from .tracking.cuts import find_cuts
 from .tracking.estimator import LANDMARKS, Estimator
+from .tracking.hands import HandTracker
 from .tracking.people import join_tracks
 from .tracking.tracker import Tracker
 
@@ -35,20 +37,32 @@ class Scan:
     people: Array  # (S,) of each sighting, from 0
     frames: Array  # (S,)
     rows: Array  # (S, 33, 7): place in the picture from 0 to 1, 3D point, visibility, sharpness
+    hands: Array = field(default_factory=lambda: np.zeros(0))  # (S, 2, 21, 3): place, and depth in picture widths
 
     def __len__(self) -> int:
         return len(self.repeated)
 
     def rows_of(self, person: int) -> Array:
         """(T, 33, 7), NaN where the person is not seen. Through repeated pictures they move on evenly."""
-        rows, own = np.full((len(self), LANDMARKS, 7), np.nan, np.float32), self.people == person
-        rows[self.frames[own] - self.first] = self.rows[own]
+        return self._by_frame(self.rows, person)
+
+    def hands_of(self, person: int) -> Array:
+        """(T, 2, 21, 3), like `rows_of`."""
+        return self._by_frame(self.hands if self.hands.size else _no_hands(len(self.rows)), person)
+
+    def _by_frame(self, sightings: Array, person: int) -> Array:
+        rows, own = np.full((len(self), *sightings.shape[1:]), np.nan, np.float32), self.people == person
+        rows[self.frames[own] - self.first] = sightings[own]
         for start, stop in series.runs(self.repeated):
             rows[start:stop] = rows[start - 1]
-            continues = stop < len(self) and stop + self.first not in self.cuts and np.isfinite(rows[stop, 0, 0])
+            continues = stop < len(self) and stop + self.first not in self.cuts and np.isfinite(rows[stop]).any()
             if continues and stop - start <= _LONGEST_REPEAT * self.fps:
                 rows[start - 1 : stop + 1] = np.linspace(rows[start - 1], rows[stop], stop - start + 2)
         return rows
+
+
+def _no_hands(count: int) -> Array:
+    return np.full((count, 2, HAND_POINTS, 3), np.nan, np.float32)
 
 
 def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, progress: Progress) -> Scan:
@@ -56,11 +70,15 @@ def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, pro
     clock, background, tracker = stream.clock, Background(), Tracker(estimator, stream.clock.fps)
     expected = max(min(clock.frames, np.inf if last is None else last + 1) - first, 1)
     steps, repeated, glimpse, size = {}, [], np.zeros(0), np.ones(2)
+    hand_tracker, hands_by_row = HandTracker(), dict[bytes, Array]()
     for frame, picture in zip(count(first) if last is None else range(first, last + 1), stream.pictures, strict=False):
         previous, glimpse, size = glimpse, picture[::5, ::5, 1], np.array(picture.shape[1::-1])
         repeated.append(np.array_equal(previous, glimpse))
         if not repeated[-1]:
             steps[frame] = background.step(picture, tracker.step(frame, picture))
+            seen = [track for track in tracker.tracks if track.frame == frame]
+            for track, found in zip(seen, hand_tracker.step(picture, seen), strict=True):
+                hands_by_row[track.rows[frame].tobytes()] = found
         progress(min(len(repeated) / expected, 1))
     if not steps:
         raise TakeError(empty_range(clock.frames) if first > 0 and clock.frames else DAMAGED)
@@ -68,6 +86,9 @@ def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, pro
     change, movement[frames - first] = (np.array(values) for values in zip(*steps.values(), strict=True))
     people = join_tracks(tracker.tracks, clock.fps)
     rows = np.array([row for person in people for row in person.values()], np.float32).reshape(-1, LANDMARKS, 7)
+    hands = _no_hands(len(rows))
+    for index, row in enumerate(rows):
+        hands[index] = hands_by_row.get(row.tobytes(), np.nan) / size[[0, 1, 0]]
     rows[..., :2] /= size
     return Scan(
         fps=clock.fps,
@@ -82,6 +103,7 @@ def scan(stream: Stream, estimator: Estimator, first: int, last: int | None, pro
         people=np.repeat(np.arange(len(people)), np.array([len(person) for person in people], int)),
         frames=np.array([frame for person in people for frame in person], int),
         rows=rows,
+        hands=hands,
     )
 
 

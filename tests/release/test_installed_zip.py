@@ -24,7 +24,7 @@ def test_the_zips_hold_the_add_on_and_nothing_else(blender):
         wheels = sorted(tuple(path.name.split("-")[0:3:2]) for path in paths if path.suffix == ".whl")
         assert wheels == [(name, python) for name in ("onnxruntime", "scipy") for python in ("cp311", "cp313")]
         estimator = {path.name for path in paths if path.parent.name == "estimator"}
-        assert estimator == {"detector.onnx", "landmarks.onnx", "LICENSE", "NOTICE"}
+        assert estimator == {"detector.onnx", "landmarks.onnx", "hands.onnx", "LICENSE", "NOTICE"}
         assert archive.stat().st_size < 200e6
 
 

@@ -87,7 +87,7 @@ def clarity(sharpness: Array) -> Array:
 
 
 def is_installed() -> bool:
-    return all((ESTIMATOR / f"{name}.onnx").exists() for name in _NETWORKS)
+    return all((ESTIMATOR / f"{name}.onnx").exists() for name in (*_NETWORKS, "hands"))
 
 
 class Estimator:

@@ -27,7 +27,7 @@ _NAMED = re.compile(rf"{_SIDE}(?:hand)?({'|'.join(_FINGERS)})(?:finger)?0??(cmc|
 _NUMBERED = re.compile(r"(?:.*hand)?(left|right)(?:hand[a-z]*)?(\d{1,4})")
 _WRIST = re.compile(rf"{_SIDE}(?:hand)?(?:wrist|hand)")
 
-_ESTIMATOR_ORDER = np.r_[0, 5:13, 17:21, 13:17, 1:5]  # MediaPipe, OpenPose and COCO go from the thumb to the pinky
+ESTIMATOR_ORDER = np.r_[0, 5:13, 17:21, 13:17, 1:5]  # MediaPipe, OpenPose and COCO go from the thumb to the pinky
 # The number of points in an array -> where its two hands may start.
 _STARTS = {
     67: [(25, 46)], 75: [(33, 54)], 118: [(25, 46)], 133: [(91, 112)], 136: [(94, 115)], 137: [(25, 46), (95, 116)],
@@ -87,7 +87,7 @@ def _numbered(names: list[str]) -> Array:
     for track, name in enumerate(names):
         if (match := _NUMBERED.fullmatch(name)) and int(match[2]) < HAND_POINTS:
             tracks[int(match[1] == "right"), int(match[2])] = track
-    return tracks[:, _ESTIMATOR_ORDER]
+    return tracks[:, ESTIMATOR_ORDER]
 
 
 def _named(names: list[str], are_markers: bool) -> Array:
@@ -125,4 +125,4 @@ def _in_array(positions: Array, body: Recording, names: Sequence[str]) -> tuple[
     misses = np.nan_to_num([median(rot.length(positions[:, order] - wrists).ravel()) for order in orders], nan=np.inf)
     if not misses.min() < median(rot.length(wrists - elbows).ravel()):
         return None
-    return positions[:, np.add.outer(orders[int(misses.argmin())], _ESTIMATOR_ORDER)], HandKind.POINTS
+    return positions[:, np.add.outer(orders[int(misses.argmin())], ESTIMATOR_ORDER)], HandKind.POINTS

@@ -54,7 +54,7 @@ def _with_hands(recording: Recording, document: dict[Any, Any]) -> Recording:
         return with_hand_poses(recording, left, right, HandKind.ROTATIONS)
     if recording.hands is not None:
         return recording
-    kind = HandKind.ROTATIONS if np.any(document.get("flat_hand_mean")) else HandKind.FROM_MEAN
+    kind = HandKind.ROTATIONS if np.any(document.get("flat_hand_mean", False)) else HandKind.FROM_MEAN
     left, right = (_first(document, (f"{side}_hand_pose", f"{side[0]}hand_pose")) for side in ("left", "right"))
     return with_hand_poses(recording, left, right, kind)
 

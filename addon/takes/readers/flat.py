@@ -84,8 +84,10 @@ def _read_named(text: Text, header: Row, headings: list[str], used: list[int]) -
 
     recordings = []
     for person in everyone[:MAX_PEOPLE]:
-        rows = np.s_[:] if len(everyone) == 1 else people == person
-        found = from_rows(rows if is_body is None else is_body if len(everyone) == 1 else is_body & rows)
+        rows: Array | slice = np.s_[:] if len(everyone) == 1 else np.asarray(people == person)
+        if is_body is not None:
+            rows = is_body if isinstance(rows, slice) else is_body & rows
+        found = from_rows(rows)
         if models is not None and len(everyone) == 1 and (is_hand := _rows_of(models, _HAND)).any():
             found = [_with_hands(one, from_rows(is_hand)) for one in found]
         recordings += [replace(one, person=one.person or person) for one in found]

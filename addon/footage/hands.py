@@ -1,0 +1,48 @@
+"""The hands that were found in a video's pictures, as a take's hand points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..body import rotations as rot
+from ..body.skeleton import SIDES
+from ..core.arrays import Array
+from ..takes.hands import HandKind, HandTracks
+from ..takes.image import ImagePoints
+from ..takes.interpret.hands import ESTIMATOR_ORDER
+from ..takes.take import Take
+
+_FORWARD = np.array([0.0, 1.0, 0.0])
+_PALM = [0, 1, 5, 9, 13]  # the wrist and the knuckles
+_SHARED = {"wrist": 0, "index": 1, "pinky": 9}  # the points that the body also has
+_TRUST = 0.95
+_PALM_RADIUS = 0.04  # metres; a picture does not show a hand's size, and the finger solve needs none
+_FEWEST_FRAMES = 0.05  # a share of the take; with fewer sightings, the hands keep their pose
+
+
+def with_video_hands(take: Take, found: Array, mirrored: bool) -> Take:
+    """`found` (T, 2, 21, 3) are places in the picture, and depths as shares of its width."""
+    assert take.image is not None
+    if np.isfinite(found[..., 0, 0]).any(axis=1).mean() < _FEWEST_FRAMES:
+        return take
+    found = found[:, :, ESTIMATOR_ORDER].astype(float)
+    if mirrored:
+        found = found[:, ::-1] * [-1, 1, 1] + [1, 0, 0]
+    lens, middle = take.image.lens, found[:, :, _PALM].mean(axis=2, keepdims=True)
+    # The network sees a crop, and takes its middle for straight ahead.
+    aim = rot.multiply(take.image.upright, rot.between(_FORWARD, lens.rays(middle[..., :2])))
+    points = rot.rotate(aim, (found - middle)[..., [0, 2, 1]] * [1, 1, -1 / lens.aspect])
+    radii = np.sqrt(np.mean(rot.dot(points, points)[:, :, _PALM], axis=2))
+    wrists = take.positions[:, [take.labels.index(f"{side}_wrist") for side in SIDES], None]
+    points = wrists + (points - points[:, :, :1]) * _PALM_RADIUS / radii[..., None, None]
+    return replace(take, hands=HandTracks(HandKind.POINTS, points), image=_with_places(take.image, take.labels, found))
+
+
+def _with_places(image: ImagePoints, labels: tuple[str, ...], found: Array) -> ImagePoints:
+    """The hand network places the wrist and the knuckles better than the body's does."""
+    tracks = np.array([[labels.index(f"{side}_{part}") for part in _SHARED] for side in SIDES])
+    own, places, trust = found[:, :, list(_SHARED.values()), :2], image.places.copy(), image.trust.copy()
+    is_seen = (np.abs(own - 0.5) < 0.5).all(axis=-1) & np.isfinite(places[:, tracks, 0])
+    places[:, tracks] = np.where(is_seen[..., None], own, places[:, tracks])
+    trust[:, tracks] = np.maximum(trust[:, tracks], _TRUST * is_seen)
+    return replace(image, places=places, trust=trust)
