@@ -36,7 +36,7 @@ def upright(take: Take, paths: Paths) -> tuple[Take, Paths]:
     sureness = np.array([-np.log(view.guess.spreads).mean() for view in views])
     upward, clouds = _upward(paths, views[sureness.argmax()])
     scores = [
-        sure + upward @ turn[2] + _FLOOR * _share_on_floor(clouds, turn[2]) - _RARITY[axes.up.value]
+        sure + upward @ turn[2] + _FLOOR * _has_floor(clouds, turn[2], upward) - _RARITY[axes.up.value]
         for axes, turn, sure in zip(options, turns, sureness, strict=True)
     ]
     second, best = np.argsort(scores)[-2:]
@@ -63,6 +63,8 @@ def _upward(paths: Paths, samples: Samples) -> tuple[Array, list[Array]]:
     return np.mean(directions or [np.zeros(3)], axis=0), [points[own] for own in frames]
 
 
-def _share_on_floor(clouds: list[Array], up: Array) -> float:
-    """The share of the frames in which the body's lowest points are near height 0."""
-    return sum(-0.08 < float(np.percentile(cloud @ up, 5)) < 0.18 for cloud in clouds) / max(len(clouds), 1)
+def _has_floor(clouds: list[Array], up: Array, upward: Array) -> bool:
+    """Whether height 0 is the floor. An upright body may jump or climb, but a lying one stays on it."""
+    lowest = np.array([np.percentile(cloud @ up, 5) for cloud in clouds] or [np.inf])
+    on_floor = (lowest > -0.08) & (lowest < 0.18)
+    return bool(on_floor[lowest.argmin()] if upward @ up > 0.5 else on_floor.mean() > 0.7)
