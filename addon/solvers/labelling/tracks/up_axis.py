@@ -65,6 +65,6 @@ def _upward(paths: Paths, samples: Samples) -> tuple[Array, list[Array]]:
 
 def _has_floor(clouds: list[Array], up: Array, upward: Array) -> bool:
     """Whether height 0 is the floor. An upright body may jump or climb, but a lying one stays on it."""
-    lowest = np.array([np.percentile(cloud @ up, 5) for cloud in clouds] or [np.inf])
+    lowest = np.array([float(np.percentile(cloud @ up, 5)) for cloud in clouds] or [np.inf])
     on_floor = (lowest > -0.08) & (lowest < 0.18)
     return bool(on_floor[lowest.argmin()] if upward @ up > 0.5 else on_floor.mean() > 0.7)
