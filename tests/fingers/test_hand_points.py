@@ -1,3 +1,5 @@
+from itertools import product
+
 import kinesolve
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from kinesolve.addon.body.hands.joints import INDEX, MIDDLE, PINKY, THUMB, WRIST
 from kinesolve.addon.body.hands.poses import pose_rotations
 from kinesolve.addon.fingers.fit import fit_markers, fit_points
 from kinesolve.addon.fingers.gaps import without_pops
+from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.solvers.options import SolveOptions
 from kinesolve.addon.takes.hands import HandKind
 from kinesolve.addon.takes.interpret.hands import named_hands
@@ -54,6 +57,20 @@ def test_two_markers_drive_a_whole_hand(true):
     assert np.degrees(np.abs(curls - wanted[..., 0].sum(axis=-1)))[:, INDEX].mean() < 20
     assert min(np.corrcoef(curls[:, INDEX], curls[:, finger])[0, 1] for finger in (MIDDLE, PINKY)) > 0.9
     assert np.corrcoef(solved[:, INDEX, 1:, 0].T)[0, 1] > 0.95
+
+
+def test_finger_markers_move_the_fingers_and_do_not_turn_the_wrist(performance, tmp_path):
+    plain = kinesolve.load_take(SAMPLES["markers"][1], last_frame=59)
+    true, slots = with_moving_hands(performance.resampled(plain.fps)[:60], 3), list(product(range(5), (1, 3)))
+    markers = marker_tracks(true, 3, slots)[:, :, [1 + 4 * finger + place for finger, place in slots]]
+    labels = [*plain.labels, *map("".join, product("LR", ("IDX", "MID", "PNK", "RNG", "THM"), "36"))]
+    table = np.column_stack([np.arange(60) / plain.fps, plain.positions.reshape(60, -1), markers.reshape(60, -1)])
+    header = ",".join(["time", *map("_".join, product(labels, "xyz"))])
+    np.savetxt(tmp_path / "take.csv", table, delimiter=",", header=header, comments="")
+    solution = kinesolve.solve(tmp_path / "take.csv")
+    wrists = [each.motion.world_rotations[:, WRISTS] for each in (solution, kinesolve.solve(plain))]
+    assert np.degrees(rot.angle_between(*wrists)).max() < 2 and not solution.problems
+    assert bone_errors(solution.motion, true).mean() < 15
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ...body.hands.joints import INDEX, MIDDLE, PINKY, RING, THUMB
 from ...core.arrays import Array
 from ..hands import HAND_POINTS, HandKind, HandTracks
 from ..recording import Recording, sampled
+from ..take import Take
 from .anatomy import median
 
 _ABSENT = -1
@@ -40,7 +41,7 @@ def named_hands(recording: Recording, are_markers: bool = False) -> tuple[Array,
     """The points (T, 2, 21, 3) that the labels put on the hands."""
     if not recording.labels:
         return None
-    names = [re.sub(r"[\W_]", "", label.rpartition(":")[2][-80:]).lower() for label in recording.labels]
+    names = _plain(recording.labels)
     art = np.array([[_find(names, side + point) for point in _ART_POINTS] for side in "lr"])
     for tracks in (art, _numbered(names) if not are_markers else art[:0]):
         if ((tracks != _ABSENT).sum(axis=1) >= _FEWEST_POINTS).any():
@@ -72,6 +73,19 @@ def hand_tracks(recording: Recording, matrix: Array) -> HandTracks | None:
     elif kind is not HandKind.BUTTONS and np.linalg.det(matrix) < 0:
         values = values[:, ::-1] * (1 if kind is HandKind.COMPONENTS else np.resize([1, -1, -1], values.shape[-1]))
     return HandTracks(kind, np.where(np.isfinite(values), values, np.nan))
+
+
+def without_finger_markers(take: Take) -> Take:
+    """For the body's solve. A marker beyond a knuckle moves with its finger, and would turn the whole hand."""
+    if take.hands is None or take.hands.kind is not HandKind.MARKERS:
+        return take
+    tracks = _named(_plain(take.source_labels), are_markers=True)[:, 1:].reshape(2, -1, 4)[..., 1:]
+    is_on_finger = np.isin(np.arange(len(take.labels)), tracks)
+    return replace(take, positions=np.where(is_on_finger[:, None], np.nan, take.positions))
+
+
+def _plain(labels: Sequence[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", label.rpartition(":")[2][-80:]).lower() for label in labels]
 
 
 def _find(names: list[str], name: str) -> int:
