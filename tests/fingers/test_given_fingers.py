@@ -172,8 +172,7 @@ def test_a_motion_carries_its_hands(true):
 
 
 def test_a_headset_grips_and_its_trigger_closes_the_index_finger(tmp_path):
-    [sample] = (path for _, path in SAMPLES.values() if path.name == "headset.csv")
-    lines = sample.read_text().splitlines()[:61]
+    lines = SAMPLES["headset"][1].read_text().splitlines()[:61]
     (tmp_path / "plain.csv").write_text("\n".join(lines))
     plain = kinesolve.solve(tmp_path / "plain.csv", refine=False)
     assert (plain.motion.hands, plain.default_hand_pose) == (None, "grip")
@@ -184,3 +183,14 @@ def test_a_headset_grips_and_its_trigger_closes_the_index_finger(tmp_path):
     assert np.allclose(angles[0], grip) and np.allclose(angles[-1, 0, INDEX], grip[INDEX])
     assert np.allclose(angles[-1, 1, INDEX], fist[INDEX]) and np.allclose(angles[-1, 1, MIDDLE], grip[MIDDLE])
     assert np.allclose(angles[-1, 0, MIDDLE], (grip + fist)[MIDDLE] / 2)
+
+
+@pytest.mark.parametrize(
+    ("cell", "pressed"), [("128", [[0.5, 0], [0, 0.5]]), ("True", [[1, 0], [0, 1]]), ("Released", None)]
+)
+def test_buttons_are_read_in_any_case_and_scale_and_words_do_no_harm(tmp_path, cell, pressed):
+    lines = SAMPLES["headset"][1].read_text().splitlines()[:21]
+    values = ["LEFTTRIGGER,right_grip_value", *[f"{cell},{cell}"] * 20]
+    (tmp_path / "log.csv").write_text("\n".join(map(",".join, zip(lines, values, strict=True))))
+    hands = kinesolve.load_take(tmp_path / "log.csv").hands
+    assert (hands and hands.values[-1].round(2).tolist()) == pressed

@@ -17,6 +17,7 @@ from ..parsing.text import Row, Text, is_number, number
 from ..parsing.timestamps import looks_like_stamp, stamp_seconds
 from ..recording import Recording
 from .arrays import keypoint_recordings
+from .columns.buttons import button
 from .columns.headings import channel, is_frame, is_rate, is_time
 from .columns.incomplete import check_complete
 from .columns.recordings import Columns, data_columns, from_columns
@@ -120,7 +121,9 @@ def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> t
     sample = [row.cells for row in text.rows(header.stop, 12) if row.is_data]
     cells = {c: [row[c] for row in sample if c < len(row) and row[c]] for c in used if _is_clock(headings[c])}
     textual = [column for column, some in cells.items() if some and not any(map(is_number, some))]
-    numeric = [column for column in used if column not in textual]
+    # The solve needs no buttons, so one with words in its cells must not stop the file from loading.
+    worded = [column for column in used if button(headings[column]) and not _holds_numbers(sample, column)]
+    numeric = [column for column in used if column not in textual + worded]
     _check_unique([headings[column] for column in numeric])
     table = read_table(text, header, numeric)
     columns = {headings[column]: values for column, values in zip(numeric, table.values.T, strict=True)}
@@ -131,6 +134,11 @@ def _columns(text: Text, header: Row, headings: list[str], used: list[int]) -> t
         elif is_time(headings[column]):
             warnings += [f"The column {headings[column]!r} holds text such as {cells[column][0][:20]!r}, not times."]
     return columns, table, warnings
+
+
+def _holds_numbers(rows: list[list[str]], column: int) -> bool:
+    cells = [row[column] for row in rows if column < len(row) and row[column]]
+    return bool(cells) and all(is_number(cell) or cell.lower() in ("true", "false") for cell in cells)
 
 
 def _is_clock(heading: str) -> bool:
