@@ -36,7 +36,7 @@ class Problem:
 
     @property
     def key(self) -> str:
-        """How the option `reject_repairs` names this problem, such as `swapped_sides:left_hip:300`."""
+        """How the option `reject_repairs` names this problem, such as `swapped:left_hip:300`."""
         return ":".join([self.kind, *self.joints[:1], str(self.first_frame)])
 
     def shifted(self, frames: int) -> "Problem":

@@ -1,6 +1,7 @@
 """Markers and rigid bodies, as Vicon, OptiTrack and OpenSim write them."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import ezc3d
@@ -153,7 +154,7 @@ def _qualisys_header() -> list[list[object]]:
 
 def qualisys(folder: Path) -> Example:
     headings = ["Frame", "Time", *(f"{name} {axis}" for name in PLUG_IN_GAIT for axis in "XYZ")]
-    rows = [*_qualisys_header(), headings, *timed(1000 * _markers(), 1)]
+    rows: list[Iterable[object]] = [*_qualisys_header(), headings, *timed(1000 * _markers(), 1)]
     return _of_markers(write_rows(folder / "take.tsv", rows, "\t"))
 
 

@@ -44,7 +44,7 @@ def solve(take: Take, options: SolveOptions, progress: Progress = silent) -> Obj
         terms if options.refine else (),
         feet_inferred=True,
         on_floor=True,
-        lift=-calibration.floor,
+        lift=-calibration.floor if options.headset.floor is None else 0.0,
         assumptions=_assumptions(calibration, slow, options),
         warnings=_warnings(tracks),
     )

@@ -10,6 +10,7 @@ from kinesolve.addon.body.feet import soles
 from kinesolve.addon.body.skeleton import JOINT
 from kinesolve.addon.core.errors import SolveError
 from kinesolve.addon.core.settings import with_values
+from kinesolve.addon.finish.floor import floor_height
 from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.solvers.kinest import gaps, solver
 from kinesolve.addon.solvers.kinest.calibration import HeadsetCalibration
@@ -225,3 +226,12 @@ def test_a_controller_may_turn_over_while_its_position_is_lost():
     take.positions[60:110, 1] = np.nan
     take.orientations[85:, 1] = rot.multiply(take.orientations[85:, 1], rot.about_z(2.5))
     assert error(kinesolve.solve(take).motion.joints[:60], TRUTH.joints[:60]) < 0.08
+
+
+def test_an_estimated_floor_is_listed_and_a_given_one_is_not(data):
+    take = kinesolve.load_take(data / "faults" / "headset_origin_under_floor.csv", last_frame=180)
+    solution = kinesolve.solve(take)
+    [problem] = [problem for problem in solution.problems if problem.kind == "floor"]
+    assert "estimated" in problem.text
+    assert abs(floor_height(solution.motion)) < 0.02
+    assert "floor" not in [problem.kind for problem in kinesolve.solve(take, floor=0.7).problems]
