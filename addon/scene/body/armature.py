@@ -21,6 +21,7 @@ from .meshes import new_mesh
 
 SKIN_COLOUR = (0.6, 0.6, 0.6, 1.0)
 _BONE_LENGTH, _BONE_WIDTH = 0.08, 0.025
+_PALM_WIDTH = 0.008  # a wider shape would cover the fingers
 _SAME_PLACE = 2e-5  # metres; above the rounding of Blender's single precision
 _SHAPE_NAME = "Kinesolve Bone"
 _SHAPE_VERTICES = [(0, 0, 0), (1, 0.15, 1), (1, 0.15, -1), (-1, 0.15, -1), (-1, 0.15, 1), (0, 1, 0)]
@@ -43,7 +44,8 @@ def build_body(mesh: BodyMesh, name: str) -> bpy.types.Object:
         set_mode(context, "EDIT")
         _add_bones(armature.data, standing(mesh.skeleton.rest, mesh.skeleton))
     for joint, bone in enumerate(JOINTS):
-        shape_bone(armature.pose.bones[bone], _bone_vector(mesh.skeleton, joint), _BONE_WIDTH)
+        width = _PALM_WIDTH if bone.endswith(("wrist", "hand")) else _BONE_WIDTH
+        shape_bone(armature.pose.bones[bone], _bone_vector(mesh.skeleton, joint), width)
     collection.objects.link(_skin(mesh, armature))
     return armature
 
