@@ -48,7 +48,13 @@ class Desk:
 
     def expect(self, **wanted):
         """Wait until the facts are so, and return them all."""
-        self.wait(lambda: wanted.items() <= self.ask().items(), wanted, pause=0.3)
+
+        def are_so():
+            facts = self.ask()
+            assert not facts.get("error"), facts["error"]
+            return wanted.items() <= facts.items()
+
+        self.wait(are_so, wanted, pause=0.3)
         return self.ask()
 
     def box(self, region):

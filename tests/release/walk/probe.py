@@ -67,6 +67,7 @@ def facts(window):
         found["worker"] = run and run.job._process.pid
         found["pins"] = sum(obj.kinesolve_pin.format_version > 0 for obj in scene.objects)
         found["points"] = any("_kinesolve_points" in obj for obj in scene.objects)
+        found["error"] = settings.take.problem or settings.solve_problem
         found["kind"] = settings.take.kind
         found["knee_limit"] = round(math.degrees(settings.limits.left_knee.flexion_max))
         found |= body_facts(settings) if settings.body else {}

@@ -33,9 +33,9 @@ def fold(desk, panels_below_heatmap):
 
 
 def fold_problems(desk):
-    """Click the header of Problems. Two folded sections lie between it and the last checkbox of Solve."""
+    """Click the header of Problems. Three folded sections lie between it and the last checkbox of Solve."""
     x, y = desk.find("kinesolve.bake.contacts", across=0.6)
-    desk.click(x - 50, y + 3 * PANEL_ROW)
+    desk.click(x - 50, y + 4 * PANEL_ROW - 4)
 
 
 def load_sample(desk, kind):
