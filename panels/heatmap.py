@@ -22,6 +22,8 @@ class KINESOLVE_PT_heatmap(Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.kinesolve
+        if (body := current_body(context.scene)) is None:
+            return
         layout.active = settings.heatmap.heatmap
         full_range = "distance_range" if settings.heatmap.measure == "distance" else "error_range"
         draw_options(layout, settings.heatmap, HeatmapOptions(), ("against", "measure", full_range))
@@ -32,7 +34,6 @@ class KINESOLVE_PT_heatmap(Panel):
         row = layout.row(align=True)
         row.operator("kinesolve.jump_to_worst", icon="TIME")
         row.operator("kinesolve.refresh_heatmap", text="", icon="FILE_REFRESH")
-        body = current_body(context.scene)
         if reason := grey_reason(body):
             paragraph(layout, context, reason, "INFO")
         if rows := joint_errors(body):
