@@ -8,7 +8,7 @@ import numpy as np
 
 from ..body import rotations as rot
 from ..body.hands.joints import HANDS, WRISTS, finger_rotations
-from ..body.hands.poses import posed_angles
+from ..body.hands.poses import opened_by_floor, posed_angles
 from ..body.motion import Motion
 from ..body.skeleton import PARENTS, SIDES
 from ..body.smoothing import keep_peaks, smoothing_width
@@ -25,6 +25,7 @@ from .given import given_angles, pressed_angles
 from .problems import POOR_FIT, finger_problems
 from .wrist import with_palm
 
+_FITTED = HandKind.POINTS, HandKind.MARKERS
 _OFF_THE_ARM = 0.2  # metres from the body's wrist
 _WRIST_SMOOTHING = 2  # times the body's; a palm is small, so its rotation is noisy
 
@@ -35,7 +36,7 @@ def with_fingers(
     """`unplace` returns the solution's motion to the take's space."""
     pose = options.hand_pose or ("grip" if take.kind is TakeKind.HEADSET else "relaxed")
     solution, hands, angles = replace(solution, default_hand_pose=pose), take.hands, None
-    if hands and hands.kind in (HandKind.POINTS, HandKind.MARKERS):
+    if hands and hands.kind in _FITTED:
         solution, angles = _fitted(solution, take, hands, options, unplace(solution.motion))
     elif hands and hands.kind is HandKind.BUTTONS:
         angles = pressed_angles(hands.values, posed_angles(solution.motion, pose))
@@ -96,6 +97,8 @@ def _finished(solution: Solution, angles: Array, take: Take, options: SolveOptio
     limited, posed = _limited(angles, options), posed_angles(solution.motion, solution.default_hand_pose)
     are_given = take.kind is TakeKind.POSES
     whole = np.stack([eased(limited[:, side], posed[:, side], take.fps, are_given) for side in (0, 1)], axis=1)
+    if take.hands and take.hands.kind in _FITTED:
+        whole = opened_by_floor(solution.motion, whole)
     width = smoothing_width(options.smoothing, take.fps)
     smooth = np.concatenate([keep_peaks(whole[a:b], width) for a, b in pairwise([0, *take.cuts, len(take)])])
     excess, problems = np.abs(angles - limited).reshape(len(take), 2, -1), list(solution.problems)

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import kinesolve
@@ -5,8 +6,8 @@ import numpy as np
 import pytest
 from kinesolve.addon.amass import save_amass
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.body.hands.joints import INDEX, MIDDLE, finger_angles, from_wrists, posed_places
-from kinesolve.addon.body.hands.poses import HAND_POSES, pose_angles, pose_rotations, shown_hands
+from kinesolve.addon.body.hands.joints import INDEX, MIDDLE, finger_angles, finger_rotations, from_wrists, posed_places
+from kinesolve.addon.body.hands.poses import HAND_POSES, opened_by_floor, pose_angles, pose_rotations, shown_hands
 from kinesolve.addon.body.hands.ranges import ANATOMICAL_FINGERS
 from kinesolve.addon.body.limits import load_limits, preset
 from kinesolve.addon.body.motion import Motion, concatenate
@@ -154,6 +155,20 @@ def test_a_hand_that_bears_weight_lies_flat():
     motion = Motion(DEFAULT_SKELETON, rotations, np.outer([0.03, 1, 0.03] - hands_at, rot.UP), 30)
     bends = np.degrees(rot.angle_between(shown_hands(motion, "relaxed")[:, :15], rot.IDENTITY)).max(axis=1)
     assert bends[0] < 0.01 and bends[1] == pytest.approx(bends[2]) and bends[1] > 20
+    gripping = np.tile(pose_angles("grip"), (3, 2, 1, 1, 1))
+    opened = opened_by_floor(motion, gripping)
+    tips = posed_places(finger_rotations(np.stack([gripping[0], opened[0]])))[:, 0, MIDDLE, -1, 1]
+    assert tips[0] < -0.05 and -0.035 < tips[1] < -0.02  # the wrist is about 3 cm above the floor
+    assert np.array_equal(opened[1:, 0], gripping[1:, 0])
+
+
+@pytest.mark.parametrize("face", [0, 9])
+def test_easymocaps_full_poses_have_fingers(true, tmp_path, face):
+    poses = np.hstack([vectors(true.rotations[:, :22]), np.ones((len(true), face)), vectors(true.hands)])
+    for frame, pose in enumerate(poses.tolist()):
+        person = {"id": 0, "Rh": [pose[:3]], "Th": [true.root[frame].tolist()], "poses": [[0, 0, 0, *pose[3:]]]}
+        (tmp_path / f"{frame:06}.json").write_text(json.dumps([person]))
+    assert degrees(kinesolve.solve(tmp_path, **EXACT).motion.hands, true.hands) < 0.01
 
 
 def test_a_motion_carries_its_hands(true):

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import Array
 from .. import rotations as rot
 from ..motion import Motion
-from .joints import FINGERS, HANDS, PALM, WRISTS, finger_rotations
+from .joints import FINGERS, HANDS, PALM, WRISTS, finger_places, finger_rotations, posed_places
 
 HAND_POSES = {"relaxed": "Relaxed", "flat": "Flat", "fist": "Fist", "grip": "Grip", "point": "Point"}
 
@@ -20,6 +20,7 @@ _DEGREES = {
 }
 _ON_THE_FLOOR, _OFF_THE_FLOOR = 0.07, 0.16  # metres, of the knuckles
 _FACING_DOWN = 0.2, 0.6  # the palm's downward component, from where it counts to where it counts in full
+_BEND_SHARES = np.linspace(0.1, 1, 10)
 _SAME_ANGLE = np.radians(0.5)
 
 
@@ -48,6 +49,22 @@ def posed_angles(motion: Motion, name: str) -> Array:
     """(T, 2, 5, 3, 3): a pose on every frame. A hand that bears weight lies flat, unless it is a fist."""
     share = 1 - weight_bearing(motion) * (name != "fist")
     return share[..., None, None, None] * pose_angles(name)
+
+
+def opened_by_floor(motion: Motion, angles: Array) -> Array:
+    """`angles` (T, 2, 5, 3, 3), with each finger of a hand that bears weight unbent until it clears the floor."""
+    bearing = weight_bearing(motion)
+    if not (frames := np.flatnonzero(bearing.any(axis=1))).size:
+        return angles
+    resting, opened = motion[frames], angles.copy()
+    rest = finger_places(motion.skeleton) - motion.skeleton.rest[WRISTS, None, None]
+    turns, wrists = resting.world_rotations[:, WRISTS, None, None], resting.joints[:, WRISTS, 2, None]
+    clear = np.zeros((len(frames), 2, len(FINGERS)))  # the largest share of the bend that stays above the floor
+    for share in _BEND_SHARES:
+        places = rot.rotate(turns, posed_places(finger_rotations(share * angles[frames]), rest))
+        clear[(wrists + places[..., 2].min(axis=-1) > 0) & (share - clear < 1.5 * _BEND_SHARES[0])] = share
+    opened[frames] *= (1 - bearing[frames, :, None] * (1 - clear))[..., None, None]
+    return opened
 
 
 def shown_hands(motion: Motion, default_pose: str) -> Array:

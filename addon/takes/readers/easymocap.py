@@ -21,6 +21,7 @@ from .smpl_parameters import as_rotations, pose_recording, rest_pelvis
 _SUBFOLDERS = ("", "smpl", "keypoints3d")
 _FRAME_FILE = re.compile(r"\d{1,9}\.json")
 _CALIBRATED = Convention("z")
+_WITH_FINGERS = 156, 165  # the values of a full SMPL-H and SMPL-X pose
 
 
 def is_take_folder(path: Path) -> bool:
@@ -89,7 +90,8 @@ def _poses(entries: list[dict[str, Any]]) -> Recording:
         return np.array([np.ravel(entry[key]) for entry in entries], dtype=float)
 
     turn, body = gathered("Rh"), gathered("poses")
-    poses = as_rotations(np.concatenate([turn, body[:, :63] if body.shape[1] in (63, 69) else body[:, 3:66]], axis=1))
+    joints = body[:, :63] if body.shape[1] in (63, 69) else body[:, 3 : None if body.shape[1] in _WITH_FINGERS else 66]
+    poses = as_rotations(np.concatenate([turn, joints], axis=1))
     is_smplx = body.shape[1] in (87, 165) or "expression" in entries[0]
     # Rh turns the body about the model's origin, not about its pelvis.
     pelvis = gathered("Th") + rot.rotate(poses[:, 0], rest_pelvis(is_smplx))

@@ -52,13 +52,14 @@ def test_the_bones_play_the_hands_on_a_body_that_had_none(with_fingers, posed_jo
     assert max(map(len, weights)) == 4 and np.allclose(list(map(sum, weights)), 1, atol=1e-5)
 
 
-@pytest.mark.parametrize("name", ["out.bvh", "out.npz", "out.amass.npz"])
+@pytest.mark.parametrize("name", ["out.bvh", "out.fbx", "out.glb", "out.npz", "out.amass.npz"])
 def test_exports_carry_the_fingers(with_fingers, tmp_path, name):
     export(bpy.context, apply_solution(bpy.context, with_fingers), tmp_path / name)
     solved = kinesolve.solve(kinesolve.load_take(tmp_path / name), smoothing=0, foot_lock=False).motion
-    assert bone_errors(solved, with_fingers.motion)[..., :2].max() < 1 + 8 * name.endswith("bvh")
-    assert bone_errors(solved, with_fingers.motion).mean() < 0.1 + 5 * name.endswith("bvh")
-    assert name == "out.bvh" or np.load(tmp_path / name)["poses"].shape[1] == (156 if "amass" in name else 72)
+    has_bones = not name.endswith("npz")
+    assert bone_errors(solved, with_fingers.motion)[..., :2].max() < 1 + 8 * has_bones
+    assert bone_errors(solved, with_fingers.motion).mean() < 0.1 + 5 * has_bones
+    assert has_bones or np.load(tmp_path / name)["poses"].shape[1] == (156 if "amass" in name else 72)
 
 
 def test_a_default_pose_shows_on_the_body_and_a_keyed_one_also_on_the_rig(addon, scene, make_solution, data):
