@@ -107,3 +107,19 @@ def test_a_rig_copies_the_fingers_and_keeps_a_pinch(data, make_solution, name):
         for frame, finger in ((2, INDEX), (3, RING)):
             bpy.context.scene.frame_set(frame)
             assert pinch_gap(posed_fingers(rig, result.bone_map, word), finger) < 0.005
+
+
+@pytest.mark.parametrize("pose", [None, "flat", "grip"])
+def test_a_bone_that_is_mapped_to_the_hand_joint_bends_with_it(data, make_solution, pose):
+    solution, rig = make_solution(frames=2, fps=24.0, swing=0.0), open_rig(data / "rigs/ue_named_male.glb")
+    rotations = solution.motion.rotations.copy()
+    rotations[:, 22] = rot.from_rotvec(np.array([[0, 0, 0], [0, 0, -0.5]]))
+    hands = pose and np.array([pose_rotations(pose)] * 2)
+    motion = replace(solution.motion, rotations=rotations, hands=hands)
+    body = apply_solution(bpy.context, replace(solution, motion=motion))
+    retarget(bpy.context, body, rig, UNPLANTED, {"left_hand": "middle_01_l"})
+    turns = []
+    for frame in (1, 2):
+        bpy.context.scene.frame_set(frame)
+        turns.append(np.array(rig.pose.bones["middle_01_l"].matrix_basis.to_quaternion()))
+    assert degrees(*turns) == pytest.approx(np.degrees(0.5), abs=1)
