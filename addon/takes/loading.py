@@ -9,40 +9,24 @@ import numpy as np
 from ..core.errors import TakeError
 from ..core.problem import Problem
 from .interpret.clock import frame_range, on_even_clock
+from .interpret.coordinates.space import Space, find_space, world_motion, world_tracks
 from .interpret.gaps import blank_frozen, blank_placeholders, report_gaps
 from .interpret.hands import hand_tracks, with_hands
-from .interpret.identify import Identity, identify
+from .interpret.names.identify import Identity, identify
+from .interpret.names.unused import unused_tracks
 from .interpret.people import choose_person, split_people
 from .interpret.picture import with_image_landmarks
-from .interpret.space import Space, find_space, world_motion, world_tracks
-from .interpret.unused import unused_tracks
 from .name_map import checked_name_map
 from .options import LoadOptions
 from .parsing.access import read_errors
 from .parsing.bounds import check_frames
 from .parsing.source import Source
-from .readers import (
-    aframe,
-    amass,
-    arrays,
-    bsor,
-    bvh,
-    c3d,
-    captury,
-    easymocap,
-    estimators,
-    flat,
-    json_frames,
-    keypoints_2d,
-    mmpose,
-    motive,
-    nexus,
-    qualisys,
-    trc,
-    zed,
-)
-from .readers.easymocap import is_take_folder
+from .readers import amass, bvh, flat, json_frames
+from .readers.headset import aframe, bsor
+from .readers.optical import c3d, motive, nexus, qualisys, trc
 from .readers.unsupported import why_unreadable
+from .readers.video import arrays, captury, easymocap, estimators, keypoints_2d, mmpose, zed
+from .readers.video.easymocap import is_take_folder
 from .recording import Recording
 from .take import Take, TakeKind
 

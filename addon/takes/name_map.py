@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..core.errors import TakeError
 from ..core.files import read_versioned, write_versioned
-from .interpret import aliases
-from .interpret.naming import recognise, words
+from .interpret.names import aliases
+from .interpret.names.naming import recognise, words
 from .markers.layout import SEGMENTS, read_place
 from .take import TakeKind
 from .vocabulary import DEVICES, KEYPOINTS, MARKERS, RIGID_BODIES

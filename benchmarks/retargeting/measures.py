@@ -14,7 +14,7 @@ from ...addon.body.skeleton import JOINT, JOINTS, SIDES
 from ...addon.core.arrays import Array
 from ...addon.scene.animation.keys import action_frames
 from ...addon.scene.compat import action_of
-from ...addon.scene.retarget.rig_copy import copy_of
+from ...addon.scene.retarget.rig.rig_copy import copy_of
 from ...addon.skeletons.alignment import LIMBS
 
 _STARTS = [joint for limb in LIMBS for joint in limb[:2]]

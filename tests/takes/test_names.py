@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.core.errors import KinesolveError
-from kinesolve.addon.takes.interpret import aliases
-from kinesolve.addon.takes.interpret.naming import candidates, recognise
+from kinesolve.addon.takes.interpret.names import aliases
+from kinesolve.addon.takes.interpret.names.naming import candidates, recognise
 from kinesolve.addon.takes.name_map import ASSIGNABLE, load_name_map, save_name_map
 from kinesolve.addon.takes.take import TakeKind
 from kinesolve.addon.takes.vocabulary import MARKERS

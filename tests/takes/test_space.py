@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from kinesolve.addon.body import rotations as rot
-from kinesolve.addon.takes.interpret.axes import TO_Z_UP
+from kinesolve.addon.takes.interpret.coordinates.axes import TO_Z_UP
 from kinesolve.addon.takes.vocabulary import LAYOUTS
 from kinesolve.tools.format_examples.optical import write_c3d
 from kinesolve.tools.format_examples.points import keypoints

@@ -15,7 +15,7 @@ from ...addon.core.files import atomic
 from ...addon.samples import SAMPLES
 from ...addon.solvers.rbm.bodies import BODY, LAYOUTS
 from ...addon.solvers.rbm.plates import builtin_plates
-from ...addon.solvers.rbm.stance import standing
+from ...addon.solvers.rbm.tpose.stance import standing
 from ...addon.takes.take import Take, TakeKind
 from .source import sample_motion
 

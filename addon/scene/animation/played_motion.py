@@ -11,7 +11,7 @@ from ...core.arrays import Array
 from ...core.errors import KinesolveError
 from ..body.armature import skeleton_of
 from ..body.fingers import has_fingers
-from ..retarget.rig_copy import copy_of
+from ..retarget.rig.rig_copy import copy_of
 from .fingers import unless_default
 from .layers import is_layered, main_action, played_frames
 from .posing import read_motion

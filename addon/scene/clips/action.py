@@ -10,7 +10,7 @@ from ..animation.timeline import frame_rate
 from ..compat import action_of, curves_of
 from ..retarget.mapping import automatic_map
 from ..retarget.properties import stored_map
-from ..retarget.rig_copy import copy_of
+from ..retarget.rig.rig_copy import copy_of
 from .listing import Binding, bind
 from .sampling import sample_armature
 

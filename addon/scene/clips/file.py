@@ -17,7 +17,7 @@ from ..compat import action_of, curves_of
 from ..render.files import empty_scene
 from ..retarget.importing import import_file
 from ..retarget.mapping import automatic_map
-from ..retarget.rig_copy import copy_of
+from ..retarget.rig.rig_copy import copy_of
 from .listing import Binding, bind, imported_clips
 from .sampling import ObjectTree, sample_armature
 

@@ -14,7 +14,7 @@ from ...skeletons.bonemap import map_bones
 from ...skeletons.skeleton_animation import SkeletonAnimation
 from ...takes.clip import Character
 from ..retarget.mapping import bone_tree
-from ..retarget.rig_copy import RigCopy
+from ..retarget.rig.rig_copy import RigCopy
 
 
 def sample_bones(

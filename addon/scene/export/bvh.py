@@ -18,7 +18,7 @@ from ..animation.layers import played_frames
 from ..animation.timeline import frame_rate
 from ..clips.sampling import sample_bones
 from ..retarget.mapping import bone_tree
-from ..retarget.rig_copy import copy_of
+from ..retarget.rig.rig_copy import copy_of
 
 _TO_Y_UP = rot.inverse(rot.Y_UP_TO_Z_UP)
 _STILL = 2e-5  # of the skeleton's extent; a joint that moves further from its offset gets position channels

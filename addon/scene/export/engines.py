@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from ..retarget.root_object import is_root_object
+from ..retarget.rig.root_object import is_root_object
 from .changes import renamed
 
 _DROPPED_NAME = "Armature"  # Unreal makes a bone of an armature object, unless it has this name

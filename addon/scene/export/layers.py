@@ -10,7 +10,7 @@ import numpy as np
 from ..animation.keys import Channel, new_action
 from ..animation.layers import is_layered, live_strips, played_frames
 from ..compat import action_of, curves_of
-from ..retarget.rig_copy import copy_of
+from ..retarget.rig.rig_copy import copy_of
 from .changes import changed
 
 

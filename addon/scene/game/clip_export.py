@@ -14,7 +14,7 @@ from ..context import object_mode
 from ..export.armature import export
 from ..export.changes import changed, renamed
 from ..export.engines import Engine, prepared_for
-from ..retarget.root_object import start_of
+from ..retarget.rig.root_object import start_of
 from .named_clip import NamedClip, clip_action
 from .playing import restored
 

@@ -13,7 +13,7 @@ from ...finish.game.key_reduction import reduce_keys
 from ..animation.keys import action_frames, sample_curve
 from ..body.armature import unit_length
 from ..compat import action_of, curves_of
-from ..retarget.rig_copy import RigCopy, copy_of
+from ..retarget.rig.rig_copy import RigCopy, copy_of
 from .sensitivity import bone_curves, keyed_bones, moved_joints
 
 _MARGIN = 0.985  # the linear model of the error is not exact

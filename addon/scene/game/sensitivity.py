@@ -12,7 +12,7 @@ from ...finish.game.key_reduction import BoneCurves
 from ..animation.channels import to_quaternions
 from ..animation.keys import bone_path
 from ..compat import action_of, curves_of, new_curve
-from ..retarget.rig_copy import Pose, copy_of
+from ..retarget.rig.rig_copy import Pose, copy_of
 
 _NUDGE, _PROBE = 1e-4, 0.05
 _MOVED = 1e-5  # of the rig's extent

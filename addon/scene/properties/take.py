@@ -8,7 +8,7 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 
 from ...solvers.choice import choose_solver
-from ...takes.interpret.naming import distinct
+from ...takes.interpret.names.naming import distinct
 from ...takes.markers.layout import SEGMENT_OF, SEGMENTS, read_place
 from ...takes.name_map import ASSIGNABLE
 from ...takes.take import Take

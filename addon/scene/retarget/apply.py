@@ -28,13 +28,13 @@ from ..context import object_mode
 from .checking import check_playback, check_skins
 from .heatmap import show_on_rig
 from .mapping import WAY_OUT, bone_tree, complete_map, left_out
-from .probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
-from .rig_copy import Pose, copy_of
-from .root_object import is_root_object, move_to, note_start, split_travel, start_of
-from .skin import skin_points
+from .rig.probing import Probe, active_constraints, neutral_pose, sizing_scales, switches_of
+from .rig.rig_copy import Pose, copy_of
+from .rig.root_object import is_root_object, move_to, note_start, split_travel, start_of
+from .rig.skin import skin_points
+from .rig.standing import store_stance
+from .rig.wiring import GROUND, Wiring, wire
 from .source import read_source
-from .standing import store_stance
-from .wiring import GROUND, Wiring, wire
 
 _LOCATION_TOLERANCE = 2e-5  # leg lengths; a bone that misses its goal by more gets location keys
 _UNIFORM_SCALE = 1.01

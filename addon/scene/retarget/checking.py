@@ -13,8 +13,8 @@ from ...retarget.rig_motion import RigMotion
 from ...skeletons.alignment import LIMBS
 from ..animation.keys import bone_path
 from ..body.armature import skins_of
-from .probing import active_constraints
-from .rig_copy import Pose, RigCopy
+from .rig.probing import active_constraints
+from .rig.rig_copy import Pose, RigCopy
 
 _SAMPLES = 6
 _WARNING_ANGLE = np.radians(4)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...body.skeleton import JOINTS, SIDES
 from ...skeletons.alignment import LIMBS
-from .probing import Probe, influences
+from .rig.probing import Probe, influences
 
 SAME_JOINT = 0.02  # leg lengths
 

@@ -8,7 +8,7 @@ from ...body.skeleton import other_side
 from ...core.arrays import Array
 from ...takes.vocabulary import DEVICES
 from .bodies import BODIES, BODY, INPUTS, BodyTracks, both
-from .stance import HANGING, PLATE_SPREAD, template
+from .tpose.stance import HANGING, PLATE_SPREAD, template
 
 _CANDIDATES = 60  # frames tried
 _SIZES = np.geomspace(0.55, 1.25, 18)

@@ -17,9 +17,9 @@ from .assignment import assign, assign_by_height, mirrored
 from .bodies import BODIES, BODY, MIN_BODIES, TRUNK, BodyTracks
 from .conventions import CONVENTIONS, conventional
 from .mounting import Mounting
-from .stance import STILL, find_tpose, gather_stance, stance_misfit, still_frames_around, with_origins
-from .stance_fit import fit_stance
-from .tpose_file import RECORD_A_TPOSE, use_tpose_file
+from .tpose.stance import STILL, find_tpose, gather_stance, stance_misfit, still_frames_around, with_origins
+from .tpose.stance_fit import fit_stance
+from .tpose.tpose_file import RECORD_A_TPOSE, use_tpose_file
 
 _MAX_STANCE_MISFIT = 0.13  # m of misfit
 _MAX_STANCE_FRAMES = 5000  # frames

@@ -15,8 +15,8 @@ from ...skeletons.skeleton_animation import SkeletonAnimation
 from ...skeletons.transfer import transfer
 from ..recording import Convention, Recording, sampled
 from .anatomy import Figure
-from .axes import TO_Z_UP, up_of_body
-from .units import METRES
+from .coordinates.axes import TO_Z_UP, up_of_body
+from .coordinates.units import METRES
 
 BVH_AXES = Convention("y")
 CMU_UNIT = 0.0254 / 0.45

@@ -8,8 +8,8 @@ import numpy as np
 from ...core.errors import TakeError
 from ..markers.performers import split_performers
 from ..recording import Recording
-from . import aliases
-from .naming import candidates, is_metric
+from .names import aliases
+from .names.naming import candidates, is_metric
 
 _MAX_PREFIXES = 200
 

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ..image import ImagePoints
 from ..options import LoadOptions
 from ..take import Take
-from .axes import TO_Z_UP
+from .coordinates.axes import TO_Z_UP
 
 _PHONE = 26.0  # millimetres
 _FORWARD = np.array([0.0, 1.0, 0.0])

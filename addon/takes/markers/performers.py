@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ...body import rotations as rot
 from ...core.arrays import Array
-from ..interpret.units import METRES
+from ..interpret.coordinates.units import METRES
 from ..recording import Recording
 from .paths import Paths, find_paths, has_name, is_counter
 

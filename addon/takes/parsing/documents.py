@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ..interpret.units import unit_named
+from ..interpret.coordinates.units import unit_named
 from ..readers.columns.headings import is_rate
 from ..recording import Recording
 from .bounds import check_frames, check_nesting

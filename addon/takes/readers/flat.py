@@ -8,19 +8,19 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import TakeError
 from ..interpret.hands import named_hands
-from ..interpret.layouts import COUNTS
-from ..interpret.naming import same_spelling, words
+from ..interpret.names.layouts import COUNTS
+from ..interpret.names.naming import same_spelling, words
 from ..parsing.bounds import MAX_PEOPLE, check_columns, check_frames, too_many_people
 from ..parsing.source import Source
 from ..parsing.table import Table, read_table
 from ..parsing.text import Row, Text, is_number, number
 from ..parsing.timestamps import looks_like_stamp, stamp_seconds
 from ..recording import Recording
-from .arrays import keypoint_recordings
 from .columns.buttons import button
 from .columns.headings import channel, is_frame, is_rate, is_time
 from .columns.incomplete import check_complete
 from .columns.recordings import Columns, data_columns, from_columns
+from .video.arrays import keypoint_recordings
 
 _TRACK_KEYS = (
     "keypoint", "landmarkname", "jointname", "markername", "devicename", "role", "name", "landmark", "joint", "marker",

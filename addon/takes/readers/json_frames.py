@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..interpret.naming import same_spelling, words
+from ..interpret.names.naming import same_spelling, words
 from ..parsing.documents import is_sequence, with_stated_metadata
 from ..parsing.source import Source
 from ..parsing.timestamps import looks_like_stamp, stamp_seconds

@@ -4,7 +4,7 @@ import pytest
 from kinesolve.addon.body import rotations as rot
 from kinesolve.addon.body.metrics import position_error
 from kinesolve.addon.body.skeleton import JOINT
-from kinesolve.addon.takes.interpret.axes import TO_Z_UP
+from kinesolve.addon.takes.interpret.coordinates.axes import TO_Z_UP
 from kinesolve.addon.takes.take import TakeKind
 from kinesolve.benchmarks.labelling import real, simulated
 from kinesolve.benchmarks.labelling.takes import full_body_set, shuffled, with_gaps, with_ghosts, worn

@@ -14,7 +14,7 @@ from kinesolve.addon.samples import SAMPLES
 from kinesolve.addon.solvers.options import SolveOptions
 from kinesolve.addon.solvers.rbm.bodies import BODIES, BODY, BONES, LAYOUTS, TRACKERS, both
 from kinesolve.addon.solvers.rbm.setup import set_up
-from kinesolve.addon.solvers.rbm.stance import standing
+from kinesolve.addon.solvers.rbm.tpose.stance import standing
 from kinesolve.tools.samples.rigid_bodies import tracker_csv
 from kinesolve.tools.samples.source import sample_motion
 

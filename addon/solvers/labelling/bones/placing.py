@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.errors import SolveError
-from ....takes.interpret.naming import given_names
+from ....takes.interpret.names.naming import given_names
 from ....takes.markers.layout import stored_skeleton
 from ...kinepose.landmarks import MARKERS
 from ...kinepose.marker_start import shows_trunk

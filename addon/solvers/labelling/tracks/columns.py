@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Array
-from ....takes.interpret.naming import distinct, given_names
+from ....takes.interpret.names.naming import distinct, given_names
 from ....takes.markers.layout import UNSEEN, UNUSED, VIRTUAL, read_place
 from ....takes.markers.paths import find_paths, has_name
 from ....takes.take import Take

@@ -8,7 +8,7 @@ from ....body import rotations as rot
 from ....body.skeleton import JOINT
 from ....core.arrays import Array
 from ....ik.pose import CARRIED_BY
-from ....takes.interpret.axes import TO_Z_UP, Axes, Finding
+from ....takes.interpret.coordinates.axes import TO_Z_UP, Axes, Finding
 from ....takes.markers.paths import Paths
 from ....takes.take import Take
 from ..guess import Samples, guess_samples, well_seen_frames

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....core.arrays import Array
-from ...interpret.naming import words
+from ...interpret.names.naming import words
 
 _SIDES = {"left": 0, "l": 0, "right": 1, "r": 1}
 _OTHER_VALUES = {"x", "y", "z", "w", "touch", "touched", "pitch", "yaw", "roll"}

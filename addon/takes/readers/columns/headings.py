@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ...interpret.naming import WORD, words
-from ...interpret.units import unit_named
+from ...interpret.coordinates.units import unit_named
+from ...interpret.names.naming import WORD, words
 
 _QUANTITIES = {
     **dict.fromkeys(("pos", "position", "loc", "location", "translation", "trans", "coord", "p", "t"), "p"),

@@ -8,13 +8,13 @@ import numpy as np
 
 from ....core.arrays import Array
 from ...hands import HandKind
-from ...interpret import aliases
 from ...interpret.anatomy import median
 from ...interpret.clock import in_seconds
+from ...interpret.coordinates.units import METRES
 from ...interpret.hands import named_hands
-from ...interpret.layouts import COUNTS
-from ...interpret.naming import is_metric, recognise, words
-from ...interpret.units import METRES
+from ...interpret.names import aliases
+from ...interpret.names.layouts import COUNTS
+from ...interpret.names.naming import is_metric, recognise, words
 from ...recording import Convention, Recording
 from .buttons import button, button_values
 from .headings import Channel, channel, is_frame, is_rate, is_time, time_unit

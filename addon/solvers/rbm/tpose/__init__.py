@@ -1,0 +1,1 @@
+"""The standing pose that shows how the bodies are mounted."""

@@ -1,0 +1,1 @@
+"""A recording's units and axes."""

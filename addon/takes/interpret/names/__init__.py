@@ -1,0 +1,1 @@
+"""Which track is which part of the body."""

@@ -1,0 +1,1 @@
+"""The files of optical systems: markers, rigid bodies and segments."""
