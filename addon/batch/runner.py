@@ -1,14 +1,13 @@
 """A batch: it plans the tasks, runs several at once, and writes the summary."""
 
 import os
-import tempfile
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ..core.files import write_error
+from ..core.files import try_writing, write_error
 from ..core.progress import time_left
 from .local_run import LocalRun
 from .options import BatchOptions
@@ -44,7 +43,7 @@ class Batch:
         try:
             (out / STATE).mkdir(parents=True, exist_ok=True)
             for folder in (out, out / STATE):
-                tempfile.TemporaryFile(dir=folder).close()
+                try_writing(folder)
             check_record_versions(out)
             check_summary_is_ours(out)
             records = reserve_names(takes, out, wanted_suffixes(options))

@@ -5,14 +5,16 @@ import json
 import math
 import os
 import re
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .errors import KinesolveError
 
 ASSETS = Path(__file__).parents[1] / "assets"
+_IN_USE = 5, 32  # the errors of Windows for replacing a file that is open
 _JSON_EXTRAS = re.compile(r'("(?:[^"\\]|\\.)*+"?)|//.*|```\w*|,(?=(?:\s|//.*+)*+[\]}])')  # group 1 is a string
 
 
@@ -30,9 +32,21 @@ def atomic(path: Path) -> Iterator[Path]:
         raise write_error(path, error) from error
 
 
+def try_writing(folder: Path, data: bytes = b"") -> None:
+    """Raises the `OSError` of a write there. `tempfile` would retry a refusal on Windows almost for ever."""
+    probe = folder / f".{uuid.uuid4().hex[:8]}.part"
+    try:
+        probe.write_bytes(data)
+    finally:
+        with suppress(OSError):
+            probe.unlink()
+
+
 def write_error(path: Path, error: OSError) -> KinesolveError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return KinesolveError(f"{path}: cannot be written, because the disk is full. Free some space.")
+    if getattr(error, "winerror", None) in _IN_USE and path.is_file():
+        return KinesolveError(f"{path}: is open in another program, or read-only. Close it, and try again.")
     return KinesolveError(f"{path}: cannot be written ({error.strerror or 'a write failed'}). Choose another folder.")
 
 

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from ..core.errors import KinesolveError
+from ..core.files import try_writing
 
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 _DISK_FULL, _OUT_OF_MEMORY = 28, 12  # exit codes
@@ -47,9 +48,7 @@ def temporary_disk_error(subject: str) -> KinesolveError:
 def is_full(folder: Path) -> bool:
     """Tests by writing, because the free space that a disk reports ignores quotas."""
     try:
-        with tempfile.TemporaryFile(dir=folder) as file:
-            file.write(os.urandom(_PROBE_BYTES))  # a file system may compress zeros
-            file.flush()
+        try_writing(folder, os.urandom(_PROBE_BYTES))  # a file system may compress zeros
     except OSError as error:
         return error.errno in _FULL
     return False

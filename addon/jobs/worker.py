@@ -19,6 +19,7 @@ from typing import Any
 from ..core.errors import KinesolveError
 from ..core.progress import Progress
 from .failures import LOG_VARIABLE, crash_error, exit_code, log_folder, start_error
+from .systems import parent_watch, runtime_folder, use_runtime
 
 _PACKAGE = __name__.removesuffix(".addon.jobs.worker")
 _LAUNCHER = str(Path(__file__).with_name("launch.py"))
@@ -56,6 +57,8 @@ def child_environment() -> dict[str, str]:
     # Blender's own scripts hold a `bpy` folder, which would shadow the real module in the child.
     paths = [path for path in sys.path if path and not Path(path, "bpy_extras").is_dir()]
     own = {"PYTHONPATH": os.pathsep.join(paths), _BLENDER_VARIABLE: blender_program(), LOG_VARIABLE: log_folder()}
+    if runtime := runtime_folder(blender_program()):
+        own["PATH"] = os.pathsep.join([os.environ.get("PATH", ""), str(runtime)])
     return {**os.environ, **dict.fromkeys(threads, "1"), **own}
 
 
@@ -83,7 +86,7 @@ class Job:
         (self._folder / "progress").touch()
         with (self._folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
-                module_command("addon.jobs.worker", str(self._folder), blender=blender),
+                module_command("addon.jobs.worker", str(self._folder), str(os.getpid()), blender=blender),
                 env=child_environment() | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self._folder)),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -120,7 +123,8 @@ def main(arguments: list[str]) -> None:
     """The child's side of a `Job`. It ends with `os._exit`, because the bpy wheel can hang in an orderly exit."""
     folder = Path(arguments[0])
     try:
-        outcome = _outcome(folder)
+        use_runtime(blender_program())
+        outcome = _outcome(folder, parent_watch(int(arguments[1])))
         with (folder / "result").open("wb") as file:
             pickle.dump(outcome, file, pickle.HIGHEST_PROTOCOL)
     except Exception as error:
@@ -131,11 +135,11 @@ def main(arguments: list[str]) -> None:
     os._exit(0)
 
 
-def _outcome(folder: Path) -> Any:
+def _outcome(folder: Path, is_orphan: Callable[[], bool]) -> Any:
     """What the requested work returns, or its error for the user."""
     try:
         work, values = pickle.loads((folder / "request").read_bytes())
-        return work(*values, _reporter(folder / "progress"))
+        return work(*values, _reporter(folder / "progress", is_orphan))
     except KinesolveError as error:
         return error
     except ImportError as error:
@@ -143,11 +147,9 @@ def _outcome(folder: Path) -> Any:
         return KinesolveError(f"Kinesolve is incomplete: {missing} does not load. Install this platform's zip again.")
 
 
-def _reporter(path: Path) -> Progress:
-    parent = os.getppid()
-
+def _reporter(path: Path, is_orphan: Callable[[], bool]) -> Progress:
     def report(done: float) -> None:
-        if os.getppid() != parent:
+        if is_orphan():
             shutil.rmtree(path.parent, ignore_errors=True)  # Blender is gone, and nobody waits for this work
             os._exit(1)
         with suppress(OSError), path.open("ab") as file:  # the work may not need the disk, so it goes on

@@ -1,7 +1,10 @@
 import re
+from pathlib import Path
 
+import pytest
 from kinesolve.addon.batch.output.records import Record
 from kinesolve.addon.batch.output.summary import write_summary
+from kinesolve.addon.core.errors import KinesolveError
 from kinesolve.addon.core.problem import Problem
 
 POP = Problem("pop", ("head",), 7, 7, "The head <pops>.").to_json()
@@ -27,3 +30,20 @@ def test_problems_are_listed_and_sort_the_takes(out, summary):
         ranks = re.findall(rf"--{order}:(\d);.*?<h2>(\w)", page)
         assert "".join(name for _, name in sorted(ranks)) == wanted
         assert f'id="{order}"' in page and f"#{order}:checked ~ main section {{ order: var(--{order})" in page
+
+
+def test_a_table_that_excel_holds_open_is_named_and_the_page_is_written(tmp_path, monkeypatch):
+    (tmp_path / "summary.csv").write_text("earlier")
+    replace, refusal = Path.replace, PermissionError(13, "Access is denied")
+    refusal.winerror = 5
+
+    def as_on_windows(path, target):
+        if target.suffix == ".csv":
+            raise refusal
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(KinesolveError, match=r"summary\.csv: is open in another program"):
+        write_summary([], tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["summary.csv", "summary.html"]
+    assert (tmp_path / "summary.csv").read_text() == "earlier"

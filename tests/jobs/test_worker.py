@@ -1,11 +1,13 @@
 import errno
 import os
+import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pytest
 from kinesolve.addon.core.errors import KinesolveError, TakeError
-from kinesolve.addon.jobs.worker import Job
+from kinesolve.addon.jobs.worker import Job, child_environment
 
 WORK = """
 import os, signal, time
@@ -32,6 +34,11 @@ def fill(progress):
 def stall(progress):
     progress(0.25)
     time.sleep(60)
+
+def crawl(progress):
+    for _ in range(1200):
+        progress(0.25)
+        time.sleep(0.05)
 """
 
 
@@ -99,3 +106,26 @@ def test_progress_arrives_and_closing_stops_the_work(start, tmp_path):
     job.close()
     assert not job.running
     assert not any((tmp_path / "jobs").iterdir())
+
+
+def test_a_worker_whose_parent_died_ends_and_removes_its_files(start, tmp_path):
+    script = (
+        "import os, worker_examples; from kinesolve.addon.jobs.worker import Job\n"
+        "job = Job('walk.c3d', worker_examples.crawl)\n"
+        "while job.running and not job.progress: pass\n"
+        "os._exit(0 if job.running else 1)"
+    )
+    subprocess.run(
+        [sys.executable, "-c", script], env=child_environment() | {"TMPDIR": str(tmp_path / "jobs")}, check=True
+    )
+    deadline = time.monotonic() + 30
+    while any((tmp_path / "jobs").iterdir()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_the_runtime_of_blender_for_windows_is_on_a_workers_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("KINESOLVE_PARENT_BLENDER", str(tmp_path / "blender.exe"))
+    assert child_environment()["PATH"] == os.environ["PATH"]
+    (tmp_path / "blender.crt").mkdir()
+    assert child_environment()["PATH"] == f"{os.environ['PATH']}{os.pathsep}{tmp_path / 'blender.crt'}"

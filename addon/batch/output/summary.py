@@ -57,12 +57,17 @@ def problem_lines(record: Record) -> list[str]:
 
 
 def write_summary(records: Sequence[Record], out: Path) -> None:
+    """The page comes first, because a spreadsheet on Windows may hold the table open."""
+    _write_page(records, out)
     # The byte-order mark tells Excel the encoding.
     with (
         atomic(out / SUMMARY_CSV) as scratch,
         scratch.open("w", newline="", encoding="utf-8-sig", errors="backslashreplace") as file,
     ):
         csv.writer(file).writerows([COLUMNS, *([_cell(read(r)) for read in COLUMNS.values()] for r in records)])
+
+
+def _write_page(records: Sequence[Record], out: Path) -> None:
     failed = sum(bool(record.error) for record in records)
     orders = {name: sorted(records, key=key) for name, key in _ORDERS.items()}
     ranks = {name: {record.name: rank for rank, record in enumerate(order)} for name, order in orders.items()}
