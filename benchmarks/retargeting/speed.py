@@ -11,6 +11,7 @@ import bpy
 import numpy as np
 
 from ...addon.body.skeleton import JOINTS
+from ...addon.retarget.options import RetargetOptions
 from ...addon.scene.compat import assign_action
 from ...addon.scene.context import select_only, set_mode
 from ...addon.scene.retarget.apply import retarget
@@ -18,7 +19,7 @@ from ...tools.samples.source import sample_motion
 from ..report import best_time, print_table
 from .rigs import open_rig, rig_files, solved_body
 
-_FRAMES = 1800
+_FRAMES, _FPS = 1800, 30.0
 
 
 def _constrain_and_bake(body: bpy.types.Object, rig: bpy.types.Object, bone_map: Mapping[str, str]) -> None:
@@ -38,22 +39,23 @@ def _constrain_and_bake(body: bpy.types.Object, rig: bpy.types.Object, bone_map:
 
 
 def _row(path: Path) -> list[object]:
-    rig, motion = open_rig(path), sample_motion()
+    rig, motion = open_rig(path), sample_motion().resampled(_FPS)
     body = solved_body(motion[np.arange(_FRAMES) % len(motion)])
     bone_map = retarget(bpy.context, body, rig).bone_map
-    ours = best_time(lambda: retarget(bpy.context, body, rig))
+    whole = best_time(lambda: retarget(bpy.context, body, rig), repeats=1)
+    copy = best_time(lambda: retarget(bpy.context, body, rig, RetargetOptions(plant_feet=False)))
     for group in getattr(rig.data, "collections_all", ()):
         group.is_visible = True  # hidden bones cannot be selected
     baked = best_time(lambda: _constrain_and_bake(body, rig, bone_map), repeats=1)
     for obj in bpy.context.scene.objects:
         obj.hide_viewport = obj.type == "MESH"  # so that baking does not deform them on every frame
     bare = best_time(lambda: _constrain_and_bake(body, rig, bone_map), repeats=1)
-    return [path.stem, len(rig.data.bones), ours, baked, baked / ours, bare, bare / ours]
+    return [path.stem, len(rig.data.bones), whole, _FRAMES / _FPS / whole, copy, baked, bare]
 
 
 def main() -> None:
     paths = [path for path in rig_files() if any(word in path.name for word in sys.argv[1:] or [""])]
-    header = ["Rig", "Bones", "Kinesolve (s)", "Bake (s)", "Times faster", "Bake, meshes disabled (s)", "Times faster"]
+    header = ["Rig", "Bones", "Default (s)", "Times real time", "Copy (s)", "Bake (s)", "Bake, no meshes (s)"]
     print_table(header, map(_row, paths))
 
 
