@@ -23,7 +23,6 @@ def shot(tmp_path, facts, monkeypatch):
     for name, date in facts["dates"].items():
         os.utime(folder / name, ns=(date, date))
     monkeypatch.chdir(folder)
-    monkeypatch.setenv("PYTHONPATH", str(Path(kinesolve.__file__).parents[1]))
     return folder
 
 
