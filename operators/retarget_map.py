@@ -34,7 +34,7 @@ class KINESOLVE_OT_save_bone_map(SaveFile, _NeedsRig):
 
     def run(self, context: bpy.types.Context) -> None:
         rig = current_rig(context)
-        save_bone_map(stored_map(rig) or automatic_map(rig), stored_adjustments(rig), self.path)
+        save_bone_map(stored_map(rig) or automatic_map(rig), self.path, stored_adjustments(rig))
         self.report({"INFO"}, f"Saved {self.path.name}")
 
 

@@ -27,7 +27,7 @@ def bone_label(role: str) -> str:
     return f"{side[:1].upper()} {_BONE_LABELS.get(part, part.title())}".strip()
 
 
-def save_bone_map(bone_map: Mapping[str, str], adjustments: Adjustments, path: Path) -> None:
+def save_bone_map(bone_map: Mapping[str, str], path: Path, adjustments: Adjustments = Adjustments()) -> None:  # noqa: B008
     bones, table = {role: bone_map.get(role, "") for role in ROLES}, adjustments.to_table()
     write_versioned(path, "bones", FORMAT_VERSION if table else 1, bones, **({"adjustments": table} if table else {}))
 

@@ -130,10 +130,10 @@ def test_spacing_and_offsets_turn_the_right_way():
 
 def test_adjustments_are_stored_with_the_bone_map(tmp_path):
     path, adjustments = tmp_path / "map.json", Adjustments(0.5, reach=1, shared_scale=2, offsets={"head": (1, 2, 3)})
-    save_bone_map({"pelvis": "Hips"}, adjustments, path)
+    save_bone_map({"pelvis": "Hips"}, path, adjustments)
     assert load_adjustments(path) == adjustments and load_bone_map(path)["pelvis"] == "Hips"
     assert '"format_version": 2' in path.read_text()
-    save_bone_map({}, Adjustments(), path)
+    save_bone_map({}, path)
     assert load_adjustments(path) == Adjustments() and '"format_version": 1' in path.read_text()
 
 
