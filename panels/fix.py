@@ -51,7 +51,7 @@ def _draw_pin(column: bpy.types.UILayout, obj: bpy.types.Object) -> None:
     if pin.kind != "pose":
         row.prop(pin, "last_frame")
     if pin.kind in ("place", "pose"):
-        row.prop(pin, "ease")
+        column.prop(pin, "ease")
 
 
 CLASSES = (KINESOLVE_PT_fix,)
