@@ -9,6 +9,7 @@ from pathlib import Path
 import bpy
 
 from ...addon.body.motion import Motion
+from ...addon.core.errors import KinesolveError
 from ...addon.retarget.options import RetargetOptions
 from ...addon.scene.retarget.apply import retarget
 from ...addon.scene.retarget.source import read_source
@@ -29,6 +30,11 @@ def _rows(path: Path, motions: list[Motion]) -> Iterator[list[object]]:
         if naming == "numbers":
             numbers = number_bones(rig)
             named = {joint: numbers[bone] for joint, bone in named.items()}
+            try:
+                retarget(bpy.context, bodies[0], rig, RetargetOptions(plant_feet=False))
+            except KinesolveError as error:
+                yield [path.stem, naming, f"Refused: {error}"]
+                return
         limbs, jumps, free, held = [], [], [], []
         for body, motion in zip(bodies, motions, strict=True):
             contacts = read_source(body).contacts
