@@ -72,6 +72,11 @@ def to_rotvec(q: Array) -> Array:
     return q[..., 1:] * np.copysign(2 * np.arctan2(sine, np.abs(q[..., :1])) / sine, q[..., :1])
 
 
+def wrapped(angles: Array) -> Array:
+    """The same angles, from -pi to pi."""
+    return (angles + np.pi) % (2 * np.pi) - np.pi
+
+
 def about_z(angle: Array | float) -> Array:
     """A turn about the vertical."""
     return from_rotvec(np.multiply.outer(angle, [0.0, 0.0, 1.0]))

@@ -19,7 +19,7 @@ def to_euler(q: Array, order: str) -> Array:
     other = angles * [1, -1, 1] + np.pi
     change = _distance(other[1:], angles[:-1]) < _distance(angles[1:], angles[:-1])
     changed = np.concatenate([[False], np.cumsum(change) % 2 == 1])
-    return np.unwrap(_wrapped(np.where(changed[:, None], other, angles)), axis=0)[:, np.argsort([i, j, k])]
+    return np.unwrap(rot.wrapped(np.where(changed[:, None], other, angles)), axis=0)[:, np.argsort([i, j, k])]
 
 
 def to_axis_angle(q: Array) -> Array:
@@ -30,9 +30,5 @@ def to_axis_angle(q: Array) -> Array:
     return np.concatenate([np.unwrap(2 * np.arctan2(sine, q[:, :1]) * signs, axis=0), axes * signs], axis=-1)
 
 
-def _wrapped(angles: Array) -> Array:
-    return (angles + np.pi) % (2 * np.pi) - np.pi
-
-
 def _distance(a: Array, b: Array) -> Array:
-    return np.abs(_wrapped(a - b)).sum(axis=-1)
+    return np.abs(rot.wrapped(a - b)).sum(axis=-1)

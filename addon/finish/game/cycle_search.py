@@ -13,7 +13,7 @@ from ...body.motion import Motion
 from ...body.skeleton import JOINT, SIDES
 from ...body.smoothing import velocity
 from ...core.arrays import Array
-from .heading import body_headings, wrapped
+from .heading import body_headings
 
 LARGEST_TURN = np.radians(40)  # in one cycle; more cannot be straightened without a visible twist of the legs
 _COMPARED = [JOINT["head"], *(JOINT[f"{side}_{part}"] for side in SIDES for part in ("knee", "foot", "elbow", "wrist"))]
@@ -40,7 +40,7 @@ def find_cycle(motion: Motion, cuts: Sequence[int] = ()) -> slice | None:
         reach = np.maximum(reach[:-1], gaps)  # the furthest that the pose gets from the cycle's first
         if lag < _SHORTEST * motion.fps:
             continue
-        turns, size = np.abs(wrapped(facing[lag:] - facing[:-lag])), np.maximum(reach, _STILL)
+        turns, size = np.abs(rot.wrapped(facing[lag:] - facing[:-lag])), np.maximum(reach, _STILL)
         repeats = uniform_filter1d(gaps, lag, mode="nearest") < _LARGEST_MEAN_GAP * size
         moves = np.minimum(speeds[lag:], speeds[:-lag]) >= _SLOWEST_SEAM * (path[lag:] - path[:-lag]) / lag
         gaps = np.maximum(gaps, uniform_filter1d(gaps, 2 * round(_SEAM_SECONDS * motion.fps / 2) + 1, mode="nearest"))

@@ -22,10 +22,6 @@ def body_headings(motion: Motion) -> Array:
     return headings(rot.multiply(motion.rotations[:, 0], rot.inverse(rot.Y_UP_TO_Z_UP)))
 
 
-def wrapped(angles: Array) -> Array:
-    return (angles + np.pi) % (2 * np.pi) - np.pi
-
-
 def ground_path(motion: Motion, is_loop: bool) -> Array:
     """The pelvis's path (T, 3) over the ground, without its sway."""
     return _trend(motion.root * (1 - rot.UP), motion.fps, is_loop, _WIDEST_SWAY * motion.skeleton.size)

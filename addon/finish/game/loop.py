@@ -15,7 +15,7 @@ from ..contacts import MEASURED, detect_contacts
 from ..floor import floor_height
 from ..foot_lock import FootLock
 from .cycle import closed, solved_cyclically
-from .heading import body_headings, wrapped
+from .heading import body_headings
 
 _SHORTEST_TRAVEL = 0.12  # metres along the ground or upwards; a cycle that goes less far stays where it is
 _EASE_SECONDS = 0.2  # on each side of the seam, over which a difference of velocity is spread
@@ -24,7 +24,7 @@ _LOCK = FootLock(MEASURED, 0, slip_sigma=0.04, hover_sigma=np.inf, floor_sigma=0
 
 def turn_of(motion: Motion) -> float:
     """Radians from the first frame's heading to the last's, the short way round."""
-    return float(wrapped(np.diff(body_headings(motion[np.array([0, -1])])))[0])
+    return float(rot.wrapped(np.diff(body_headings(motion[np.array([0, -1])])))[0])
 
 
 def close_loop(motion: Motion, frames: slice, limits: JointLimits, lock_feet: bool = True) -> Motion:

@@ -9,7 +9,7 @@ from kinesolve.addon.body.skeleton import JOINT, JOINTS, MIRROR
 from kinesolve.addon.finish.contacts import detect_contacts
 from kinesolve.addon.finish.game.cycle_search import find_cycle
 from kinesolve.addon.finish.game.game_clip import as_game_clip, looped
-from kinesolve.addon.finish.game.heading import body_headings, in_place, to_origin, wrapped
+from kinesolve.addon.finish.game.heading import body_headings, in_place, to_origin
 from kinesolve.addon.results import load_npz, save_npz
 from kinesolve.addon.solvers.game_options import GameOptions
 from kinesolve.benchmarks.game_clips import corpus_motion, seam_of
@@ -34,7 +34,7 @@ def test_a_walk_is_cut_to_one_stride_that_closes_and_travels_along_minus_y(walk,
     assert seam.gap < 1e-5 and seam.acceleration < seam.elsewhere
     assert np.allclose(motion.root[0, :2], 0, atol=1e-6)
     assert np.allclose(motion.root[-1] - motion.root[0], [0, -1.35, 0], atol=[1e-6, 0.15, 1e-6])
-    assert np.abs(wrapped(body_headings(motion))).max() < 0.4
+    assert np.abs(rot.wrapped(body_headings(motion))).max() < 0.4
 
 
 def test_a_range_that_is_no_whole_cycle_closes_with_its_feet_planted(solved):
@@ -85,7 +85,7 @@ def test_walking_backwards_faces_minus_y_and_travels_along_y(walk):
     backwards = walk[::-1]
     placed = backwards.moved(*to_origin(backwards))
     assert abs(placed.root[-1, 0]) < 1e-9 and placed.root[-1, 1] > 2
-    assert np.abs(wrapped(body_headings(placed))).max() < 0.5
+    assert np.abs(rot.wrapped(body_headings(placed))).max() < 0.5
 
 
 def test_a_mirror_image_keeps_an_uneven_body_and_puts_its_feet_in_the_mirrored_places(solved):
