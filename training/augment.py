@@ -67,7 +67,7 @@ class Windows:
     def draw(self, count: int, length: int, fps: float, speeds: tuple[float, float] = (0.8, 1.25)) -> Batch:
         """`count` windows of `length` frames at `fps`. Each starts above the origin."""
         clips = torch.multinomial(self._odds, count, replacement=True)
-        step = self._rates[clips] / fps * _uniform(*np.log(speeds), count).exp()
+        step = self._rates[clips] / fps * uniform(*np.log(speeds), count).exp()
         last = self._lengths[clips] - 1
         at = (torch.rand(count) * (last - step * (length - 1)).clamp(min=0))[:, None] + step[:, None] * torch.arange(
             length
@@ -83,7 +83,7 @@ class Windows:
         rotations[flip] = rotations[flip][:, :, MIRROR] * torch.tensor([1.0, 1.0, -1.0, -1.0])
         root[flip] *= torch.tensor([-1.0, 1.0, 1.0])
         offsets[flip] = offsets[flip][:, MIRROR] * torch.tensor([-1.0, 1.0, 1.0])
-        heading = geo.from_rotvec(_uniform(-np.pi, np.pi, count, 1, 1) * torch.tensor([0.0, 0.0, 1.0]))
+        heading = geo.from_rotvec(uniform(-np.pi, np.pi, count, 1, 1) * torch.tensor([0.0, 0.0, 1.0]))
         rotations[:, :, 0] = geo.multiply(heading, rotations[:, :, 0])
         return Batch(rotations, geo.rotate(heading, root), offsets, _size(offsets), at <= last[:, None] + 1e-3)
 
@@ -101,7 +101,7 @@ def smooth_noise(count: int, length: int, channels: int, period: float) -> Tenso
     return interpolate(knots, (1, length), mode="bicubic", align_corners=True)[:, :, 0].transpose(1, 2)
 
 
-def _uniform(low: float, high: float, *shape: int) -> Tensor:
+def uniform(low: Tensor | float, high: Tensor | float, *shape: int) -> Tensor:
     return low + (high - low) * torch.rand(shape)
 
 
@@ -117,7 +117,7 @@ def _move_collars(rotations: Tensor, chosen: Tensor) -> None:
     _, up, forward = geo.rotate(arms, side[:, None] * torch.tensor([1.0, 0.0, 0.0])).unbind(-1)
     rest = 0.06 * torch.randn(len(rotations), 1, 1, 2)
     lift, reach = 0.12 * up + 0.3 * up.clamp(min=0) + rest[..., 0], 0.25 * forward + rest[..., 1]
-    gain = (_uniform(-0.3, 1.3, len(rotations)).clamp(min=0) * chosen)[:, None, None, None]
+    gain = (uniform(-0.3, 1.3, len(rotations)).clamp(min=0) * chosen)[:, None, None, None]
     turn = geo.from_rotvec(torch.stack([torch.zeros_like(up), -side * reach, side * lift], -1) * gain)
     rotations[:, :, _COLLARS] = geo.multiply(turn, rotations[:, :, _COLLARS])
     rotations[:, :, _SHOULDERS] = geo.multiply(geo.inverse(rotations[:, :, _COLLARS]), arms)
@@ -127,7 +127,7 @@ def _move_wrists(rotations: Tensor, chosen: Tensor, fps: float) -> None:
     """Bend wrists that only twist: a posture, and slow and quick movement about it."""
     count, length = rotations.shape[:2]
     moves = smooth_noise(count, length, 6, 0.9 * fps) + 0.5 * smooth_noise(count, length, 6, 0.25 * fps)
-    bend = moves * _uniform(0.1, 1.1, count, 1, 1) + 0.7 * torch.randn(count, 1, 6)
+    bend = moves * uniform(0.1, 1.1, count, 1, 1) + 0.7 * torch.randn(count, 1, 6)
     bend = bend.unflatten(-1, (2, 3)) * torch.tensor([0.0, 0.17, 0.27]) * chosen[:, None, None, None]
     rotations[:, :, _WRISTS] = geo.multiply(geo.from_rotvec(bend), rotations[:, :, _WRISTS])
 
@@ -136,13 +136,13 @@ def _rebuilt(offsets: Tensor, is_generic: Tensor) -> Tensor:
     """Other builds: between the clip's and the default, with bones of varied length. A shared body is left behind."""
     count = len(offsets)
     default = torch.tensor(DEFAULT_SKELETON.offsets, dtype=torch.float32)
-    share = torch.where(is_generic, _uniform(0.6, 1.2, count), torch.rand(count))[:, None, None]
+    share = torch.where(is_generic, uniform(0.6, 1.2, count), torch.rand(count))[:, None, None]
     factors = (1 + 0.04 * torch.randn(count, len(JOINTS)))[:, _PAIR]
     for group, spread in (("elbow wrist", 0.04), ("knee ankle", 0.035), ("collar shoulder", 0.06)):
         factors[:, [JOINT[f"{s}_{part}"] for s in SIDES for part in group.split()]] *= 1 + spread * torch.randn(
             count, 1
         )
-    rebuilt = torch.lerp(offsets, default, share) * factors[..., None] * _uniform(0.88, 1.14, count, 1, 1)
+    rebuilt = torch.lerp(offsets, default, share) * factors[..., None] * uniform(0.88, 1.14, count, 1, 1)
     rebuilt[:, 0] = default[0]
     return rebuilt
 

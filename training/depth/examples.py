@@ -11,7 +11,7 @@ from ...addon.body.skeleton import DEFAULT_SKELETON
 from ...addon.footage.fit.depth import POINTS, RATE, WINDOW
 from ...addon.footage.fit.view import landmark_places
 from .. import geometry as geo
-from ..augment import Windows, smooth_noise
+from ..augment import Windows, smooth_noise, uniform
 
 _JOINTS, _OFFSETS = (torch.tensor(values) for values in landmark_places(POINTS, DEFAULT_SKELETON))
 _BASES = {"knee": "hip", "ankle": "knee", "heel": "ankle", "toe": "heel", "elbow": "shoulder", "wrist": "elbow"}
@@ -41,8 +41,8 @@ def draw(windows: Windows, count: int, views: int) -> tuple[Tensor, Tensor]:
     points = batch.joints[:, :, _JOINTS] + geo.rotate(batch.world_rotations[:, :, _JOINTS], offsets)
     points = _centred(points / batch.size[:, None, None, None]).repeat(views, 1, 1, 1)
     count *= views
-    truth = points @ _cameras(count)[:, None] * _uniform(0.85, 1.05, count, 1, 1, 1)
-    depth, distance = _estimated_depth(truth), _uniform(0.4, 2.3, count, 1, 1, 1).exp() + 0.3
+    truth = points @ _cameras(count)[:, None] * uniform(0.85, 1.05, count, 1, 1, 1)
+    depth, distance = _estimated_depth(truth), uniform(0.4, 2.3, count, 1, 1, 1).exp() + 0.3
     across = truth[..., ::2] * (distance + depth) / (distance + truth[..., 1:2]).clamp(min=0.5)
     across = (across + _image_errors(count)) * (1 + 0.03 * _noise(count, 1, 1, 6))
     found, seen = _centred(torch.cat([across[..., :1], depth, across[..., 1:]], dim=-1)), _seen(count)
@@ -52,7 +52,7 @@ def draw(windows: Windows, count: int, views: int) -> tuple[Tensor, Tensor]:
 def _cameras(count: int) -> Tensor:
     """Rotations (B, 3, 3) from a camera's axes to the world: any heading, mostly a little down, seldom rolled."""
     roll = torch.randn(count, 1) * torch.where(torch.rand(count, 1) < 0.15, 0.4, 0.05)
-    angles = _uniform(-np.pi, np.pi, count, 1), 0.25 * torch.randn(count, 1) - 0.1, roll
+    angles = uniform(-np.pi, np.pi, count, 1), 0.25 * torch.randn(count, 1) - 0.1, roll
     yaw, pitch, roll = (geo.from_rotvec(a * torch.eye(3)[axis]) for a, axis in zip(angles, (2, 0, 1), strict=True))
     return geo.to_matrix(geo.multiply(geo.multiply(yaw, pitch), roll))
 
@@ -60,15 +60,15 @@ def _cameras(count: int) -> Tensor:
 def _estimated_depth(truth: Tensor) -> Tensor:
     """(B, T, P, 1): limbs too flat, a trunk that is turned and tilted wrongly, and errors that wander."""
     count, links = len(truth), _LINKS @ truth
-    level = _uniform(0.5, 1.4, count, 1, 1, 1)
+    level = uniform(0.5, 1.4, count, 1, 1, 1)
 
     def errors(points: int) -> Tensor:
         return level * (
             torch.randn(count, 1, points, 1) + _noise(count, points, 1, 5) + 0.2 * _noise(count, points, 1, 1)
         )
 
-    gains = _uniform(0.15, 0.95, count, 1, 1, 1) + 0.15 * torch.randn(count, 1, len(POINTS), 1)
-    gains = torch.where(_ON_LIMB[:, None], gains, _uniform(0.7, 1.2, count, 1, 1, 1))
+    gains = uniform(0.15, 0.95, count, 1, 1, 1) + 0.15 * torch.randn(count, 1, len(POINTS), 1)
+    gains = torch.where(_ON_LIMB[:, None], gains, uniform(0.7, 1.2, count, 1, 1, 1))
     spread = torch.where(_ON_LIMB[:, None], 0.01 + 0.1 * geo.length(links), 0.015)
     tilts = 0.09 * errors(2)[..., None, :, 0] * truth[..., ::2]
     return _CHAINS @ (gains * links[..., 1:2] + spread * errors(len(POINTS))) + tilts.sum(dim=-1, keepdim=True)
@@ -79,7 +79,7 @@ def _image_errors(count: int) -> Tensor:
     shape = count, len(POINTS), 2
     usual = 0.01 * torch.randn(count, 1, *shape[1:]) + 0.01 * _noise(*shape, 4) + 0.005 * _noise(*shape, 1)
     hidden = (_noise(count, len(POINTS), 1, 6) - 1.2).clamp(min=0) * _ON_LIMB[:, None]
-    return _uniform(0.6, 1.6, count, 1, 1, 1) * (usual + _CHAINS @ (0.08 * hidden * _noise(*shape, 4)))
+    return uniform(0.6, 1.6, count, 1, 1, 1) * (usual + _CHAINS @ (0.08 * hidden * _noise(*shape, 4)))
 
 
 def _seen(count: int) -> Tensor:
@@ -97,7 +97,3 @@ def _noise(count: int, points: int, axes: int, period: float) -> Tensor:
     if period == 1:
         return torch.randn(count, WINDOW, points, axes)
     return smooth_noise(count, WINDOW, points * axes, period).unflatten(-1, (points, axes))
-
-
-def _uniform(low: float, high: float, *shape: int) -> Tensor:
-    return torch.empty(shape).uniform_(low, high)

@@ -8,7 +8,6 @@ from ...addon.solvers.labelling.skin import BONES
 
 _WIDTH, _HIDDEN, _HEADS, _LAYERS = 96, 256, 4, 7
 _FREQUENCIES = (3.0, 7.0, 15.0)  # radians a metre
-_PAIR_FEATURES = 7
 
 
 class Labeller(nn.Module):

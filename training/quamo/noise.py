@@ -8,6 +8,7 @@ from torch import Tensor
 from ...addon.body.skeleton import JOINT, JOINTS, MIRROR, PARENTS
 from ...addon.solvers.quamo.tracks import TRACKS, TURNING
 from .. import geometry
+from ..augment import uniform
 from . import tracks
 
 # At level 1, in radians: swing across the view, twist about the bone, and the share of its parent's error that it has.
@@ -73,7 +74,7 @@ def corrupt(truth: Tensor, rate: Tensor, level: Tensor, monocular: Tensor) -> Es
     aims = geometry.rotate(turns, tracks.AIMS)
     errors = _bone_errors(aims, turn, monocular) + _pose_bias(turns, aims, level * monocular)
     turns = geometry.multiply(geometry.from_rotvec(errors), turns)
-    moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT[monocular.long(), None] * _uniform(0, 1.6, len(truth), 1, 1)
+    moved = root[..., 0, 1:] + shift[..., 0, :] * _ROOT[monocular.long(), None] * uniform(0, 1.6, len(truth), 1, 1)
     mistakes = level.clamp(max=1) * (torch.rand_like(level) < 0.3)
     seen = ~_random_intervals(0.08 * level.clamp(max=1), 0.25, rate, frames)
     seen[:, 0] = True
@@ -93,10 +94,6 @@ def bridge(estimated: Estimated, hold: Tensor) -> Tensor:
     return estimated.tracks.index_put((lost,), tracks.advance(start, share * tracks.difference(start, end)))
 
 
-def _uniform(low: Tensor | float, high: Tensor | float, *shape: int) -> Tensor:
-    return low + (high - low) * torch.rand(shape)
-
-
 def _correlated(seconds: Tensor, rate: Tensor, frames: int, channels: int) -> Tensor:
     """Noise (B, T, channels) of unit variance with a correlation time of `seconds` (B,)."""
     memory = (-1 / (seconds * rate)).exp()[:, None]
@@ -112,8 +109,8 @@ def _band_noise(rate: Tensor, frames: int, monocular: Tensor) -> Tensor:
     clips, total = len(rate), torch.zeros(())
     only_jitters = ~monocular & (torch.rand(clips) < 0.5)
     for index, (seconds, low, high, factor) in enumerate(_BANDS):
-        band = _correlated(seconds * _uniform(-0.7, 0.7, clips).exp(), rate, frames, tracks.CHANNELS)
-        size = _uniform(low, high, clips) * torch.where(monocular, 1.0, _uniform(0, factor, clips))
+        band = _correlated(seconds * uniform(-0.7, 0.7, clips).exp(), rate, frames, tracks.CHANNELS)
+        size = uniform(low, high, clips) * torch.where(monocular, 1.0, uniform(0, factor, clips))
         total = total + band * (size * ~(only_jitters & (index > 0)))[:, None, None]
     unevenness = torch.where(monocular, 0.15, 0.4)[:, None, None, None] * torch.randn(clips, 1, TRACKS, 1)
     return total.unflatten(-1, (-1, 3)) * unevenness.exp()
@@ -124,18 +121,18 @@ def _noise_scale(truth: Tensor, rate: Tensor) -> Tensor:
     clips, frames = truth.shape[:2]
     variation = 0.28 * _correlated(torch.full_like(rate, 0.4), rate, frames, 5)
     hidden = torch.stack([_random_intervals(torch.full_like(rate, 0.08), 0.5, rate, frames) for _ in _LIMB_TOPS], -1)
-    limbs = variation[..., 1:] + 0.2 * torch.randn(clips, 1, 4) + hidden * _uniform(0.4, 1.1, clips, 1, 4)
+    limbs = variation[..., 1:] + 0.2 * torch.randn(clips, 1, 4) + hidden * uniform(0.4, 1.1, clips, 1, 4)
     turns = tracks.split(truth)[0]
     cosine = (turns * torch.cat([turns[:, 1:2], turns[:, :-1]], 1)).sum(-1)
     speed = 2 * (1 - cosine.square()).clamp(min=0).sqrt() * rate[:, None, None]
-    blur = 0.75 + _uniform(0, 0.2, clips, 1, 1) * speed.clamp(max=6)
+    blur = 0.75 + uniform(0, 0.2, clips, 1, 1) * speed.clamp(max=6)
     return torch.nn.functional.pad(blur * (limbs @ _LIMBS.T).exp(), (0, 1), value=1.0) * variation[..., :1].exp()
 
 
 def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
     """Rotation vectors (B, T, 22, 3): the noise pushes the end of each bone aside, mostly in depth, and twists it."""
     push = noise * _SWING[:, None]
-    push[..., 1] *= torch.where(monocular, _uniform(*_DEPTH, len(aims)), 1.3)[:, None, None]
+    push[..., 1] *= torch.where(monocular, uniform(*_DEPTH, len(aims)), 1.3)[:, None, None]
     swing = torch.linalg.cross(aims, push)
     twist = aims * (aims * noise).sum(-1, keepdim=True) * _TWIST[:, None]
     return ((swing + twist).mT @ _INHERITED.T).mT
@@ -144,7 +141,7 @@ def _bone_errors(aims: Tensor, noise: Tensor, monocular: Tensor) -> Tensor:
 def _pose_bias(turns: Tensor, aims: Tensor, level: Tensor) -> Tensor:
     """Rotation vectors (B, T, 22, 3) of the errors that follow from the pose. Many estimators have none."""
     strength = (1.6 * level).clamp(max=1) * (torch.rand_like(level) < 0.6)
-    flat, lean, pitch = (strength * _uniform(0.6, 1.3, 3, len(level)))[..., None, None]
+    flat, lean, pitch = (strength * uniform(0.6, 1.3, 3, len(level)))[..., None, None]
     push = torch.zeros_like(aims)
     push[..., 1] = -aims[..., 1] * flat * _FLATTENED - lean * _LEANING
     left = geometry.rotate(turns[:, :, :1], torch.tensor([1.0, 0.0, 0.0]))
